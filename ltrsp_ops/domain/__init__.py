@@ -1,0 +1,1 @@
+"""The week, plans and events, and what events do to a week."""

@@ -1,0 +1,33 @@
+"""Local times as minutes since the midnight that opens the week."""
+
+from datetime import datetime, timedelta
+
+from ltrsp_ops.domain.week import Week
+
+DAY_MINUTES = 1440
+
+
+def clock_minutes(clock_time: str) -> int:
+    return int(clock_time[:2]) * 60 + int(clock_time[3:5])
+
+
+class Calendar:
+    """Minutes are counted on the wall clock, so every day has 1,440 of them."""
+
+    def __init__(self, week: Week) -> None:
+        self.days = week.days
+        self.slot = week.slot_minutes
+        self._midnight = datetime.fromisoformat(week.days[0])
+        self._minutes: dict[str, int] = {}
+        first, last = clock_minutes(week.day_start), clock_minutes(week.day_end)
+        self.day_length = last - first if last > first else last - first + DAY_MINUTES
+        self.day_starts = [self.minute(day) + first for day in week.days]
+
+    def minute(self, local_time: str) -> int:
+        if local_time not in self._minutes:
+            since = datetime.fromisoformat(local_time) - self._midnight
+            self._minutes[local_time] = since // timedelta(minutes=1)
+        return self._minutes[local_time]
+
+    def local_time(self, minute: int) -> str:
+        return (self._midnight + timedelta(minutes=minute)).strftime("%Y-%m-%dT%H:%M")

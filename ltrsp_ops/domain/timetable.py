@@ -1,0 +1,90 @@
+"""A plan in the form that code works on: minutes for times, and waits cut into single slots."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ltrsp_ops.domain.calendar import Calendar
+from ltrsp_ops.domain.plan import Action, Plan, Route, Step
+from ltrsp_ops.domain.week import Week
+
+
+class Move(NamedTuple):
+    do: Action
+    origin: str
+    to: str
+    start: int
+    end: int
+    product: str | None
+
+
+class Duty(NamedTuple):
+    """One truck's day. It has at least one move."""
+
+    moves: tuple[Move, ...]
+    stranded: bool = False
+
+
+TruckDay = tuple[str, int]  # truck id, and the day's place in `Week.days`
+Timetable = dict[TruckDay, Duty]
+
+
+def to_timetable(plan: Plan, week: Week) -> Timetable:
+    """The plan's days must be days of the week, with one route per truck and day."""
+    calendar = Calendar(week)
+    return {
+        (route.truck, week.days.index(route.day)): Duty(tuple(_moves(route, calendar)), route.stranded)
+        for route in plan.routes
+        if route.steps
+    }
+
+
+def to_plan(timetable: Timetable, week: Week) -> Plan:
+    """Routes by truck and day, with each run of waits as one step."""
+    calendar = Calendar(week)
+    routes = [
+        Route(
+            truck=truck,
+            day=week.days[day],
+            stranded=duty.stranded,
+            steps=tuple(_step(move, calendar) for move in join_waits(duty.moves)),
+        )
+        for (truck, day), duty in sorted(timetable.items())
+    ]
+    return Plan(week=week.id, routes=tuple(routes))
+
+
+def join_waits(moves: tuple[Move, ...]) -> list[Move]:
+    joined: list[Move] = []
+    for move in moves:
+        last = joined[-1] if joined else None
+        if last and move.do == "wait" and last._replace(start=last.end, end=move.end) == move:
+            joined[-1] = last._replace(end=move.end)
+        else:
+            joined.append(move)
+    return joined
+
+
+def started_before(timetable: Timetable, minute: int) -> Timetable:
+    """The past at `minute`. A duty cut short here is not stranded yet."""
+    past = {}
+    for truck_day, duty in timetable.items():
+        moves = tuple(move for move in duty.moves if move.start < minute)
+        if moves:
+            past[truck_day] = Duty(moves, duty.stranded and moves[-1].end < minute)
+    return past
+
+
+def _moves(route: Route, calendar: Calendar) -> Iterator[Move]:
+    for step in route.steps:
+        start, end = calendar.minute(step.start), calendar.minute(step.end)
+        move = Move(step.do, step.origin, step.to, start, end, step.product)
+        if step.do == "wait" and end > start:
+            for cut in range(start, end, calendar.slot):
+                yield move._replace(start=cut, end=min(cut + calendar.slot, end))
+        else:
+            yield move
+
+
+def _step(move: Move, calendar: Calendar) -> Step:
+    start, end = calendar.local_time(move.start), calendar.local_time(move.end)
+    return Step(do=move.do, origin=move.origin, to=move.to, start=start, end=end, product=move.product)

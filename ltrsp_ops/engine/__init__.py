@@ -1,0 +1,1 @@
+"""Engines find plans and bounds. Importing this package loads neither numba nor a solver."""

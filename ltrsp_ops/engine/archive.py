@@ -1,0 +1,84 @@
+"""The non-dominated plans found so far, and what is proven about the ones not found."""
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ltrsp_ops.domain.timetable import Timetable
+
+# Totals are shown to the cent, so a saving must be at least that to count.
+CENT = 0.01
+
+
+class Trouble(NamedTuple):
+    """Compared in this order. Overtime that the dispatcher allowed counts as none."""
+
+    stranded: int = 0
+    overtime_minutes: int = 0
+    idle_calls: int = 0
+
+
+@dataclass(frozen=True)
+class Solution:
+    changes: int
+    total: float
+    trouble: Trouble
+    timetable: Callable[[], Timetable]  # built on demand: most solutions are soon dominated
+
+
+class Archive:
+    """Holds only plans with the least trouble seen. Safe to use from several threads."""
+
+    def __init__(self) -> None:
+        self.front: tuple[Solution, ...] = ()  # by rising changes and falling total
+        self.on_change: Callable[[], None] = lambda: None
+        self._lock = threading.Lock()
+        self._lines: list[tuple[float, float, float]] = []
+
+    def offer(self, solution: Solution) -> bool:
+        """Keep the solution unless it is dominated, and say whether it was kept."""
+        with self._lock:
+            front = self.front
+            if front and solution.trouble != front[0].trouble:
+                if solution.trouble > front[0].trouble:
+                    return False
+                front, self._lines = (), []
+            kept: list[Solution] = []
+            for candidate in sorted((*front, solution), key=lambda s: (s.changes, round(s.total, 6))):
+                if not kept or candidate.total < kept[-1].total - CENT:
+                    kept.append(candidate)
+            if not any(candidate is solution for candidate in kept):
+                return False
+            self.front = tuple(kept)
+        self.on_change()
+        return True
+
+    def best_within(self, radius: float) -> Solution | None:
+        return next((solution for solution in reversed(self.front) if solution.changes <= radius), None)
+
+    def envelope(self, radius: float) -> float:
+        """The lowest total found with at most `radius` changes."""
+        best = self.best_within(radius)
+        return best.total if best else math.inf
+
+    def prove(self, radius: float, bound: float) -> None:
+        """Record that no plan with at most `radius` changes costs less than `bound`."""
+        self._lines.append((radius, bound, 0.0))
+
+    def prove_line(self, at_zero: float, slope: float) -> None:
+        """Record that no plan with k changes costs less than `at_zero - slope * k`, for every k."""
+        self._lines.append((math.inf, at_zero, slope))
+
+    def bound(self, radius: float) -> float:
+        """No least-trouble plan with at most `radius` changes costs less than this."""
+        proven = (
+            value - slope * radius if slope else value
+            for reach, value, slope in self._lines
+            if radius <= reach
+        )
+        return min(max(0.0, max(proven, default=0.0)), self.envelope(radius))
+
+    def is_proven(self, radius: float) -> bool:
+        return self.envelope(radius) - self.bound(radius) <= CENT

@@ -1,0 +1,68 @@
+"""A minimisation over non-negative columns that can grow between solves."""
+
+import enum
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ltrsp_ops.engine.budget import Budget
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+
+
+class Sparse(NamedTuple):
+    """Rows or columns, packed: number i owns the entries from `starts[i]` up to `starts[i + 1]`."""
+
+    starts: Ints
+    indices: Ints
+    values: Floats
+
+
+class Status(enum.Enum):
+    OPTIMAL = enum.auto()
+    INFEASIBLE = enum.auto()  # or nothing under the cutoff
+    STOPPED = enum.auto()  # out of budget, with or without a solution
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    objective: float  # of `values`; infinite when there are none
+    bound: float  # no solution of this model is lower
+    values: Floats | None = None
+    duals: Floats | None = None  # of an optimal LP, by row: reduced cost = cost - duals . column
+    found: list[Floats] = field(default_factory=list)  # a MILP's earlier incumbents
+
+
+class Model(Protocol):
+    """One model is used by one thread at a time, and solves on that thread alone, without the GIL."""
+
+    def add_rows(self, lower: Floats, upper: Floats, entries: Sparse | None = None) -> None: ...
+
+    def add_columns(self, costs: Floats, upper: Floats, entries: Sparse) -> None: ...
+
+    def drop_columns(self, columns: Ints) -> None:
+        """Later columns move down to fill the gaps."""
+
+    def set_costs(self, costs: Floats) -> None: ...
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    def solve_lp(self, budget: Budget) -> Outcome:
+        """Starts from the last basis."""
+
+    def solve_milp(
+        self,
+        integers: Ints,
+        budget: Budget,
+        *,
+        start: Floats | None = None,
+        cutoff: float | None = None,
+        gap: float = 1e-3,
+    ) -> Outcome:
+        """Solve to an absolute `gap`, ignoring solutions above `cutoff`. The `integers` stay integer."""
