@@ -1,0 +1,157 @@
+"""Synthetic events of all eight types. The same week, plan, laws and seed always give the same events."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from random import Random
+
+from ltrsp_ops.domain import events
+from ltrsp_ops.domain.calendar import DAY_MINUTES, Calendar
+from ltrsp_ops.domain.events import Event
+from ltrsp_ops.domain.situation import Link
+from ltrsp_ops.domain.timetable import Timetable
+from ltrsp_ops.domain.week import Week
+from ltrsp_ops.errors import InputError
+from ltrsp_ops.settings import EventLaws
+from ltrsp_ops.synthetic.arrivals import arrivals, busy_minutes, poisson
+from ltrsp_ops.synthetic.targets import Targets
+
+DELAY_UNIT_MINUTES = 10
+UNNAMED = "unnamed"
+
+
+def generate_events(
+    week: Week,
+    timetable: Timetable | None = None,
+    *,
+    seed: int | str = 1,
+    count: int | None = None,
+    laws: EventLaws | None = None,
+) -> list[Event]:
+    """Events in order of time, aimed at what `timetable` uses. Without `count`, their number is random."""
+    scenario = _Scenario(week, timetable or {}, laws or EventLaws(), Random(f"events {week.id} {seed}"))
+    drawn = sorted(scenario.draw(count), key=lambda event: event.at)
+    width = max(2, len(str(len(drawn))))
+    return [
+        event.model_copy(update={"id": f"s{seed}-{number:0{width}}-{event.type.replace('_', '-')}"})
+        for number, event in enumerate(drawn, start=1)
+    ]
+
+
+class _Scenario:
+    def __init__(self, week: Week, timetable: Timetable, laws: EventLaws, random: Random) -> None:
+        self.laws, self.random = laws, random
+        self.calendar = Calendar(week)
+        self.targets = Targets(week, timetable)
+        self.demand = {(row.mill, row.product): row.tonnes for row in week.demand}
+        self.supply = {(row.block, row.product): row.tonnes for row in week.supply}
+        self.closed: dict[int, list[Link]] = defaultdict(list)  # by the working day on which they closed
+
+    def draw(self, count: int | None) -> list[Event]:
+        days = busy_minutes(self.calendar, self.laws)
+        minutes = sorted(arrivals(days, self.laws.per_day, count, self.random))
+        drawn = [self._any_type(minute) for minute in minutes]
+        if self.laws.stress:
+            drawn += [event for day in days for event in self._own_failures(day)]
+        return drawn
+
+    def _any_type(self, minute: int) -> Event:
+        kinds: dict[str, tuple[Callable[[int], list[Link] | list[str]], Callable[[int], Event]]] = {
+            "road_closure": (self.targets.roads, self._road_closure),
+            "road_delay": (self.targets.roads, self._road_delay),
+            "site_closure": (self.targets.sites, self._site_closure),
+            "loader_breakdown": (self.targets.sites, self._loader_breakdown),
+            "truck_breakdown": (self.targets.trucks, self._truck_breakdown),
+            "truck_delay": (self.targets.trucks, self._truck_delay),
+            "demand_change": (self.targets.orders, self._demand_change),
+            "supply_change": (self.targets.stocks, self._supply_change),
+        }
+        weights = {kind: weight for kind, weight in self.laws.mix if weight}
+        while weights:
+            [kind] = self.random.choices(list(weights), list(weights.values()))
+            targets, build = kinds[kind]
+            if targets(minute):
+                return build(minute)
+            del weights[kind]
+        raise InputError("No type of event can strike this week. Give one a weight in [events.mix].")
+
+    def _own_failures(self, day: list[int]) -> list[Event]:
+        """Each road and truck in use fails by its own law, apart from the daily arrivals."""
+        drawn: list[Event] = []
+        roads = self.targets.roads(day[0], self.calendar.day_length)
+        for minute, road in sorted((self.random.choice(day), road) for road in roads):
+            if self.random.random() < self.laws.closure_chance * self._exposure(road, minute):
+                drawn.append(self._road_closure(minute, road))
+        for truck in self.targets.trucks(day[0], self.calendar.day_length):
+            breakdowns = poisson(self.laws.breakdown_rate, self.random)
+            drawn += [self._truck_breakdown(self.random.choice(day), truck) for _ in range(breakdowns)]
+        return drawn
+
+    def _closed_that_day(self, minute: int) -> list[Link]:
+        return self.closed[(minute - self.calendar.day_starts[0]) // DAY_MINUTES]
+
+    def _exposure(self, road: Link, minute: int) -> float:
+        beside_closed = any(set(road) & set(closed) for closed in self._closed_that_day(minute))
+        return self.laws.closure_spread if beside_closed else 1
+
+    def _road_closure(self, minute: int, road: Link | None = None) -> Event:
+        if road is None:
+            roads = self.targets.roads(minute)
+            roads = [road for road in roads if road not in self._closed_that_day(minute)] or roads
+            [road] = self.random.choices(roads, [self._exposure(road, minute) for road in roads])
+        self._closed_that_day(minute).append(road)
+        minutes = self._lasting(self.laws.closure_days, DAY_MINUTES)
+        return events.RoadClosure(id=UNNAMED, at=self._at(minute), road=road, minutes=minutes)
+
+    def _road_delay(self, minute: int) -> Event:
+        road, minutes = self.random.choice(self.targets.roads(minute)), self._lasting(self.laws.spell_hours)
+        return events.RoadDelay(
+            id=UNNAMED, at=self._at(minute), road=road, minutes=minutes, extra_minutes=self._delay()
+        )
+
+    def _site_closure(self, minute: int) -> Event:
+        site, minutes = self.random.choice(self.targets.sites(minute)), self._lasting(self.laws.spell_hours)
+        return events.SiteClosure(id=UNNAMED, at=self._at(minute), site=site, minutes=minutes)
+
+    def _loader_breakdown(self, minute: int) -> Event:
+        site, minutes = self.random.choice(self.targets.sites(minute)), self._lasting(self.laws.repair_hours)
+        return events.LoaderBreakdown(id=UNNAMED, at=self._at(minute), site=site, minutes=minutes)
+
+    def _truck_breakdown(self, minute: int, truck: str | None = None) -> Event:
+        truck = truck or self.random.choice(self.targets.trucks(minute))
+        minutes = self._lasting(self.laws.repair_hours)
+        return events.TruckHold(
+            id=UNNAMED, type="truck_breakdown", at=self._at(minute), truck=truck, minutes=minutes
+        )
+
+    def _truck_delay(self, minute: int) -> Event:
+        truck, minutes = self.random.choice(self.targets.trucks(minute)), self._delay()
+        return events.TruckHold(
+            id=UNNAMED, type="truck_delay", at=self._at(minute), truck=truck, minutes=minutes
+        )
+
+    def _demand_change(self, minute: int) -> Event:
+        mill, product = self.random.choice(self.targets.orders(minute))
+        change = self._change(self.demand[mill, product], self.laws.demand_sigma)
+        return events.DemandChange(
+            id=UNNAMED, at=self._at(minute), mill=mill, product=product, change_t=change
+        )
+
+    def _supply_change(self, minute: int) -> Event:
+        block, product = self.random.choice(self.targets.stocks(minute))
+        change = self._change(self.supply[block, product], self.laws.supply_sigma)
+        return events.SupplyChange(
+            id=UNNAMED, at=self._at(minute), block=block, product=product, change_t=change
+        )
+
+    def _at(self, minute: int) -> str:
+        return self.calendar.local_time(minute)
+
+    def _lasting(self, bounds: tuple[float, float], unit_minutes: int = 60) -> int:
+        return max(1, round(self.random.uniform(*bounds) * unit_minutes))
+
+    def _delay(self) -> int:
+        return max(1, round(DELAY_UNIT_MINUTES * self.random.expovariate(self.laws.delay_rate)))
+
+    def _change(self, tonnes: float, sigma: float) -> float:
+        """Whole tonnes, never none, and no more taken away than there is."""
+        return max(round(self.random.gauss(0, sigma * tonnes)), -int(tonnes)) or 1
