@@ -14,4 +14,16 @@ class SolverError(LtrspError):
 
 
 class NoPlanError(LtrspError):
-    """No legal plan exists under the pins that were asked for."""
+    """No legal plan exists under the pins, or the rollback, that was asked for."""
+
+
+class ConflictError(LtrspError):
+    """The memory has moved on: a menu is stale, or someone else chose first."""
+
+
+class StorageError(LtrspError):
+    """The memory cannot be read or written: a full disk, a read-only folder, a damaged or newer file."""
+
+
+class HandOffError(LtrspError):
+    """A plan is stored, but the command that passes it on failed."""

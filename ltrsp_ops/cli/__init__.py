@@ -1,0 +1,15 @@
+"""The `ltrsp` command. A command's module is imported only when that command runs."""
+
+# Each command lives in the module of its name, as a function `command` or a Typer group `app`.
+COMMANDS = {
+    "plan": "Plan a week, or store a plan made elsewhere.",
+    "check": "Name every rule that a plan breaks.",
+    "recover": "Record an event and offer recovery options.",
+    "accept": "Make an option the current plan.",
+}
+
+
+def main() -> None:
+    from ltrsp_ops.cli.application import run
+
+    run(COMMANDS)

@@ -1,0 +1,86 @@
+"""The command line's front door: it loads one command, runs it, and turns errors into exit codes."""
+
+import importlib
+import os
+import sys
+import traceback
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand, TyperGroup
+
+from ltrsp_ops import __version__
+from ltrsp_ops.cli.exit_codes import ExitCode, exit_code_of
+from ltrsp_ops.cli.options import HOME_VARIABLE, Home
+from ltrsp_ops.cli.output import print_json, warn
+from ltrsp_ops.errors import LtrspError
+
+STYLE: dict[str, Any] = {"rich_markup_mode": None, "pretty_exceptions_enable": False}
+
+
+def load_command(name: str) -> Any:
+    module = importlib.import_module(f"ltrsp_ops.cli.{name}")
+    holder = typer.Typer(**STYLE)
+    if hasattr(module, "app"):
+        holder.add_typer(module.app, name=name)
+    else:
+        holder.command(name)(module.command)
+    return typer.main.get_group(holder).commands[name]
+
+
+def build(commands: Mapping[str, str]) -> typer.Typer:
+    class LazyGroup(TyperGroup):
+        """Lists commands by their summaries, and imports the one that is named."""
+
+        def __init__(self, **settings: Any) -> None:
+            super().__init__(**settings)
+            for name, summary in commands.items():
+                self.add_command(TyperCommand(name, short_help=summary))
+
+        def resolve_command(self, ctx: Any, args: list[str]) -> Any:
+            if args[0] in commands:
+                self.add_command(load_command(args[0]))
+            return super().resolve_command(ctx, args)
+
+    help_flags = {"help_option_names": ["-h", "--help"]}
+    app = typer.Typer(cls=LazyGroup, no_args_is_help=True, context_settings=help_flags, **STYLE)
+    app.callback()(_before_any_command)
+    return app
+
+
+def run(commands: Mapping[str, str]) -> None:
+    try:
+        build(commands)(prog_name="ltrsp")
+    except LtrspError as error:
+        _fail(str(error), exit_code_of(error))
+    except OSError as error:
+        _fail(f"{error.filename or 'Output'}: {error.strerror or error}.", ExitCode.STORAGE)
+    except Exception as error:
+        traceback.print_exc()
+        _fail(f"This is a fault in ltrsp, not in your files: {error!r}", ExitCode.DEFECT)
+
+
+def _fail(message: str, code: ExitCode) -> None:
+    warn(f"Error: {message}")
+    if "--json" in sys.argv:
+        print_json({"error": message, "exit_code": int(code)})
+    sys.exit(code)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ltrsp {__version__}")
+        raise typer.Exit
+
+
+def _before_any_command(
+    home: Home = None,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Recovery plans for log-truck dispatchers. New here? Try `ltrsp demo`."""
+    if home:
+        os.environ[HOME_VARIABLE] = str(Path(home))

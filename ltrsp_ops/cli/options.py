@@ -1,0 +1,35 @@
+"""Flags that many commands share."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from ltrsp_ops.desk.desk import Desk
+
+HOME_VARIABLE = "LTRSP_HOME"
+
+Home = Annotated[
+    Path | None,
+    typer.Option(
+        "--home", metavar="FOLDER", help="Where the state lives. Default: $LTRSP_HOME, else this folder."
+    ),
+]
+WeekId = Annotated[
+    str | None,
+    typer.Option("--week", metavar="ID", help="The week to work on. Default: that of the latest event."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+def home_folder(home: Path | None) -> Path:
+    return (home or Path(os.environ.get(HOME_VARIABLE) or ".")).expanduser()
+
+
+def open_desk(home: Path | None) -> "Desk":
+    from ltrsp_ops.cli.output import warn
+    from ltrsp_ops.desk.desk import Desk
+
+    return Desk(home_folder(home), warn)
