@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ltrsp_ops.domain.record import Amount, LocalTime, Name, Positive, Record
+from ltrsp_ops.domain.record import Amount, Duration, LocalTime, Name, Record
 
 
 class Report(Record):
@@ -18,7 +18,7 @@ class Spell(Report):
     """An event that lasts `minutes` from `starts`, or from `at` when that is left out."""
 
     starts: LocalTime | None = None
-    minutes: Positive
+    minutes: Duration
 
 
 class RoadSpell(Spell):
@@ -35,7 +35,7 @@ class RoadClosure(RoadSpell):
 
 class RoadDelay(RoadSpell):
     type: Literal["road_delay"] = "road_delay"
-    extra_minutes: Positive
+    extra_minutes: Duration
 
 
 class SiteClosure(Spell):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from ltrsp_ops.domain.record import Amount, ClockTime, Count, Day, Name, Positive, Record
+from ltrsp_ops.domain.record import Amount, ClockTime, Count, Day, Minutes, Name, Positive, Record
 
 
 class Site(Record):
@@ -14,7 +14,7 @@ class Site(Record):
     lat: float | None = Field(default=None, ge=-90, le=90)
     lon: float | None = Field(default=None, ge=-180, le=180)
     loaders: Count | None = None
-    service_minutes: Amount | None = None
+    service_minutes: Minutes | None = None
     opens: ClockTime | None = None
     closes: ClockTime | None = None
 
@@ -24,17 +24,18 @@ class SlowSpell(Record):
 
     start: ClockTime
     end: ClockTime
-    minutes: Amount
+    minutes: Minutes
 
 
 class Road(Record):
     origin: Name = Field(alias="from")
     to: Name
     km: Amount
-    minutes: Amount
+    minutes: Minutes
     one_way: bool = False
     via: tuple[Name, ...] = ()
     slow: tuple[SlowSpell, ...] = ()
+    estimated: bool = False
 
 
 class Truck(Record):
@@ -72,8 +73,11 @@ class Week(Record):
     day_start: ClockTime
     day_end: ClockTime
     slot_minutes: int = Field(ge=15, le=60)
-    overtime_minutes: Count = 120
+    overtime_minutes: int = Field(default=120, ge=0, le=1440)
     strand_cost: Amount = 1000
+    detour_factor: float = Field(default=1.4, ge=1, le=10)
+    speed_kmh: float = Field(default=55, ge=1, le=200)
+    estimate_missing_roads: bool = False
     sites: tuple[Site, ...]
     roads: tuple[Road, ...]
     trucks: tuple[Truck, ...]

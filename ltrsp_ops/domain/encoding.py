@@ -1,0 +1,101 @@
+"""The one place where bytes become text."""
+
+import codecs
+from collections.abc import Callable
+from pathlib import Path
+
+from ltrsp_ops.domain import limits
+from ltrsp_ops.domain.spelling import printable, quote
+from ltrsp_ops.errors import InputError
+
+Warn = Callable[[str], None]
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# What Excel writes as "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)" in western locales.
+_CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS code page 850"}
+_USUAL_LETTERS = frozenset("àâäçéèêëîïôöùûüÿœæáíóúñãõåøßÉ°’«»\xa0")
+
+
+class IncompleteFileError(InputError):
+    """A file that is empty or stops short, and so may still be being written."""
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(printable(f"{path}: no such file. Check the name and the folder.")) from None
+    except OSError as error:
+        raise InputError(printable(f"{path}: cannot be read ({error.strerror}).")) from None
+    if len(content) > limits.FILE_BYTES:
+        raise InputError(printable(f"{path}: larger than the limit of {limits.FILE_BYTES >> 20} MB."))
+    return content
+
+
+def read_text(path: Path, warn: Warn | None = None) -> str:
+    return decode(read_bytes(path), str(path), warn)
+
+
+def decode(content: bytes, source: str, warn: Warn | None = None) -> str:
+    """Text with no byte-order mark and `\\n` line ends. A code page is a guess, so `warn` hears of it."""
+    source = printable(source)
+    declared = _declared_encoding(content)
+    try:
+        text = content.decode(declared or "utf-8")
+    except UnicodeDecodeError as error:
+        if error.end == len(content) and _stops_inside_character(error, declared):
+            raise IncompleteFileError(f"{source}: stops in the middle of a character.") from None
+        if declared:
+            raise InputError(f"{source}: damaged {declared.upper()} text. Save it again as UTF-8.") from None
+        text = _decode_code_page(content, source, warn)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise InputError(f"{source}: not a text file. Save it as UTF-8 text, or as an .xlsx workbook.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 with no mark: Latin text leaves every other byte zero.
+    even, odd = content[0:200:2], content[1:200:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
+
+
+def _stops_inside_character(error: UnicodeDecodeError, declared: str | None) -> bool:
+    cut_short = error.reason in ("unexpected end of data", "truncated data")
+    # A lone "é" at the end of a Windows file looks like half a UTF-8 character.
+    return cut_short and (declared is not None or error.object.lstrip().startswith(b"{"))
+
+
+def _decode_code_page(content: bytes, source: str, warn: Warn | None) -> str:
+    """Lines in UTF-8 stay so, since a file that two programs appended to holds both."""
+    lines = content.splitlines(keepends=True)
+    legacy = {line for line in lines if line.decode("utf-8", "ignore").encode() != line}
+    accents = bytes(byte for line in legacy for byte in line if byte > 127)
+    page = max(_CODE_PAGES, key=lambda page: _plausibility(accents.decode(page, "replace")))
+    text = "".join(line.decode(page if line in legacy else "utf-8", "replace") for line in lines)
+    if warn and "\x00" not in text:
+        first = next(line for line in lines if line in legacy).decode(page, "replace")
+        at = next(place for place, letter in enumerate(first) if not letter.isascii())
+        warn(
+            f"{source}: not UTF-8, so read as {_CODE_PAGES[page]}, which gives "
+            f"{quote(first[max(0, at - 12) : at + 12].strip())}. If accents look wrong, save it as UTF-8."
+        )
+    return text
+
+
+def _plausibility(accents: str) -> int:
+    """Ties go to Windows-1252, which is listed first."""
+    return sum(2 * (letter in _USUAL_LETTERS) or letter.lower() in _USUAL_LETTERS for letter in accents)

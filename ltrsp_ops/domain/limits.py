@@ -1,0 +1,20 @@
+"""The most that an input may hold. Each lies far above real use; past it, reading stops at once."""
+
+FILE_BYTES = 64 * 2**20
+UNPACKED_WORKBOOK_BYTES = 256 * 2**20
+NESTING = 20
+COLUMNS = 6_000
+ROWS = 1_000_000
+CELLS = 10_000_000
+NAME_LENGTH = 200
+NUMBER = 10**9
+COUNT = 10**6
+MINUTES = 10**7
+
+DAYS = 31
+DAYS_SPANNED = 92
+SITES = 5_000
+TRUCKS = 5_000
+ROADS = 500_000
+STOCKS = 100_000
+STEPS = 1_000_000

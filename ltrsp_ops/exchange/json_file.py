@@ -1,0 +1,82 @@
+"""JSON text to nested data, refusing what Python's parser would lose or choke on."""
+
+import json
+import re
+from collections import Counter
+from itertools import accumulate
+from typing import Any
+
+from ltrsp_ops.domain import limits
+from ltrsp_ops.domain.encoding import IncompleteFileError
+from ltrsp_ops.domain.spelling import printable, quote
+from ltrsp_ops.errors import InputError
+
+__all__ = ["IncompleteFileError", "Repeated", "parse_json"]
+
+_STRING = r'"(?:[^"\\]++|\\.?)*+"?'
+# Hand-edited files pick up comments, and a comma before a closing bracket. Neither is ambiguous.
+_COMMENT = re.compile(rf"({_STRING})|//[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
+_ALL_BUT_BRACKETS = re.compile(rf'{_STRING}|[^"\[\]{{}}]++')
+_HALF_A_VALUE = re.compile(r"(?:tr?u?|fa?l?s?|nu?l?|-|\.|[eE][-+]?|\\?u[0-9a-fA-F]{0,4})?\s*")
+
+
+class Repeated(str):
+    """The name of a field that an object gives more than once."""
+
+    __slots__ = ()
+
+
+def parse_json(text: str, source: str) -> dict[str, Any]:
+    source = printable(source)
+    if not text.strip():
+        raise IncompleteFileError(f"{source}: the file is empty.")
+    brackets = _ALL_BUT_BRACKETS.sub("", text)
+    if any(depth > limits.NESTING for depth in accumulate(1 if mark in "[{" else -1 for mark in brackets)):
+        raise InputError(f"{source}: nested deeper than the limit of {limits.NESTING} levels.")
+    try:
+        document = _load(text)
+    except json.JSONDecodeError as error:
+        raise _syntax_error(error, source) from None
+    except (ValueError, RecursionError):
+        raise InputError(f"{source}: holds a number or a nesting far beyond the limits.") from None
+    if isinstance(document, list) and len(document) == 1:
+        document = document[0]
+    if not isinstance(document, dict):
+        raise InputError(f"{source}: must hold one JSON object, {{...}}, not {quote(document)}.")
+    return document
+
+
+def _load(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_fields, strict=False)
+    except json.JSONDecodeError:
+        for slip in (_COMMENT, _LAST_COMMA):
+            text = slip.sub(lambda match: match[1] or re.sub(r"[^\n]", " ", match[0]), text)
+        return json.loads(text, object_pairs_hook=_fields, strict=False)
+
+
+def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) == len(pairs):
+        return fields
+    counts = Counter(name for name, _ in pairs)
+    return {Repeated(name) if counts[name] > 1 else name: value for name, value in pairs}
+
+
+def _syntax_error(error: json.JSONDecodeError, source: str) -> InputError:
+    rest = error.doc[error.pos :]
+    begun = error.doc.lstrip()[:1] in "{["
+    if begun and (error.msg.startswith("Unterminated") or _HALF_A_VALUE.fullmatch(rest)):
+        return IncompleteFileError(
+            f"{source}: the JSON stops short at line {error.lineno}. "
+            "The file was cut off, or lacks a closing bracket or quote."
+        )
+    if error.msg == "Extra data":
+        remedy = "Keep one object in a file."
+    elif rest[:1] in "'“”‘«":
+        remedy = 'Use straight double quotes (").'
+    else:
+        remedy = "Look for a missing comma or quote, or a decimal comma outside quotes."
+    near = quote(rest.partition("\n")[0][:20])
+    return InputError(f"{source}: line {error.lineno}, column {error.colno}: not JSON near {near}. {remedy}")
