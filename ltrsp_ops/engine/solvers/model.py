@@ -47,6 +47,9 @@ class Model(Protocol):
     def drop_columns(self, columns: Ints) -> None:
         """Later columns move down to fill the gaps."""
 
+    def drop_rows(self, rows: Ints) -> None:
+        """Later rows move down to fill the gaps."""
+
     def set_costs(self, costs: Floats) -> None: ...
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None: ...
