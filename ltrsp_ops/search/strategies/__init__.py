@@ -1,0 +1,21 @@
+"""Rules that choose the next radius, one to a module. The learned policy lives in `ltrsp_ops.learning`."""
+
+from collections.abc import Callable
+
+from ltrsp_ops.search.exploration import Strategy
+from ltrsp_ops.search.strategies.dichotomic import Dichotomic
+from ltrsp_ops.search.strategies.exhaustive import Exhaustive
+from ltrsp_ops.search.strategies.gap import WidestGap
+from ltrsp_ops.search.strategies.grid import Grid
+
+STRATEGIES: dict[str, Callable[[], Strategy]] = {
+    "gap": WidestGap,
+    "grid": Grid,
+    "dichotomic": Dichotomic,
+    "exhaustive": Exhaustive,
+}
+DEFAULT_STRATEGY = "gap"
+
+
+def named_strategy(name: str) -> Strategy:
+    return STRATEGIES[name]()
