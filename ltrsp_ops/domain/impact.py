@@ -14,6 +14,7 @@ Key = TypeVar("Key", bound=Hashable)
 def apply_event(situation: Situation, event: events.Event, followed: Timetable) -> Situation:
     """The situation after `event`, given the timetable that drivers were following when it came."""
     situation = advance(situation, situation.calendar.minute(event.at), followed)
+    situation = replace(situation, events=situation.events | {event.id: event})
     if isinstance(event, events.DemandChange):
         return _change_demand(situation, event, followed)
     if isinstance(event, events.SupplyChange):
@@ -22,20 +23,20 @@ def apply_event(situation: Situation, event: events.Event, followed: Timetable) 
     window = Window(event.id, situation.now, start, start + event.minutes)
     match event:
         case events.RoadClosure():
-            closed = _add(situation.closed_roads, named_roads(situation, event), window)
+            closed = add_window(situation.closed_roads, named_roads(situation, event), window)
             return replace(situation, closed_roads=closed)
         case events.RoadDelay():
             return _delay_roads(situation, event, window, followed)
         case events.SiteClosure():
-            return replace(situation, closed_sites=_add(situation.closed_sites, [event.site], window))
+            return replace(situation, closed_sites=add_window(situation.closed_sites, [event.site], window))
         case events.LoaderBreakdown():
-            broken = _add(situation.broken_loaders, [event.site], window._replace(amount=event.loaders))
+            broken = add_window(situation.broken_loaders, [event.site], window._replace(amount=event.loaders))
             return replace(situation, broken_loaders=broken)
         case events.TruckHold():
             move = moves_under_way(followed, situation.now).get(event.truck)
             begins = max(start, move.end if move else situation.now)
             hold = window._replace(start=begins, end=begins + event.minutes)
-            return replace(situation, held_trucks=_add(situation.held_trucks, [event.truck], hold))
+            return replace(situation, held_trucks=add_window(situation.held_trucks, [event.truck], hold))
 
 
 def advance(situation: Situation, minute: int, followed: Timetable) -> Situation:
@@ -63,7 +64,31 @@ def moves_under_way(timetable: Timetable, minute: int) -> dict[str, Move]:
     }
 
 
-def _add(
+def drives_caught(
+    situation: Situation, event: events.RoadSpell, window: Window, followed: Timetable
+) -> dict[str, Move]:
+    """By truck, the drive that is under way on the event's roads and overlaps the window."""
+    links = set(named_roads(situation, event))
+    return {
+        truck: move
+        for truck, move in moves_under_way(followed, situation.now).items()
+        if move.do == "drive"
+        and (move.origin, move.to) in links
+        and move.start < window.end
+        and window.start < move.end
+    }
+
+
+def hold_on_arrival(
+    situation: Situation, event: events.RoadDelay, window: Window, followed: Timetable
+) -> Situation:
+    held = situation.held_trucks
+    for truck, move in drives_caught(situation, event, window, followed).items():
+        held = add_window(held, [truck], window._replace(start=move.end, end=move.end + event.extra_minutes))
+    return replace(situation, held_trucks=held)
+
+
+def add_window(
     limits: dict[Key, tuple[Window, ...]], keys: Iterable[Key], window: Window
 ) -> dict[Key, tuple[Window, ...]]:
     return limits | {key: (*limits.get(key, ()), window) for key in keys}
@@ -73,28 +98,24 @@ def _delay_roads(
     situation: Situation, event: events.RoadDelay, window: Window, followed: Timetable
 ) -> Situation:
     links = named_roads(situation, event)
-    held = situation.held_trucks
-    for truck, move in moves_under_way(followed, situation.now).items():
-        if (move.origin, move.to) in links and move.start < window.end and window.start < move.end:
-            held = _add(held, [truck], window._replace(start=move.end, end=move.end + event.extra_minutes))
-    delayed = _add(situation.delayed_roads, links, window._replace(amount=event.extra_minutes))
-    return replace(situation, delayed_roads=delayed, held_trucks=held)
+    delayed = add_window(situation.delayed_roads, links, window._replace(amount=event.extra_minutes))
+    return hold_on_arrival(replace(situation, delayed_roads=delayed), event, window, followed)
 
 
 def _change_demand(situation: Situation, event: events.DemandChange, followed: Timetable) -> Situation:
     stock = event.mill, event.product
     order = situation.demand.get(stock, Order(0, 0, event.penalty_per_t or 0))
     changed = order._replace(tonnes=max(0, order.tonnes + event.change_t))
-    return _commit(replace(situation, demand=situation.demand | {stock: changed}), stock, followed)
+    return commit_stock(replace(situation, demand=situation.demand | {stock: changed}), stock, followed)
 
 
 def _change_supply(situation: Situation, event: events.SupplyChange, followed: Timetable) -> Situation:
     stock = event.block, event.product
     tonnes = max(0, situation.supply.get(stock, 0) + event.change_t)
-    return _commit(replace(situation, supply=situation.supply | {stock: tonnes}), stock, followed)
+    return commit_stock(replace(situation, supply=situation.supply | {stock: tonnes}), stock, followed)
 
 
-def _commit(situation: Situation, stock: Stock, followed: Timetable) -> Situation:
+def commit_stock(situation: Situation, stock: Stock, followed: Timetable) -> Situation:
     """Record the tonnes already picked up from a block, or for a mill."""
     tonnes = 0.0
     for (truck, _), duty in followed.items():

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ltrsp_ops.domain.calendar import Calendar
+from ltrsp_ops.domain.events import Event
 from ltrsp_ops.domain.timetable import TruckDay
 from ltrsp_ops.domain.week import Road, Site, Truck, Week
 
@@ -48,6 +49,10 @@ class Situation:
     committed: dict[Stock, float] = field(default_factory=dict)
     # Routes that were under way at some event: only these may run late or be stranded.
     caught: frozenset[TruckDay] = frozenset()
+    # The events in force, by id and in the order learnt. One that was withdrawn is gone.
+    events: dict[str, Event] = field(default_factory=dict)
+    # When an event was last amended. Its windows are rewritten then, and say nothing of earlier moves.
+    amended_at: int = BEFORE_THE_WEEK
 
 
 def undisturbed(week: Week) -> Situation:

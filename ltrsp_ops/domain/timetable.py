@@ -74,6 +74,20 @@ def started_before(timetable: Timetable, minute: int) -> Timetable:
     return past
 
 
+def differing(before: Timetable, after: Timetable) -> list[TruckDay]:
+    return sorted(key for key in before.keys() | after.keys() if before.get(key) != after.get(key))
+
+
+def count_changes(before: Timetable, after: Timetable) -> int:
+    """The Hamming distance: moves that are in one timetable and not in the other."""
+    keys = differing(before, after)
+    old, new = (
+        {(key[0], move) for key in keys if key in side for move in side[key].moves}
+        for side in (before, after)
+    )
+    return len(old ^ new)
+
+
 def _moves(route: Route, calendar: Calendar) -> Iterator[Move]:
     for step in route.steps:
         start, end = calendar.minute(step.start), calendar.minute(step.end)

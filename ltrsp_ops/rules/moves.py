@@ -1,0 +1,87 @@
+"""The rules that one step must obey. Each message continues a sentence that names the step."""
+
+from collections.abc import Iterator
+
+from ltrsp_ops.domain.situation import Situation, Window
+from ltrsp_ops.domain.timetable import Move
+from ltrsp_ops.rules import timing
+from ltrsp_ops.rules.faults import Rule
+
+Breach = tuple[Rule, str]
+
+
+def describe(situation: Situation, move: Move) -> str:
+    place = f"from {move.origin} to {move.to}" if move.do == "drive" else f"at {move.to}"
+    return f"the {move.do} {place} at {clock(situation, move.start)}"
+
+
+def clock(situation: Situation, minute: int) -> str:
+    return situation.calendar.local_time(minute)[-5:]
+
+
+def move_breaches(situation: Situation, truck: str, move: Move, cargo: str | None) -> Iterator[Breach]:
+    """`cargo` is what the truck carries when the move starts."""
+    if move.do != "load" and move.product != cargo:
+        yield Rule.SERVICE, f"names {move.product or 'no product'}, but {cargo or 'nothing'} is on board"
+    if move.do == "drive":
+        yield from _drive(situation, move, cargo)
+    elif move.origin != move.to:
+        yield Rule.ROUTE, f"starts at {move.origin}; only a drive changes place"
+    elif situation.sites[move.to].kind == "base":
+        yield Rule.SERVICE, "is at a base; trucks load, unload and wait only at blocks and mills"
+    elif move.do == "wait":
+        if move.end - move.start != situation.calendar.slot:
+            yield Rule.ROUTE, f"does not last whole slots of {situation.calendar.slot} minutes"
+    else:
+        yield from _goods(situation, move, cargo)
+        yield from _service(situation, move)
+    if move.do != "wait":
+        yield from _blocked(situation.held_trucks.get(truck, ()), move, "falls while the truck is held")
+
+
+def _drive(situation: Situation, move: Move, cargo: str | None) -> Iterator[Breach]:
+    if cargo and (move.to, cargo) not in situation.demand:
+        yield Rule.DESTINATION, f"carries {cargo}, and {move.to} is not a mill that takes it"
+    if not cargo and situation.sites[move.to].kind == "mill":
+        yield Rule.DESTINATION, "goes to a mill empty; an empty truck drives to a block or home"
+    link = move.origin, move.to
+    if link not in situation.roads:
+        yield Rule.ROUTE, "has no road"
+        return
+    # An amendment rewrites a delay, so earlier drives can no longer be timed from it.
+    if move.start >= situation.amended_at:
+        yield from _length(move, timing.time_on_road(situation, link, move.start))
+    yield from _blocked(situation.closed_roads.get(link, ()), move, "uses a road that is closed")
+
+
+def _goods(situation: Situation, move: Move, cargo: str | None) -> Iterator[Breach]:
+    if move.do == "load":
+        if cargo:
+            yield Rule.SERVICE, f"is on a truck that already carries {cargo}"
+        if move.product is None:
+            yield Rule.SERVICE, "names no product"
+        elif (move.to, move.product) not in situation.supply:
+            yield Rule.SERVICE, f"takes {move.product}, which {move.to} does not supply"
+    elif cargo is None:
+        yield Rule.SERVICE, "is from an empty truck"
+    elif (move.to, cargo) not in situation.demand:
+        yield Rule.SERVICE, f"delivers {cargo}, which {move.to} does not take"
+
+
+def _service(situation: Situation, move: Move) -> Iterator[Breach]:
+    length = timing.time_at_site(situation, move.to)
+    yield from _length(move, length)
+    opens, closes = timing.site_hours(situation, move.to)
+    if not timing.inside_hours(opens, closes, move.start, length):
+        yield Rule.SERVICE, f"lies outside the site's hours, {opens} to {closes}"
+    yield from _blocked(situation.closed_sites.get(move.to, ()), move, "falls while the site is closed")
+
+
+def _length(move: Move, minutes: int) -> Iterator[Breach]:
+    if move.end - move.start != minutes:
+        yield Rule.ROUTE, f"lasts {move.end - move.start} minutes, but must last {minutes}"
+
+
+def _blocked(windows: tuple[Window, ...], move: Move, reason: str) -> Iterator[Breach]:
+    for window in timing.binding(windows, move.start, move.end)[:1]:
+        yield Rule.EVENT, f"{reason} by {window.event}"
