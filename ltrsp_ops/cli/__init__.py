@@ -6,6 +6,7 @@ COMMANDS = {
     "check": "Name every rule that a plan breaks.",
     "recover": "Record an event and offer recovery options.",
     "accept": "Make an option the current plan.",
+    "init": "Make the service's folders and settings file.",
 }
 
 
