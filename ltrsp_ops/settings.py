@@ -47,7 +47,7 @@ class AutoAcceptSettings(Record):
     max_extra_cost: Amount | None = Field(
         default=None, examples=[500], description="Most added to the week's total cost; no limit if unset."
     )
-    max_overtime_minutes: Count = Field(default=0, description="Most overtime, summed over routes.")
+    max_overtime_minutes: Count = Field(default=0, description="Most overtime added, summed over routes.")
 
 
 class ScheduleSettings(Record):
