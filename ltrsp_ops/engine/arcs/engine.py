@@ -1,0 +1,131 @@
+"""The arcs engine: each question of the search is one solve of the whole arc model."""
+
+import math
+from collections.abc import Callable, Container
+from itertools import product
+
+from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay
+from ltrsp_ops.engine.archive import Archive, Trouble
+from ltrsp_ops.engine.arcs.ledger import appraise
+from ltrsp_ops.engine.arcs.milp import CHANGES, IDLE_CALLS, OVERTIME, STRANDED, TOTAL, Milp, gather
+from ltrsp_ops.engine.arcs.network import Network
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.interface import EngineSettings
+from ltrsp_ops.engine.problem import Problem
+from ltrsp_ops.engine.solvers import Model, Outcome, Status, open_model
+from ltrsp_ops.errors import NoPlanError
+
+
+class ArcsEngine:
+    def __init__(
+        self, problem: Problem, settings: EngineSettings, new_model: Callable[[], Model] | None = None
+    ) -> None:
+        """`new_model` takes the place of the solver that the settings name."""
+        self.archive = Archive()
+        self._problem = problem
+        self._network = Network(problem)
+        self._new_model = new_model or (lambda: open_model(settings.solver, seed=settings.seed))
+        self._least_trouble: Trouble | None = None  # once proven
+        self._whole: Milp | None = None
+
+    def most_stable(self, budget: Budget) -> bool:
+        self._cut_down_reference()
+        if self._prove_trouble(budget) and self.archive.front[0].changes == 0:
+            return True
+        if not (milp := self._whole_model(budget)):
+            return False
+        milp.limit(CHANGES, math.inf)
+        return (
+            self._minimise(milp, CHANGES, self.archive.front[0].timetable(), budget).status is Status.OPTIMAL
+        )
+
+    def floor(self, k_max: int, budget: Budget) -> None:
+        if not (whole := self._whole_model(budget)) or budget.spent:
+            return
+        milp = Milp(whole.columns, self._new_model(), self._least_trouble)
+        milp.limit(CHANGES, k_max)
+        outcome = milp.relax(budget)
+        if outcome.duals is not None:
+            slope = max(0.0, -float(outcome.duals[CHANGES]))
+            self.archive.prove_line(outcome.objective + slope * k_max, slope)
+
+    def probe(self, radius: int, budget: Budget) -> float:
+        self._cheapest(radius, budget)
+        return 0.0
+
+    def plan_week(self, budget: Budget) -> None:
+        self._cut_down_reference()
+        self._cheapest(math.inf, budget)
+
+    def _cheapest(self, radius: float, budget: Budget) -> None:
+        if self.archive.is_proven(radius) or not (milp := self._whole_model(budget)):
+            return
+        milp.limit(CHANGES, radius)
+        best = self.archive.best_within(radius)
+        outcome = self._minimise(milp, TOTAL, best.timetable() if best else None, budget)
+        self.archive.prove(radius, outcome.bound)
+
+    def _cut_down_reference(self) -> None:
+        """A first plan that keeps what it can of the reference and adds nothing: too small to budget.
+
+        Trucks may stop where they are or stay at home, so only pins can leave no such plan.
+        """
+        problem = self._problem
+        for truck_day in problem.pinned:
+            done, pinned = (plan.get(truck_day, Duty(())).moves for plan in (problem.past, problem.reference))
+            if done != (pinned if truck_day in self._network.finished else pinned[: len(done)]):
+                raise NoPlanError(f"{truck_day[0]} has already left its pinned route. Remove that pin.")
+        if self._least_troubled(None, (), Budget()) is Status.INFEASIBLE:
+            raise NoPlanError("No legal plan keeps the pinned routes as they are. Remove a pin.")
+
+    def _prove_trouble(self, budget: Budget) -> bool:
+        """Routes that have not started may stay at home, so only those under way need be free here."""
+        unavoidable, under_way = self._network.past_trouble, self._network.under_way
+        if self._least_trouble is None and (
+            self.archive.front[0].trouble == unavoidable
+            or self._least_troubled(unavoidable, under_way, budget) is Status.OPTIMAL  # small, and usual
+            or self._least_troubled(None, under_way, budget) is Status.OPTIMAL
+        ):
+            self._least_trouble = self.archive.front[0].trouble
+        return self._least_trouble is not None
+
+    def _least_troubled(self, most: Trouble | None, free: Container[TruckDay], budget: Budget) -> Status:
+        """Minimise each kind of trouble in turn, then the changes. The status is that of the trouble."""
+        if not (milp := self._model(most, free, budget)):
+            return Status.STOPPED
+        outcome = self._minimise(milp, CHANGES if most else STRANDED, None, budget)
+        if most:
+            return outcome.status
+        for measure in (STRANDED, OVERTIME, IDLE_CALLS):
+            if (
+                outcome.values is not None
+                and measure != STRANDED
+                and not milp.is_least(measure, outcome.values)
+            ):
+                outcome = self._minimise(milp, measure, milp.columns.timetable_of(outcome.values), budget)
+            if outcome.values is None or outcome.status is not Status.OPTIMAL:
+                return outcome.status
+            milp.limit(measure, float(milp.measures[measure] @ outcome.values.round()))
+        self._minimise(milp, CHANGES, self.archive.front[0].timetable(), budget)
+        return Status.OPTIMAL
+
+    def _whole_model(self, budget: Budget) -> Milp | None:
+        """Over every least-trouble plan; none while the budget has not sufficed to build it."""
+        if self._whole is None and self._prove_trouble(budget):
+            situation = self._problem.situation
+            everyone = set(product(situation.trucks, range(len(situation.week.days))))
+            self._whole = self._model(self._least_trouble, everyone, budget)
+        return self._whole
+
+    def _model(self, most: Trouble | None, free: Container[TruckDay], budget: Budget) -> Milp | None:
+        columns = None if budget.spent else gather(self._network, most, free, budget)
+        return Milp(columns, self._new_model(), most) if columns else None
+
+    def _minimise(self, milp: Milp, measure: int, start: Timetable | None, budget: Budget) -> Outcome:
+        if budget.spent:
+            return Outcome(Status.STOPPED, math.inf, -math.inf)
+        outcome = milp.minimise(measure, start, budget)
+        for values in (*outcome.found, outcome.values):
+            if values is not None:
+                self.archive.offer(appraise(self._problem, milp.columns.timetable_of(values)))
+        return outcome
