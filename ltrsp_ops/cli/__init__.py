@@ -6,6 +6,8 @@ COMMANDS = {
     "check": "Name every rule that a plan breaks.",
     "recover": "Record an event and offer recovery options.",
     "accept": "Make an option the current plan.",
+    "template": "Write an example week to fill in with your own data.",
+    "schema": "Print the JSON Schemas of weeks, plans and events.",
     "init": "Make the service's folders and settings file.",
 }
 
