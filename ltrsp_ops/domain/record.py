@@ -14,7 +14,8 @@ Minutes = Annotated[float, Field(ge=0, le=limits.MINUTES)]
 Duration = Annotated[float, Field(gt=0, le=limits.MINUTES)]
 ClockTime = Annotated[str, Field(pattern=r"^([01]\d|2[0-3]):[0-5]\d$")]
 Day = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\d$")]
-LocalTime = Annotated[str, Field(pattern=r"^\d{4}-\d\d-\d\dT\d\d:\d\d$")]
+LOCAL_TIME = r"^\d{4}-\d\d-\d\dT\d\d:\d\d$"
+LocalTime = Annotated[str, Field(pattern=LOCAL_TIME)]
 
 
 class Record(BaseModel):

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from datetime import date, time, timedelta
 from functools import cache, partial
+from operator import itemgetter
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
 
@@ -12,12 +13,14 @@ from pydantic import BaseModel
 
 from ltrsp_ops.domain.clock import parse_clock
 from ltrsp_ops.domain.record import ClockTime, Day, LocalTime
-from ltrsp_ops.domain.spelling import did_you_mean, quote, some_of, tidy
+from ltrsp_ops.domain.spelling import did_you_mean, quote, tidy
+from ltrsp_ops.domain.week import SlowSpell
+from ltrsp_ops.exchange.field_names import match_fields
 from ltrsp_ops.exchange.json_file import Repeated
 from ltrsp_ops.exchange.moments import WeekClock, stamp
 from ltrsp_ops.exchange.numbers import Number, parse_number
-from ltrsp_ops.exchange.problems import MOST_SHOWN, Place, Problems
-from ltrsp_ops.exchange.vocabulary import Vocabulary, is_remark, truth
+from ltrsp_ops.exchange.problems import Place, Problems
+from ltrsp_ops.exchange.vocabulary import Vocabulary, truth
 
 Fields = dict[str, Any]
 Parser = Callable[["Cleaner", Any, Place], Any]
@@ -38,55 +41,48 @@ class Cleaner:
     ) -> None:
         self.problems = problems
         self.clock = clock
-        self.strict_fields = False
         self._delimiters = delimiters or {}
         self._marks: defaultdict[str, set[str]] = defaultdict(set)
         self._doubts: list[tuple[Fields, str, Place]] = []
-        self._strangers: dict[tuple[str, int], str | None] = {}
 
     def clean(self, model: type[BaseModel], raw: object, place: Place = ()) -> Fields:
         fields = self.record(raw, place, model)
-        while self._doubts:
-            self._settle(*self._doubts.pop(0))
+        for doubt in self._doubts:
+            self._settle(*doubt)
+        self._doubts.clear()
         return fields
 
     def record(self, raw: object, place: Place, model: type[BaseModel]) -> Fields:
+        if model is SlowSpell and isinstance(raw, str):
+            raw = _slow_spell(raw)
         if not isinstance(raw, dict):
             self.problems.add(place, f"expected a group of fields, not {quote(raw)}.")
             return {}
         vocabulary, parsers = layout(model)
         fields: Fields = {}
-        for written, value in raw.items():
-            name = vocabulary.find(written)
-            if name is None:
-                self.stranger(written, vocabulary, place)
-            elif name in fields or type(written) is Repeated:
+        for name, value in (
+            raw if raw.keys() <= parsers.keys() else self._renamed(raw, vocabulary, place)
+        ).items():
+            if type(name) is Repeated:
                 self.problems.add((*place, name), "given more than once. Keep one.")
-            elif not is_blank(value):
+            elif not is_blank(value) or value == "\t":  # a tab is a value where a delimiter is asked for
                 try:
                     fields[name] = parsers[name](self, value, (*place, name))
                 except ValueError as error:
                     self.problems.add((*place, name), str(error))
-                    continue
-                if type(fields[name]) is Doubt:
+                if type(fields.get(name)) is Doubt:
                     self._doubts.append((fields, name, (*place, name)))
         return fields
 
-    def stranger(self, written: str, vocabulary: Vocabulary, place: Place) -> None:
-        """A field that the record lacks: refuse a misspelling, and say that anything else is ignored."""
-        if is_remark(written):
-            return
-        key = written, id(vocabulary)
-        if key not in self._strangers and len(self._strangers) < 10 * MOST_SHOWN:
-            self._strangers[key] = vocabulary.misspelt(written)
-        if meant := self._strangers.get(key):
-            self.problems.add((*place, written), f"unknown field. Did you mean {quote(meant)}?")
-            self.problems.excuse((*place, meant))
-        elif self.strict_fields or key not in self._strangers:
-            self.problems.unknown((*place, written), "field", written, vocabulary.words)
-        else:
-            known = some_of(vocabulary.words, 20)
-            self.problems.notice(place, f"unknown field {quote(written)} is ignored. The fields are {known}.")
+    def _renamed(self, raw: Fields, vocabulary: Vocabulary, place: Place) -> Fields:
+        titles = list(raw)
+        found, misspelt = match_fields(titles, vocabulary, lambda at: (*place, titles[at]), self.problems)
+        for name in misspelt:
+            self.problems.excuse((*place, name))
+        given = sorted(found.items(), key=itemgetter(1))
+        return {
+            Repeated(name) if type(titles[at]) is Repeated else name: raw[titles[at]] for name, at in given
+        }
 
     def number(self, value: object, place: Place) -> float | Doubt:
         number = parse_number(value, str(place[-1]))
@@ -139,6 +135,13 @@ class Cleaner:
         return found
 
 
+def _slow_spell(text: str) -> Fields:
+    match = re.fullmatch(r"([^-–=]+)[-–]([^-–=]+)=(.+)", text)
+    if not match:
+        raise ValueError(f"{quote(text)} is not a slow spell. Write it like 06:00-08:00=75.")
+    return dict(zip(("start", "end", "minutes"), match.groups(), strict=True))
+
+
 def is_blank(value: object) -> bool:
     return value is None or (isinstance(value, str) and not tidy(value))
 
@@ -172,11 +175,17 @@ def _flag(value: object) -> bool:
     return flag
 
 
-def _choice(value: object, choices: tuple[Any, ...], vocabulary: Vocabulary) -> Any:
-    word = vocabulary.find(parse_text(value))
+def _choice(value: Any, choices: tuple[Any, ...], vocabulary: Vocabulary) -> Any:
+    word = value if value in vocabulary.words else vocabulary.find(parse_text(value))
+    if word is None and choices == (1,):  # a `format` field
+        raise ValueError(
+            f"this release reads format 1, not {quote(value)}. A newer release may have written it."
+        )
     if word is None:
-        hint = did_you_mean(str(value), vocabulary.words) if isinstance(choices[0], str) else ""
-        raise ValueError(f"{quote(value)} is not one of: {', '.join(vocabulary.words)}.{hint}")
+        listed = ", ".join(map(quote, choices))
+        raise ValueError(
+            f"{quote(value)} is not one of {listed}.{did_you_mean(str(value), vocabulary.words)}"
+        )
     return choices[vocabulary.words.index(word)]
 
 

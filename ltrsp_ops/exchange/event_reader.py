@@ -131,7 +131,7 @@ def _refuse_guess(notice: str) -> None:
 def _window(fields: Fields) -> tuple[datetime, datetime]:
     """When the event binds. A change of supply or demand binds for good."""
     at = datetime.fromisoformat(fields["at"])
-    starts = datetime.fromisoformat(fields.get("starts", fields["at"]))
+    starts = datetime.fromisoformat(fields.get("starts") or fields["at"])
     begins = max(at, starts)
     with suppress(KeyError, OverflowError):
         return begins, starts + timedelta(minutes=fields["minutes"])

@@ -116,7 +116,8 @@ class WeekClock:
             )
         choices = " or ".join(each.isoformat(timespec="minutes") for each in (first, second))
         raise ValueError(
-            f"{quote(value)} is ambiguous in {self.zone}: the clock change repeats that hour. Write {choices}."
+            f"{quote(value)} is ambiguous in {self.zone}: the clock change repeats that hour. "
+            f"Write {choices}."
         )
 
 

@@ -1,38 +1,91 @@
 """Plans made elsewhere. Names and times are checked here; the rules are left to the checker."""
 
+from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 
-from ltrsp_ops.domain.encoding import Warn, read_text
+from ltrsp_ops.domain.encoding import Warn, decode, read_bytes
 from ltrsp_ops.domain.plan import Plan
-from ltrsp_ops.domain.spelling import quote
+from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.domain.week import Week
+from ltrsp_ops.errors import InputError
 from ltrsp_ops.exchange.cleaner import Cleaner, Fields
+from ltrsp_ops.exchange.csv_file import parse_csv
 from ltrsp_ops.exchange.json_file import parse_json
+from ltrsp_ops.exchange.load_list import plan_from_rows
+from ltrsp_ops.exchange.load_rows import check_working_day, load_headers, read_rows
 from ltrsp_ops.exchange.moments import WeekClock
-from ltrsp_ops.exchange.problems import Problems, locate_in
+from ltrsp_ops.exchange.problems import Place, Problems, locate_in
 from ltrsp_ops.exchange.references import References
+from ltrsp_ops.exchange.sheets import Book, Sheet
+from ltrsp_ops.exchange.tables import find_header
 from ltrsp_ops.exchange.validation import build
+from ltrsp_ops.exchange.vocabulary import Vocabulary
+from ltrsp_ops.exchange.workbook import is_workbook, open_workbook
+from ltrsp_ops.exchange.x12_file import is_x12, parse_x12
+
+_LOAD_SHEETS = Vocabulary(["loads"])
+# No route comes near this many days from its own date, even on a night shift with overtime.
+_FURTHEST_DAYS = 3
 
 
-def read_plan(path: Path, week: Week, warn: Warn) -> Plan:
-    raw = parse_json(read_text(path, warn), str(path))
-    problems = Problems(str(path), warn, locate_in(raw))
-    return clean_plan(raw, week, problems)
+def read_plan(path: Path, week: Week, warn: Warn, headers: Mapping[str, str] | None = None) -> Plan:
+    """From `plan.json`, a load list or X12 tenders. `headers` are the export settings' columns."""
+    content, source, columns = read_bytes(path), str(path), load_headers(headers or {})
+    if is_workbook(content):
+        sheet = _load_sheet(open_workbook(content, source), columns, source)
+    else:
+        text = decode(content, source, warn)
+        if is_x12(text):
+            return _clean_plan(parse_x12(text, source), source, week, warn)
+        if text.lstrip().startswith(("{", "[")) or path.suffix.lower() == ".json":
+            return _clean_plan(parse_json(text, source), source, week, warn)
+        sheet = parse_csv(text, source, columns.find)
+    problems = Problems(source, warn, lambda place: ", ".join(map(str, place)))
+    return plan_from_rows(read_rows(sheet, columns, week, problems), week, problems)
 
 
-def clean_plan(raw: Fields, week: Week, problems: Problems) -> Plan:
-    clock = WeekClock(week)
+def _load_sheet(book: Book, columns: Vocabulary, source: str) -> Sheet:
+    """The sheet called `loads`, or else the only one with the columns of a load list."""
+    titles = [title for title in book if _LOAD_SHEETS.find(title)] or list(book)
+    sheets = [book[title](columns.find) for title in titles]
+    fitting = (
+        sheets if len(sheets) == 1 else [each for each in sheets if find_header(each, columns.find)[1] >= 4]
+    )
+    if len(fitting) != 1:
+        found = "several sheets" if fitting else "no sheet"
+        raise InputError(printable(f'{source}: {found} could be the load list. Name the right one "loads".'))
+    return fitting[0]
+
+
+def _clean_plan(raw: Fields, source: str, week: Week, warn: Warn) -> Plan:
+    if "sites" in raw and "routes" not in raw:
+        raise InputError(printable(f"{source}: this is a week, not a plan."))
+    problems, clock = Problems(source, warn, locate_in(raw)), WeekClock(week)
     fields = Cleaner(problems, clock).clean(Plan, raw)
     references = References.of(week, problems)
     for number, route in enumerate(fields.get("routes", ())):
         references.truck(route, ("routes", number, "truck"))
-        if route.get("day", week.days[0]) not in week.days:
-            problems.add(("routes", number, "day"), f"{route['day']} is not a working day of {clock}.")
+        check_working_day(route, ("routes", number, "day"), clock, problems)
         for position, step in enumerate(route.get("steps", ())):
-            for end in ("from", "to"):
-                references.site(step, ("routes", number, "steps", position, end))
-            if "product" in step:
-                step["product"] = references.products.find(step["product"]) or step["product"]
-    if fields.get("week", week.id) != week.id and not problems:
-        problems.notice(("week",), f"{quote(fields['week'])} is taken to mean {quote(week.id)}.")
+            _check_step(step, route.get("day"), ("routes", number, "steps", position), references)
+    if fields.get("week", week.id).casefold() != week.id.casefold() and not problems:
+        problems.notice(
+            ("week",), f"the plan says {quote(fields['week'])}, but is read for {quote(week.id)}."
+        )
     return build(Plan, fields | {"week": week.id}, problems)
+
+
+def _check_step(step: Fields, day: str | None, place: Place, references: References) -> None:
+    for end in ("from", "to"):
+        references.site(step, (*place, end))
+    references.product(step, (*place, "product"))
+    for name in ("start", "end"):
+        if (
+            day
+            and name in step
+            and abs((date.fromisoformat(step[name][:10]) - date.fromisoformat(day)).days) > _FURTHEST_DAYS
+        ):
+            references.problems.add(
+                (*place, name), f"{step[name]} is far from the route's day, {day}. Correct the date."
+            )

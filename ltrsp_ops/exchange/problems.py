@@ -18,6 +18,7 @@ class Problems:
     def __init__(self, source: str, warn: Warn, locate: Locate) -> None:
         self.source = printable(source)
         self.locate = locate
+        self.refuse_strangers = False
         self._warn = warn
         self._faults: list[tuple[Place, str]] = []
         self._places: set[Place] = set()
@@ -44,9 +45,12 @@ class Problems:
             self._hints[what, name] = _hint(name, list(choices)) if len(self._hints) < MOST_SHOWN else ""
         self.add(place, f"unknown {what} {quote(name)}.{self._hints[what, name]}")
 
+    def is_new_topic(self, topic: str) -> bool:
+        return topic not in self._notices and len(self._notices) < MOST_SHOWN
+
     def notice(self, place: Place, text: str, topic: str | None = None) -> None:
         """Warn once per topic, at the first place where it comes up."""
-        if (topic or text) not in self._notices and len(self._notices) < MOST_SHOWN:
+        if self.is_new_topic(topic or text):
             self._notices.add(topic or text)
             self._warn(f"{self.source}: {self._line(place, text)}")
 

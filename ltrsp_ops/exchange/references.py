@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ltrsp_ops.domain.spelling import Names, fold, quote
+from ltrsp_ops.domain.spelling import Names, did_you_mean, fold, quote
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.exchange.cleaner import Fields
 from ltrsp_ops.exchange.problems import Place, Problems
@@ -57,6 +57,15 @@ class References:
 
     def truck(self, holder: Holder, place: Place) -> str | None:
         return self.one_of(self.trucks, "truck", holder, place)
+
+    def product(self, holder: Holder, place: Place) -> None:
+        """A product that the week lacks may have come with an event, so it is left to the rule checker."""
+        written = _entry(holder, place)
+        if written is None or _rewrite(holder, place, self.products.find(written)):
+            return
+        if self.problems.is_new_topic(written):
+            hint = did_you_mean(written, self.products.ids)
+            self.problems.notice(place, f"the week has no product {quote(written)}.{hint}", topic=written)
 
     def one_of(self, names: Names, what: str, holder: Holder, place: Place) -> str | None:
         written = _entry(holder, place)

@@ -43,9 +43,8 @@ def build(model: type[Model], fields: Fields, problems: Problems) -> Model:
 def read_record(model: type[Model], raw: Fields, source: str, warn: Warn) -> Model:
     """A record with no references to check, such as the settings. Every unknown field is an error."""
     problems = Problems(source, warn, locate_in(raw))
-    cleaner = Cleaner(problems)
-    cleaner.strict_fields = True
-    return build(model, cleaner.clean(model, raw), problems)
+    problems.refuse_strangers = True
+    return build(model, Cleaner(problems).clean(model, raw), problems)
 
 
 def _echoes_an_entry(error: Any) -> bool:

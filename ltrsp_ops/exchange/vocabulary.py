@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ltrsp_ops.domain.spelling import closest, field_key, fold
 from ltrsp_ops.exchange.numbers import unit_pattern
@@ -17,8 +18,8 @@ SYNONYMS = {
     "closes": "fermeture",
     "from": "origin, de, origine",
     "to": "destination, à, vers",
-    "km": "distance, distance km, kilometres, kilometers",
-    "minutes": "durée, duration minutes",
+    "km": "distance, distances, distance km, road km, roads km, kilometres, kilometers",
+    "minutes": "duration minutes, road minutes, roads minutes",
     "one_way": "sens unique",
     "bases": "base",
     "payload_t": "payload, charge utile",
@@ -33,10 +34,23 @@ SYNONYMS = {
     "block": "bloc, chantier",
     "mill": "usine, scierie",
     "product": "produit, essence",
-    "week": "semaine",
-    "sites": "site",
+    "load_id": "load, load no, load number",
+    "order": "sequence, seq, trip, ordre, voyage",
+    "leave_base": "depart, departure",
+    "load_start": "time, heure, load time, load at, loading, pickup, pickup time, chargement",
+    "unload_start": "unload time, unload at, unloading, delivery, delivery time, déchargement",
+    "mon": "monday, lundi",
+    "tue": "tuesday, mardi",
+    "wed": "wednesday, mercredi",
+    "thu": "thursday, jeudi",
+    "fri": "friday, vendredi",
+    "sat": "saturday, samedi",
+    "sun": "sunday, dimanche",
+    "\t": "tab",
+    "week": "semaine, settings, paramètres",
     "roads": "road, routes, chemins",
     "trucks": "truck, camions, fleet",
+    "loads": "load list, plan, chargements, voyages",
     "supply": "supplies, offre",
     "demand": "demands, demande",
 }
@@ -57,20 +71,26 @@ class Vocabulary:
         others = {other: word for word in self.words for other in SYNONYMS.get(word, word).split(", ")}
         spellings = others | {word: word for word in self.words} | (extra or {})
         self._by_key = {field_key(spelling): word for spelling, word in spellings.items()}
+        self._by_key.pop("", None)
         self._found: dict[str, str | None] = {word: word for word in self.words}
         self._found.update(extra or {})
+        self.misspelt = lru_cache(maxsize=1024)(self._misspelt)
 
     def find(self, written: str) -> str | None:
         if written in self._found:
             return self._found[written]
         return self._by_key.get(field_key(written)) or self._without_unit(written)
 
-    def misspelt(self, written: str) -> str | None:
-        """The word that `written` probably meant."""
+    def is_own_name(self, written: str) -> bool:
+        word = self.find(written)
+        return word is not None and field_key(word) == field_key(written)
+
+    def _misspelt(self, written: str, present: tuple[str, ...] = ()) -> str | None:
+        """The word, other than those already present, that `written` probably meant."""
         key = field_key(written)
-        match = closest(written, self._by_key, _MISSPELT)
-        partial = (each for each in map(field_key, self.words) if len(key) >= 4 and each.startswith(key))
-        return self._by_key.get(match or next(partial, ""))
+        absent = {spelling: word for spelling, word in self._by_key.items() if word not in present}
+        partial = (each for each in map(field_key, absent.values()) if len(key) >= 4 and each.startswith(key))
+        return absent.get(closest(written, absent, _MISSPELT) or next(partial, ""))
 
     def _without_unit(self, written: str) -> str | None:
         match = re.fullmatch(r"([^(\[]+)[(\[]([^)\]]+)[)\]]", fold(written[:100]))
