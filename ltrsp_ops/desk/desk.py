@@ -1,0 +1,80 @@
+"""A home folder: its memory, its settings, and where notices go."""
+
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ltrsp_ops.desk.ledger import Ledger
+from ltrsp_ops.domain.history import Recovery
+from ltrsp_ops.domain.spelling import Names, did_you_mean, quote, some_of
+from ltrsp_ops.errors import InputError
+from ltrsp_ops.memory.memory import Memory
+from ltrsp_ops.memory.reader import Reader, WeekHeading
+
+if TYPE_CHECKING:
+    from ltrsp_ops.settings import Settings
+
+
+class Desk:
+    """Keeps no connection open, so any number of threads and processes may share a home."""
+
+    def __init__(self, home: Path, warn: Callable[[str], None]) -> None:
+        self.home = home
+        self.warn = warn
+        self.memory = Memory(home)
+
+    @cached_property
+    def settings(self) -> "Settings":
+        from ltrsp_ops.exchange.settings_file import read_settings
+
+        return read_settings(self.home)
+
+    def require_plan(self) -> None:
+        if not self.memory.exists():
+            raise self._no_plan()
+
+    def weeks(self) -> list[WeekHeading]:
+        """The current week first."""
+        if not self.memory.exists():
+            return []
+        with self.memory.reading() as reader:
+            return reader.headings()
+
+    def ledger(self, week_id: str | None = None) -> Ledger:
+        """By default the current week: that of the latest event or menu, else the one planned last."""
+        self.require_plan()
+        with self.memory.reading() as reader:
+            return Ledger.read(reader, self.find_week(reader, week_id))
+
+    def find_week(self, reader: Reader, week_id: str | None) -> str:
+        known = [heading.id for heading in reader.headings()]
+        if not known:
+            raise self._no_plan()
+        found = known[0] if week_id is None else Names(known).find(week_id)
+        if found is None:
+            hint = did_you_mean(str(week_id), known) or f" The weeks here are {some_of(known)}."
+            raise InputError(f"--week: no week {quote(week_id)} is planned.{hint}")
+        return found
+
+    def recovery(self, ledger: Ledger, number: int | None = None) -> Recovery:
+        """The latest by default."""
+        menu = ledger.menu(number)
+        with self.memory.reading() as reader:
+            options = reader.options(ledger.week.id, menu.number, ledger.version(menu.version))
+        return ledger.recovery(menu.search, options, menu)
+
+    def recovery_for(self, ledger: Ledger, news_id: str) -> Recovery | None:
+        """The menu that answers an event: the one accepted if there is one, else the latest."""
+        number = next((entry.number for entry in ledger.entries if entry.news.id == news_id), 0)
+        menus = [
+            menu for menu in ledger.menus if ledger.version(menu.version).answers < number <= menu.answers
+        ]
+        best = max(menus, key=lambda m: (ledger.state_of(m) == "accepted", m.answers, m.number), default=None)
+        return self.recovery(ledger, best.number) if best else None
+
+    def _no_plan(self) -> InputError:
+        return InputError(
+            f"There is no plan yet in {self.home.absolute()}. Make one with `ltrsp plan WEEK`, "
+            "or name the right folder with --home."
+        )

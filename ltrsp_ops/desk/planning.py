@@ -1,0 +1,144 @@
+"""Give a week its plan: solved here, made elsewhere, or made elsewhere and repaired."""
+
+import threading
+from dataclasses import dataclass, replace
+
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.desk.ledger import Ledger
+from ltrsp_ops.desk.request import Request
+from ltrsp_ops.desk.versions import FAULTS_SHOWN, new_version
+from ltrsp_ops.desk.vetting import Vetter
+from ltrsp_ops.domain.history import Option, Origin, Version
+from ltrsp_ops.domain.plan import Plan
+from ltrsp_ops.domain.situation import undisturbed
+from ltrsp_ops.domain.spelling import quote
+from ltrsp_ops.domain.timetable import Timetable, to_timetable
+from ltrsp_ops.domain.week import Week
+from ltrsp_ops.engine.problem import Problem
+from ltrsp_ops.errors import InputError
+from ltrsp_ops.memory.reader import Reader
+from ltrsp_ops.rules.checker import Checker, check_plan
+from ltrsp_ops.rules.faults import Fault, list_faults
+from ltrsp_ops.search.front import Watcher, plan_week, search_front
+
+
+@dataclass(frozen=True)
+class Repair:
+    version: Version
+    faults: tuple[Fault, ...]  # of the plan as it came
+    original: Timetable
+    changes: int
+    proven: bool  # no legal plan is nearer
+
+
+def solve_week(
+    desk: Desk,
+    week: Week,
+    request: Request,
+    stop: threading.Event | None = None,
+    watcher: Watcher | None = None,
+    *,
+    replace: bool = False,
+) -> Version:
+    if request.most_stable_only:
+        raise InputError("Planning a week takes some time. Give --budget or --work above 0.")
+    _refuse_early(desk, week, replace)
+    problem = Problem(undisturbed(week))
+    point = plan_week(problem, request.engine_settings, request.open_budget(0, stop), watcher)
+    (best,) = Vetter(problem, desk.warn).options([point])
+    return _store(desk, week, best.timetable, "planned", replace, best.bound)
+
+
+def store_plan(
+    desk: Desk, week: Week, plan: Plan, *, replace: bool = False, source: str = "The plan"
+) -> Version:
+    faults = check_plan(plan, undisturbed(week)).faults
+    if faults:
+        raise InputError(
+            f"{source} breaks the rules, so it was not stored:\n{list_faults(faults, FAULTS_SHOWN)}\n"
+            "Correct it, or add --repair for the nearest legal plan. `ltrsp check` lists every fault."
+        )
+    return _store(desk, week, to_timetable(plan, week), "imported", replace)
+
+
+def repair_plan(
+    desk: Desk,
+    week: Week,
+    plan: Plan,
+    request: Request,
+    stop: threading.Event | None = None,
+    watcher: Watcher | None = None,
+    *,
+    replace: bool = False,
+) -> Repair:
+    situation, original = undisturbed(week), to_timetable(plan, week)
+    faults = check_plan(plan, situation).faults
+    if not faults:
+        return Repair(_store(desk, week, original, "imported", replace), (), original, 0, proven=True)
+    _refuse_early(desk, week, replace)
+    nearest, proven = nearest_legal(desk, Problem(situation, original), request, stop, watcher)
+    version = _store(desk, week, nearest.timetable, "repaired", replace)
+    return Repair(version, faults, original, nearest.figures.changes, proven)
+
+
+def nearest_legal(
+    desk: Desk, problem: Problem, request: Request, stop: threading.Event | None, watcher: Watcher | None
+) -> tuple[Option, bool]:
+    """The cheapest of the legal plans with the fewest changes, and whether that count is proven."""
+    budget = request.open_budget(problem.reference_moves, stop)
+    front = search_front(problem, None, request.engine_settings, budget, watcher)
+    return Vetter(problem, desk.warn).options(front.points)[0], front.k_min_proven
+
+
+def _refuse_early(desk: Desk, week: Week, may_replace: bool) -> None:
+    """Before a search that would be wasted."""
+    if not may_replace and desk.memory.exists():
+        with desk.memory.reading() as reader:
+            _version_to_follow(reader, week)
+
+
+def _version_to_follow(reader: Reader, week: Week) -> Version | None:
+    """A week may be planned again until it has begun; after that, only from scratch."""
+    if all(heading.id != week.id for heading in reader.headings()):
+        return None
+    ledger = Ledger.read(reader, week.id)
+    if ledger.entries or ledger.current.at:
+        obstacle = "is under way, with events recorded"
+    elif ledger.week.model_dump() != week.model_dump():
+        obstacle = "is already planned, from other data"
+    else:
+        return ledger.current
+    raise InputError(
+        f"Week {quote(week.id)} {obstacle}. Give this one another id, or add --replace to start it afresh "
+        "(the memory is backed up first)."
+    )
+
+
+def _store(
+    desk: Desk, week: Week, timetable: Timetable, origin: Origin, afresh: bool, bound: float | None = None
+) -> Version:
+    if afresh and any(heading.id == week.id for heading in desk.weeks()):
+        desk.warn(f"Note: the week's old history is in {desk.memory.back_up(reason='before-replace')}.")
+    with desk.memory.writing() as writer:
+        if afresh:
+            writer.forget_week(week.id)
+        previous = _version_to_follow(writer, week)
+        figures = (
+            Checker(undisturbed(week), previous.timetable if previous else None).check(timetable).figures
+        )
+        version = replace(new_version(week, timetable, figures, origin, previous), lower_bound=bound)
+        if previous is None:
+            writer.add_week(week)
+        writer.add_version(week.id, version)
+        headings = writer.headings()
+    if headings[0].id != week.id:
+        desk.warn(
+            f"Note: week {quote(headings[0].id)} stays the current one until an event falls in this one. "
+            f"Use --week {quote(week.id)} to see it."
+        )
+    for other in headings:
+        if other.id != week.id and set(other.days) & set(week.days):
+            desk.warn(
+                f"Note: week {quote(other.id)} has some of the same days. Events go to the one planned last."
+            )
+    return version

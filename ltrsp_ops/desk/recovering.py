@@ -1,0 +1,112 @@
+"""Find a menu for the news that waits for an answer, check it, and store it."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.desk.ledger import Ledger
+from ltrsp_ops.desk.pins import read_pins
+from ltrsp_ops.desk.request import LEARNED, Request
+from ltrsp_ops.desk.vetting import Vetter, bound_in_cents
+from ltrsp_ops.domain.amendments import Amendment, TimePassed
+from ltrsp_ops.domain.history import Option, Recovery, Search
+from ltrsp_ops.domain.timetable import started_before
+from ltrsp_ops.engine.problem import Problem
+from ltrsp_ops.search.exploration import Strategy
+from ltrsp_ops.search.front import Front, Point, Watcher, search_front
+from ltrsp_ops.search.strategies import DEFAULT_STRATEGY, named_strategy
+
+ShowFirst = Callable[[Recovery], None]
+
+
+def recover_pending(
+    desk: Desk, week_id: str | None, request: Request, stop: threading.Event | None = None
+) -> Recovery:
+    return store_menu(desk, find_menu(desk, desk.ledger(week_id), request, stop))
+
+
+def find_menu(
+    desk: Desk,
+    ledger: Ledger,
+    request: Request,
+    stop: threading.Event | None = None,
+    watcher: Watcher | None = None,
+    show_first: ShowFirst | None = None,
+) -> Recovery:
+    """Stores nothing, and holds no lock. `show_first` gets the most stable option once it has been checked."""
+    began = time.monotonic() if request.started is None else request.started
+    past = started_before(ledger.followed, ledger.situation.now)
+    pinned = read_pins(ledger, request.pins)
+    problem = Problem(ledger.situation, ledger.current.timetable, past, pinned, request.allow_overtime)
+    budget = replace(request, started=began).open_budget(problem.reference_moves, stop)
+    name = None if request.most_stable_only else request.strategy or DEFAULT_STRATEGY
+    vetter = Vetter(problem, desk.warn)
+
+    def as_recovery(front: Front, options: tuple[Option, ...]) -> Recovery:
+        search = Search(
+            strategy=name,
+            engine=request.engine,
+            solver=request.solver,
+            seed=request.seed,
+            allow_overtime=request.allow_overtime,
+            pinned=tuple(sorted(pinned)),
+            k_min_proven=front.k_min_proven and options[0].figures.changes == front.points[0].changes,
+            k_max=front.k_max,
+            lower_bound=bound_in_cents(front.lower_bound, options[-1].figures.total),
+            seconds=round(time.monotonic() - began, 2),
+            interrupted=budget.stop.is_set(),
+        )
+        return ledger.recovery(search, options)
+
+    def on_most_stable(point: Point, proven: bool) -> None:
+        if name and show_first and (option := vetter.option(point)):
+            k_max = max(problem.reference_moves, point.changes)
+            show_first(as_recovery(Front((point,), proven, k_max, -math.inf), (option,)))
+
+    relay = _Relay(watcher or Watcher(), on_most_stable)
+    front = search_front(problem, _strategy(desk, ledger, name), request.engine_settings, budget, relay)
+    return as_recovery(front, vetter.options(front.points))
+
+
+def store_menu(desk: Desk, recovery: Recovery) -> Recovery:
+    """The result is stale if someone reported or accepted during the search."""
+    searched_at = recovery.version.number, recovery.version.answers + len(recovery.entries)
+    with desk.memory.writing() as writer:
+        is_current = writer.progress(recovery.situation.week.id) == searched_at
+        number = writer.add_menu(recovery)
+    return replace(recovery, number=number, state="open" if is_current else "stale")
+
+
+def _strategy(desk: Desk, ledger: Ledger, name: str | None) -> Strategy | None:
+    if name != LEARNED:
+        return named_strategy(name) if name else None
+    from ltrsp_ops.learning.in_use import learned_strategy
+
+    events = [entry.news for entry in ledger.pending if not isinstance(entry.news, Amendment | TimePassed)]
+    latest = events[-1] if events else None
+    strategy, notices = learned_strategy(
+        desk.home / "policies", ledger.week.id, latest, ledger.current.figures.total
+    )
+    for notice in notices:
+        desk.warn(notice)
+    return strategy
+
+
+class _Relay(Watcher):
+    """Passes progress on, but hands the first plan to the desk, which checks it before anyone sees it."""
+
+    def __init__(self, watcher: Watcher, on_most_stable: Callable[[Point, bool], None]) -> None:
+        self._watcher = watcher
+        self._on_most_stable = on_most_stable
+
+    def on_stage(self, stage: str) -> None:
+        self._watcher.on_stage(stage)
+
+    def on_most_stable(self, point: Point, proven: bool) -> None:
+        self._on_most_stable(point, proven)
+
+    def on_front(self, plans: int, cheapest: float) -> None:
+        self._watcher.on_front(plans, cheapest)

@@ -1,0 +1,51 @@
+"""Go back to an earlier plan, as a new version that still obeys the events and the past."""
+
+import threading
+
+from ltrsp_ops.desk.accepting import read_late_time
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.desk.planning import nearest_legal
+from ltrsp_ops.desk.request import Request
+from ltrsp_ops.desk.versions import FAULTS_SHOWN, Change, Present
+from ltrsp_ops.engine.problem import Problem
+from ltrsp_ops.errors import ConflictError, InputError, NoPlanError
+from ltrsp_ops.rules.faults import list_faults
+from ltrsp_ops.search.front import Watcher
+
+
+def roll_back(
+    desk: Desk,
+    number: int | None = None,
+    week_id: str | None = None,
+    at: str | None = None,
+    repair: Request | None = None,
+    stop: threading.Event | None = None,
+    watcher: Watcher | None = None,
+) -> Change:
+    """By default to the version before. With `repair`, to the legal plan nearest to that version."""
+    ledger = desk.ledger(week_id)
+    if number is None and len(ledger.versions) == 1:
+        raise InputError("There is only version 1, so there is nothing to go back to.")
+    target = ledger.version(ledger.current.number - 1 if number is None else number)
+    if target.number == ledger.current.number and not ledger.pending:
+        raise InputError(f"Version {target.number} is the current plan already.")
+    present = Present.of(ledger, read_late_time(desk, ledger, at))
+    timetable = target.timetable
+    verdict = present.judge(timetable)
+    if verdict.faults and repair:
+        problem = Problem(present.situation, timetable, present.past)
+        timetable = nearest_legal(desk, problem, repair, stop, watcher)[0].timetable
+        verdict = present.judge(timetable)
+    if verdict.faults:
+        raise NoPlanError(
+            f"Version {target.number} does not fit what has happened since:\n"
+            f"{list_faults(verdict.faults, FAULTS_SHOWN)}\n"
+            "Nothing was changed. Add --repair for the nearest legal plan, or take back a false alarm first "
+            "with `ltrsp event withdraw`."
+        )
+    with desk.memory.writing() as writer:
+        if writer.progress(ledger.week.id) != (len(ledger.versions), len(ledger.entries)):
+            raise ConflictError(
+                "Someone reported or accepted meanwhile. See `ltrsp history`, then try again."
+            )
+        return present.store(writer, timetable, verdict.figures, "rollback", restores=target.number)

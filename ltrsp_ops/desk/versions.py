@@ -1,0 +1,73 @@
+"""Add a version of the plan. Every road to a new version passes the rule checker here."""
+
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from typing import Any
+
+from ltrsp_ops.desk.ledger import Ledger
+from ltrsp_ops.domain.history import Figures, Origin, Version
+from ltrsp_ops.domain.situation import BEFORE_THE_WEEK, Situation
+from ltrsp_ops.domain.timetable import Timetable, started_before
+from ltrsp_ops.domain.week import Week
+from ltrsp_ops.handoff.load_ids import carry_over
+from ltrsp_ops.memory.writer import Writer
+from ltrsp_ops.rules.checker import Checker, Verdict
+
+# More faults than this are counted, not listed; `ltrsp check` lists them all.
+FAULTS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Change:
+    """A version that has replaced another."""
+
+    week: Week
+    version: Version
+    previous: Version
+    now: int
+
+
+@dataclass(frozen=True)
+class Present:
+    """The moment at which a new version would take over, and what drivers have done by then."""
+
+    ledger: Ledger
+    situation: Situation
+    past: Timetable
+
+    @classmethod
+    def of(cls, ledger: Ledger, at: str | None = None) -> "Present":
+        situation = ledger.situation
+        now = max(situation.now, situation.calendar.minute(at)) if at else situation.now
+        return cls(ledger, replace(situation, now=now), started_before(ledger.followed_until(now), now))
+
+    def judge(self, timetable: Timetable) -> Verdict:
+        return Checker(self.situation, self.ledger.current.timetable, self.past).check(timetable)
+
+    def store(
+        self, writer: Writer, timetable: Timetable, figures: Figures, origin: Origin, **source: Any
+    ) -> Change:
+        ledger, now = self.ledger, self.situation.now
+        version = replace(
+            new_version(ledger.week, timetable, figures, origin, ledger.current),
+            answers=len(ledger.entries),
+            at=None if now == BEFORE_THE_WEEK else self.situation.calendar.local_time(now),
+            **source,
+        )
+        writer.add_version(ledger.week.id, version)
+        return Change(ledger.week, version, ledger.current, now)
+
+
+def new_version(
+    week: Week, timetable: Timetable, figures: Figures, origin: Origin, previous: Version | None
+) -> Version:
+    return Version(
+        number=previous.number + 1 if previous else 1,
+        origin=origin,
+        answers=0,
+        at=None,
+        figures=figures,
+        load_ids=carry_over(week, timetable, (previous.timetable, previous.load_ids) if previous else None),
+        recorded_at=datetime.now(UTC),
+        read_timetable=lambda: timetable,
+    )

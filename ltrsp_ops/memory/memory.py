@@ -1,0 +1,161 @@
+"""Access to the memory. DuckDB admits one process at a time, so each visit is short and under a file lock."""
+
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from ltrsp_ops import __version__
+from ltrsp_ops.errors import InputError, StorageError
+from ltrsp_ops.memory import files
+from ltrsp_ops.memory.reader import Reader
+from ltrsp_ops.memory.schema import MIGRATIONS
+from ltrsp_ops.memory.writer import Writer
+
+
+class NewerMemoryError(StorageError):
+    """A memory that a later release wrote."""
+
+
+class Memory:
+    def __init__(self, home: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
+        self.path = home / "plans" / "ltrsp.duckdb"
+        self._migrations = migrations
+
+    def exists(self) -> bool:
+        with files.explained(self.path):
+            return self.path.exists()
+
+    @contextmanager
+    def reading(self) -> Iterator[Reader]:
+        with self._locked(to_write=False), self._open_current() as database:
+            yield Reader(database)
+
+    @contextmanager
+    def writing(self) -> Iterator[Writer]:
+        """One transaction: all of it is stored, or none. Makes the memory if there is none."""
+        with self._locked(to_write=True):
+            if not self.path.exists():
+                with files.building(self.path) as database:
+                    self._migrate(database, 0)
+            self._open_current().close()
+            with files.connect(self.path, read_only=False) as database:
+                database.begin()
+                yield Writer(database)
+                database.commit()
+
+    def add_handoff(self, week_id: str, version: int, ok: bool, detail: str) -> None:
+        with self.writing() as writer:
+            writer.add_handoff(week_id, version, ok, detail)
+
+    def back_up(self, target: Path | None = None, reason: str = "backup") -> Path:
+        with self._locked(to_write=False):
+            with files.connect(self.path, read_only=True) as database:
+                self._schema_version(database, self.path)
+            return self._copy_out(target, reason)
+
+    def restore(self, source: Path) -> Path | None:
+        """Returns where the memory that it replaces was kept."""
+        self._check_backup(source)
+        with self._locked(to_write=True):
+            kept = self._set_aside() if self.path.exists() else None
+            files.copy(source, self.path)
+            return kept
+
+    @contextmanager
+    def _locked(self, *, to_write: bool) -> Iterator[None]:
+        lock = FileLock(self.path.with_suffix(".lock"), timeout=files.PATIENCE_SECONDS)
+        with files.explained(self.path), ExitStack() as held:
+            try:
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                held.enter_context(lock.acquire(poll_interval=0.01))
+            except Timeout:
+                raise StorageError(
+                    f"Another ltrsp process has held {self.path} for {files.PATIENCE_SECONDS:.0f} seconds. "
+                    "Resume or end it, then try again."
+                ) from None
+            except OSError:
+                # A memory on a read-only or full disk can still be read; DuckDB's own lock guards it.
+                if to_write:
+                    raise
+            yield
+
+    def _open_current(self) -> files.Connection:
+        """Read-only, so that a newer memory is refused untouched. An older one is brought up to date."""
+        with ExitStack() as opened:
+            database = opened.enter_context(files.connect(self.path, read_only=True))
+            found = self._schema_version(database, self.path)
+            if found == len(self._migrations):
+                opened.pop_all()
+                return database
+        self._copy_out(None, f"before-schema-{len(self._migrations)}")
+        with files.connect(self.path, read_only=False) as database:
+            self._migrate(database, found)
+        return files.connect(self.path, read_only=True)
+
+    def _migrate(self, database: files.Connection, found: int) -> None:
+        database.begin()
+        for migration in self._migrations[found:]:
+            database.execute(migration)
+        database.execute("UPDATE meta SET schema_version = ?", [len(self._migrations)])
+        database.commit()
+
+    def _schema_version(self, database: files.Connection, path: Path) -> int:
+        found: int = database.execute("SELECT schema_version FROM meta").fetchall()[0][0]
+        if found > len(self._migrations):
+            raise NewerMemoryError(
+                f"{path} was written by a newer ltrsp (schema {found}; ltrsp {__version__} knows up to "
+                f"{len(self._migrations)}). It was left untouched. Upgrade ltrsp."
+            )
+        return found
+
+    def _check_backup(self, source: Path) -> None:
+        if not source.is_file():
+            raise InputError(f"{source}: there is no such file. Name one that `ltrsp backup` wrote.")
+        if self.path.exists() and source.samefile(self.path):
+            raise InputError(f"{source} is the memory itself. Name a file that `ltrsp backup` wrote.")
+        try:
+            with files.explained(source), files.connect(source, read_only=True) as database:
+                self._schema_version(database, source)
+        except NewerMemoryError:
+            raise
+        except StorageError:
+            raise InputError(
+                f"{source} is damaged, unreadable or not a backup. Nothing was changed."
+            ) from None
+
+    def _set_aside(self) -> Path:
+        try:
+            with files.explained(self.path), files.connect(self.path, read_only=True) as database:
+                self._schema_version(database, self.path)
+                database.close()
+                kept = self._copy_out(None, "before-restore")
+                # Fold the log in, so that a kill between dropping it and swapping the file loses nothing.
+                files.connect(self.path, read_only=False).close()
+                return kept
+        except NewerMemoryError:
+            raise
+        except StorageError:
+            kept = self._backup_path("damaged")
+            for part, twin in ((self.path, kept), (files.log_of(self.path), files.log_of(kept))):
+                if part.exists():
+                    shutil.copyfile(part, twin)
+            return kept
+
+    def _copy_out(self, target: Path | None, reason: str) -> Path:
+        with files.explained(target or self.path):
+            target = target or self._backup_path(reason)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            files.copy(self.path, target)
+        return target
+
+    def _backup_path(self, reason: str) -> Path:
+        folder = self.path.parent / "backups"
+        folder.mkdir(exist_ok=True)
+        stem = f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{reason}"
+        names = (folder / f"{stem}{f'-{copy}' if copy > 1 else ''}.duckdb" for copy in count(1))
+        return next(name for name in names if not name.exists())

@@ -1,0 +1,124 @@
+"""Rows in, records out."""
+
+import json
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cache, partial
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from ltrsp_ops.domain.amendments import News
+from ltrsp_ops.domain.history import Entry, Figures, HandOff, Option, Search, Version
+from ltrsp_ops.domain.timetable import Timetable
+from ltrsp_ops.domain.week import Week
+from ltrsp_ops.memory import codec
+from ltrsp_ops.memory.files import Connection
+
+FIGURES = ", ".join(Figures._fields)
+
+
+@dataclass(frozen=True)
+class WeekHeading:
+    id: str
+    timezone: str
+    days: tuple[str, ...]
+    day_start: str
+    day_end: str
+    serial: int  # higher for a week that was planned later
+
+
+@dataclass(frozen=True)
+class StoredMenu:
+    number: int
+    version: int  # the plan that its changes count from
+    answers: int  # it obeys the journal's entries up to this number
+    search: Search
+    recorded_at: datetime
+
+
+class Reader:
+    def __init__(self, database: Connection) -> None:
+        self._database = database
+
+    def headings(self) -> list[WeekHeading]:
+        """The week of the latest event or menu first; then the others, the latest planned first."""
+        rows = self._rows("""
+            SELECT id, heading, serial FROM weeks LEFT JOIN (
+                SELECT week, max(serial) AS latest
+                FROM (SELECT week, serial FROM entries UNION ALL SELECT week, serial FROM menus) GROUP BY week
+            ) ON week = id ORDER BY latest DESC NULLS LAST, serial DESC
+        """)
+        return [_heading(name, json.loads(heading), serial) for name, heading, serial in rows]
+
+    def week(self, week_id: str) -> Week:
+        return Week.model_validate_json(self._rows("SELECT body FROM weeks WHERE id = ?", week_id)[0][0])
+
+    def versions(self, week_id: str) -> tuple[Version, ...]:
+        columns = "number, origin, answers, present, load_ids, recorded_at, duties"
+        columns += f", recovery, option, restores, lower_bound, {FIGURES}"
+        return tuple(map(_version, self._of_week("versions", columns, week_id)))
+
+    def entries(self, week_id: str) -> tuple[Entry, ...]:
+        rows = self._of_week("entries", "number, body, learnt_at, version, recorded_at", week_id)
+        return tuple(
+            Entry(number, _news().validate_json(body), learnt_at, version, _utc(recorded))
+            for number, body, learnt_at, version, recorded in rows
+        )
+
+    def week_of_news(self, news_id: str) -> str | None:
+        return next((week for (week,) in self._rows("SELECT week FROM entries WHERE id = ?", news_id)), None)
+
+    def menus(self, week_id: str) -> tuple[StoredMenu, ...]:
+        rows = self._of_week("menus", "number, version, answers, search, recorded_at", week_id)
+        return tuple(StoredMenu(*row[:3], _search(json.loads(row[3])), _utc(row[4])) for row in rows)
+
+    def options(self, week_id: str, menu: int, reference: Version) -> tuple[Option, ...]:
+        pools = self._rows("SELECT duties FROM menus WHERE week = ? AND number = ?", week_id, menu)
+        lines = [line for (pool,) in pools for line in pool.splitlines()]
+
+        def timetable(used: str) -> Timetable:
+            return codec.patch(reference.timetable, (lines[place] for place in json.loads(used)))
+
+        query = (
+            f"SELECT number, bound, duty_lines, {FIGURES} FROM options WHERE week = ? AND menu = ? ORDER BY 1"
+        )
+        return tuple(
+            Option(number, Figures(*figures), bound, partial(timetable, used))
+            for number, bound, used, *figures in self._rows(query, week_id, menu)
+        )
+
+    def handoffs(self, week_id: str) -> tuple[HandOff, ...]:
+        rows = self._of_week("handoffs", "version, attempt, ok, detail, recorded_at", week_id)
+        return tuple(
+            HandOff(version, attempt, ok, detail, _utc(at)) for version, attempt, ok, detail, at in rows
+        )
+
+    def _of_week(self, table: str, columns: str, week_id: str) -> list[tuple[Any, ...]]:
+        return self._rows(f"SELECT {columns} FROM {table} WHERE week = ? ORDER BY 1, 2", week_id)
+
+    def _rows(self, query: str, *values: object) -> list[tuple[Any, ...]]:
+        return self._database.execute(query, values).fetchall()
+
+
+@cache
+def _news() -> TypeAdapter[News]:
+    return TypeAdapter(News)
+
+
+def _utc(moment: datetime) -> datetime:
+    return moment.replace(tzinfo=UTC)
+
+
+def _heading(week_id: str, fields: dict[str, Any], serial: int) -> WeekHeading:
+    return WeekHeading(week_id, **fields | {"days": tuple(fields["days"])}, serial=serial)
+
+
+def _search(fields: dict[str, Any]) -> Search:
+    return Search(**fields | {"pinned": tuple(map(tuple, fields["pinned"]))})
+
+
+def _version(row: tuple[Any, ...]) -> Version:
+    number, origin, answers, present, load_ids, recorded, duties = row[:7]
+    figures, timetable = Figures(*row[11:]), partial(codec.decode, duties)
+    return Version(number, origin, answers, present, figures, load_ids, _utc(recorded), timetable, *row[7:11])

@@ -1,0 +1,42 @@
+"""The tables, as numbered migrations. A released migration is never edited: add another."""
+
+_FIGURES = """
+    changes INTEGER NOT NULL, total DOUBLE NOT NULL, haul DOUBLE NOT NULL, penalty DOUBLE NOT NULL,
+    unmet_t DOUBLE NOT NULL, stranded INTEGER NOT NULL, overtime_minutes INTEGER NOT NULL,
+    idle_calls INTEGER NOT NULL
+"""
+
+# `serial` orders weeks, entries and menus among each other. Wall-clock times are in UTC.
+_FIRST = f"""
+CREATE TABLE meta (schema_version INTEGER NOT NULL);
+INSERT INTO meta VALUES (0);
+CREATE TABLE weeks (id TEXT PRIMARY KEY, serial BIGINT NOT NULL, heading TEXT NOT NULL, body TEXT NOT NULL);
+CREATE TABLE versions (
+    week TEXT, number INTEGER, origin TEXT NOT NULL, answers INTEGER NOT NULL, present TEXT,
+    load_ids TEXT NOT NULL, recorded_at TIMESTAMP NOT NULL, recovery INTEGER, option INTEGER,
+    restores INTEGER, lower_bound DOUBLE, duties TEXT NOT NULL, {_FIGURES},
+    PRIMARY KEY (week, number)
+);
+CREATE TABLE entries (
+    week TEXT, number INTEGER, serial BIGINT NOT NULL, id TEXT NOT NULL UNIQUE, body TEXT NOT NULL,
+    learnt_at TEXT NOT NULL, version INTEGER NOT NULL, recorded_at TIMESTAMP NOT NULL,
+    PRIMARY KEY (week, number)
+);
+CREATE TABLE menus (
+    week TEXT, number INTEGER, serial BIGINT NOT NULL, version INTEGER NOT NULL, answers INTEGER NOT NULL,
+    search TEXT NOT NULL, recorded_at TIMESTAMP NOT NULL, duties TEXT NOT NULL,
+    PRIMARY KEY (week, number)
+);
+CREATE TABLE options (
+    week TEXT, menu INTEGER, number INTEGER, bound DOUBLE NOT NULL, duty_lines TEXT NOT NULL, {_FIGURES},
+    PRIMARY KEY (week, menu, number)
+);
+CREATE TABLE handoffs (
+    week TEXT, version INTEGER, attempt INTEGER, ok BOOLEAN NOT NULL, detail TEXT NOT NULL,
+    recorded_at TIMESTAMP NOT NULL,
+    PRIMARY KEY (week, version, attempt)
+);
+"""
+
+MIGRATIONS: tuple[str, ...] = (_FIRST,)
+SCHEMA_VERSION = len(MIGRATIONS)

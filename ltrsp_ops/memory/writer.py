@@ -1,0 +1,102 @@
+"""Records in, rows out. Everything done through one writer is one transaction."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import UTC, datetime
+
+from ltrsp_ops.domain.history import Entry, Recovery, Version
+from ltrsp_ops.domain.week import Week
+from ltrsp_ops.memory import codec
+from ltrsp_ops.memory.reader import Reader
+
+
+class Writer(Reader):
+    def add_week(self, week: Week) -> None:
+        heading = week.model_dump_json(include={"timezone", "days", "day_start", "day_end"})
+        body = week.model_dump_json(exclude_none=True)
+        self._insert(
+            "weeks", {"id": week.id, "serial": self._next_serial(), "heading": heading, "body": body}
+        )
+
+    def forget_week(self, week_id: str) -> None:
+        self._rows("DELETE FROM weeks WHERE id = ?", week_id)
+        for table in ("versions", "entries", "menus", "options", "handoffs"):
+            self._rows(f"DELETE FROM {table} WHERE week = ?", week_id)
+
+    def add_version(self, week_id: str, version: Version) -> None:
+        same_names = (
+            "number",
+            "origin",
+            "answers",
+            "load_ids",
+            "recovery",
+            "option",
+            "restores",
+            "lower_bound",
+        )
+        row = {name: getattr(version, name) for name in same_names} | version.figures._asdict()
+        row |= {"present": version.at, "recorded_at": _stamp(version.recorded_at)}
+        self._insert("versions", row | {"week": week_id, "duties": codec.encode(version.timetable)})
+
+    def add_entry(self, week_id: str, entry: Entry) -> None:
+        row = {
+            "week": week_id,
+            "number": entry.number,
+            "serial": self._next_serial(),
+            "id": entry.news.id,
+            "body": entry.news.model_dump_json(exclude_none=True),
+            "learnt_at": entry.learnt_at,
+            "version": entry.version,
+            "recorded_at": _stamp(entry.recorded_at),
+        }
+        self._insert("entries", row)
+
+    def add_menu(self, recovery: Recovery) -> int:
+        week_id = recovery.situation.week.id
+        number: int = self._rows("SELECT count(*) + 1 FROM menus WHERE week = ?", week_id)[0][0]
+        duties, uses = codec.encode_edits(
+            recovery.reference, [option.timetable for option in recovery.options]
+        )
+        menu = {
+            "week": week_id,
+            "number": number,
+            "serial": self._next_serial(),
+            "version": recovery.version.number,
+            "answers": recovery.version.answers + len(recovery.entries),
+            "search": json.dumps(asdict(recovery.search)),
+            "recorded_at": _stamp(datetime.now(UTC)),
+            "duties": duties,
+        }
+        self._insert("menus", menu)
+        options = [
+            {"week": week_id, "menu": number, "number": option.number, "bound": option.bound}
+            | {"duty_lines": json.dumps(used), **option.figures._asdict()}
+            for option, used in zip(recovery.options, uses, strict=True)
+        ]
+        self._insert("options", *options)
+        return number
+
+    def add_handoff(self, week_id: str, version: int, ok: bool, detail: str) -> None:
+        query = "SELECT count(*) + 1 FROM handoffs WHERE week = ? AND version = ?"
+        row = {"week": week_id, "version": version, "attempt": self._rows(query, week_id, version)[0][0]}
+        self._insert("handoffs", row | {"ok": ok, "detail": detail, "recorded_at": _stamp(datetime.now(UTC))})
+
+    def progress(self, week_id: str) -> tuple[int, int]:
+        """How many versions and how many entries the week has."""
+        query = "SELECT (SELECT count(*) FROM versions WHERE week = $1), (SELECT count(*) FROM entries WHERE week = $1)"
+        versions, entries = self._rows(query, week_id)[0]
+        return versions, entries
+
+    def _next_serial(self) -> int:
+        serials = " UNION ALL ".join(f"SELECT serial FROM {table}" for table in ("weeks", "entries", "menus"))
+        return int(self._rows(f"SELECT coalesce(max(serial), 0) + 1 FROM ({serials})")[0][0])
+
+    def _insert(self, table: str, *rows: Mapping[str, object]) -> None:
+        places = ", ".join([f"({', '.join('?' * len(rows[0]))})"] * len(rows))
+        values = (value for row in rows for value in row.values())
+        self._rows(f"INSERT INTO {table} ({', '.join(rows[0])}) VALUES {places}", *values)
+
+
+def _stamp(moment: datetime) -> datetime:
+    return moment.astimezone(UTC).replace(tzinfo=None)
