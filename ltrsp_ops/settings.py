@@ -112,8 +112,8 @@ class ExportSettings(Record):
         examples=[{"load_id": "Order", "truck": "Unit", "day": "Date", "block": "From", "mill": "To"}],
         description="The CSV columns to write, in order, each with its header; all of them if unset.",
     )
-    delimiter: Literal[",", ";", "\t"] = Field(
-        default=",", description="Between CSV cells. With a semicolon, tonnes get a decimal comma."
+    delimiter: Literal["comma", "semicolon", "tab"] = Field(
+        default="comma", description="comma, semicolon or tab. A semicolon gives tonnes a decimal comma."
     )
     sender: str = Field(default="LTRSP", pattern=_PARTY_ID, description="Your X12 id, 2 to 15 characters.")
     receiver: str = Field(default="TMS", pattern=_PARTY_ID, description="The X12 id of the TMS.")
@@ -125,7 +125,7 @@ class ExportSettings(Record):
 class HandOffSettings(Record):
     """The command that passes each accepted plan to the TMS. It runs without a shell."""
 
-    command: tuple[Name, ...] = Field(
+    command: tuple[str, ...] = Field(
         default=(),
         examples=[["cp", "{file}", "/srv/tms/incoming/"]],
         description="The program and its arguments. {file} is the export, which is also its standard input.",
