@@ -98,8 +98,8 @@ class Network:
         (name, day), grid = truck_day, self.grid
         truck = self.situation.trucks[name]
         keep = (arcs["end"] <= grid.day_slots) & ~(grid.leaves_base(arcs) & (arcs["product"] != EMPTY))
-        if yesterday := self.finished.get((name, day - 1)):
-            keep &= arcs["start"] >= grid.slot_at(day, yesterday.moves[-1].end + truck.rest_minutes)
+        for earlier in filter(None, (self.finished.get((name, before)) for before in range(day))):
+            keep &= arcs["start"] >= grid.slot_at(day, earlier.moves[-1].end + truck.rest_minutes)
         if truck_day not in self.problem.pinned:
             # Staying at home is always legal, so no least-trouble plan has an idle call on such a day.
             keep &= ~self._idle(arcs)

@@ -1,8 +1,9 @@
 """The MILP's constraints: the paper's, then the drivers' hours and the pins."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -131,22 +132,30 @@ def _shifts(columns: Columns) -> Iterator[Rows]:
 
 
 def _rests(columns: Columns) -> Iterator[Rows]:
-    """At each time of departure, a truck is not both still resting from the day before and already out."""
-    situation, grid = columns.network.situation, columns.network.grid
-    spans = {part.truck_day: span for part, span in zip(columns.parts, columns.spans, strict=True)}
-    for (truck, day), today in spans.items():
-        if not (tomorrow := spans.get((truck, day + 1))):
-            continue
-        ends = today.start + np.flatnonzero(grid.ends_route(columns.arcs[today]))
-        departures = tomorrow.start + np.flatnonzero(grid.leaves_base(columns.arcs[tomorrow]))
-        rested = grid.minutes(day, columns.arcs["end"][ends]) + situation.trucks[truck].rest_minutes
-        leaves = grid.minutes(day + 1, columns.arcs["start"][departures])
-        times = np.unique(leaves[leaves < rested.max(initial=0)])[:, None]
-        (rest_rows, resting), (out_rows, out) = np.nonzero(rested > times), np.nonzero(leaves <= times)
-        if len(times):
-            yield pack(
-                len(times), -math.inf, 1, (rest_rows, ends[resting], 1), (out_rows, departures[out], 1)
+    """At each time of departure, a truck is not both still resting from an earlier day and already out."""
+    grid, arcs = columns.network.grid, columns.arcs
+    returns, departs = grid.ends_route(arcs), grid.leaves_base(arcs)
+    spans: dict[str, list[tuple[int, slice]]] = defaultdict(list)
+    for part, span in zip(columns.parts, columns.spans, strict=True):
+        spans[part.truck_day[0]].append((part.truck_day[1], span))
+    for truck, days in spans.items():
+        rest = columns.network.situation.trucks[truck].rest_minutes
+        for (earlier, before), (later, after) in combinations(days, 2):
+            ends, starts = (
+                before.start + np.flatnonzero(returns[before]),
+                after.start + np.flatnonzero(departs[after]),
             )
+            rested = grid.minutes(earlier, arcs["end"][ends]) + rest
+            leaves = grid.minutes(later, arcs["start"][starts])
+            times = np.unique(leaves[leaves < rested.max(initial=0)])[:, None]
+            if len(times):
+                (rest_rows, resting), (out_rows, out) = (
+                    np.nonzero(rested > times),
+                    np.nonzero(leaves <= times),
+                )
+                yield pack(
+                    len(times), -math.inf, 1, (rest_rows, ends[resting], 1), (out_rows, starts[out], 1)
+                )
 
 
 def _pins(columns: Columns) -> Iterator[Rows]:
