@@ -1,18 +1,30 @@
 """The `ltrsp` command. A command's module is imported only when that command runs."""
 
+import time
+from contextvars import ContextVar
+
+# A budget covers the whole command, imports included.
+STARTED: ContextVar[float] = ContextVar("started")
+
 # Each command lives in the module of its name, as a function `command` or a Typer group `app`.
 COMMANDS = {
+    "demo": "Walk through a synthetic week, from plan to export.",
     "plan": "Plan a week, or store a plan made elsewhere.",
     "check": "Name every rule that a plan breaks.",
     "recover": "Record an event and offer recovery options.",
+    "event": "Report, extend, end or withdraw an event without a file.",
     "accept": "Make an option the current plan.",
+    "rollback": "Go back to an earlier plan, as a new version.",
     "template": "Write an example week to fill in with your own data.",
     "schema": "Print the JSON Schemas of weeks, plans and events.",
     "init": "Make the service's folders and settings file.",
+    "backup": "Copy the memory to one file.",
+    "restore": "Replace the memory with a backup.",
 }
 
 
 def main() -> None:
+    STARTED.set(time.monotonic())
     from ltrsp_ops.cli.application import run
 
     run(COMMANDS)

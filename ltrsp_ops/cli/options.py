@@ -21,6 +21,13 @@ WeekId = Annotated[
     str | None,
     typer.Option("--week", metavar="ID", help="The week to work on. Default: that of the latest event."),
 ]
+WeekFile = Annotated[
+    Path, typer.Argument(metavar="WEEK", help="A JSON file, an .xlsx workbook or a folder of CSV files.")
+]
+LateTime = Annotated[
+    str | None,
+    typer.Option("--at", metavar="TIME", help="When drivers hear of it, if later than the last event."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 
 

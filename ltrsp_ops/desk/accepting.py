@@ -78,8 +78,8 @@ def _refuse_if_overtaken(ledger: Ledger, menu: StoredMenu, instead: bool) -> Non
             "To overrule that choice, add --instead."
         )
     raise ConflictError(
-        f"Recovery {menu.number} is stale: it starts from version {menu.version}, and the plan is now version "
-        f"{current.number}. Get a new menu with `ltrsp recover`."
+        f"Recovery {menu.number} is stale: it starts from version {menu.version}, and the plan is now "
+        f"version {current.number}. Get a new menu with `ltrsp recover`."
     )
 
 

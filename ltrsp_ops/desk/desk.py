@@ -28,7 +28,7 @@ class Desk:
     def settings(self) -> "Settings":
         from ltrsp_ops.exchange.settings_file import read_settings
 
-        return read_settings(self.home)
+        return read_settings(self.home, self.warn)
 
     def require_plan(self) -> None:
         if not self.memory.exists():

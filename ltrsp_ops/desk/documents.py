@@ -10,7 +10,7 @@ Document = dict[str, Any]
 
 
 def recovery_document(recovery: Recovery) -> Document:
-    from ltrsp_ops.views.menu import menu_document
+    from ltrsp_ops.views.options import menu_document
 
     situation, search, extra = recovery.situation, recovery.search, menu_document(recovery)
     options = [
@@ -19,7 +19,7 @@ def recovery_document(recovery: Recovery) -> Document:
             "option": option.number,
             **option.figures._asdict(),
             "bound": option.bound,
-            "gap": round(option.gap, 6),
+            "gap": round(option.gap, 8),
         }
         for option, more in zip(recovery.options, extra.pop("options"), strict=True)
     ]

@@ -36,7 +36,7 @@ def find_menu(
     watcher: Watcher | None = None,
     show_first: ShowFirst | None = None,
 ) -> Recovery:
-    """Stores nothing, and holds no lock. `show_first` gets the most stable option once it has been checked."""
+    """Stores nothing, and holds no lock. `show_first` gets the most stable option once it is checked."""
     began = time.monotonic() if request.started is None else request.started
     past = started_before(ledger.followed, ledger.situation.now)
     pinned = read_pins(ledger, request.pins)

@@ -9,9 +9,9 @@ from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.ledger import Ledger
 from ltrsp_ops.domain.amendments import Amendment, News, TimePassed
 from ltrsp_ops.domain.history import Entry
-from ltrsp_ops.domain.spelling import quote
+from ltrsp_ops.domain.spelling import quote, some_of
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.exchange.event_reader import EventDraft
+from ltrsp_ops.exchange.event_reader import EventDraft, read_moment
 from ltrsp_ops.memory.reader import Reader
 from ltrsp_ops.memory.writer import Writer
 
@@ -22,27 +22,39 @@ _SUBJECTS = ("event", "truck", "road", "via", "site", "mill", "block", "product"
 
 @dataclass(frozen=True)
 class Receipt:
-    ledger: Ledger  # as it stood just after this news
+    week: str
     entry: Entry
     is_new: bool
     notices: tuple[str, ...]
 
-    @property
-    def week(self) -> str:
-        return self.ledger.week.id
-
 
 def record(desk: Desk, draft: EventDraft, week_id: str | None = None) -> Receipt:
-    desk.require_plan()
-    with desk.memory.writing() as writer:
-        return _Journal(desk, writer).enter(draft, week_id)
+    return report(desk, [draft], week_id)[1][0]
 
 
-def preview(desk: Desk, draft: EventDraft, week_id: str | None = None) -> Receipt:
-    """What `record` would return. Nothing is stored."""
+def report(
+    desk: Desk,
+    drafts: Sequence[EventDraft],
+    week_id: str | None = None,
+    at: str | None = None,
+    *,
+    store: bool = True,
+) -> tuple[Ledger, list[Receipt]]:
+    """Records all of one week's news or none of it, and then that time has passed until `at`."""
     desk.require_plan()
-    with desk.memory.reading() as reader:
-        return _Journal(desk, reader).enter(draft, week_id)
+    with desk.memory.writing() if store and (drafts or at) else desk.memory.reading() as session:
+        journal = _Journal(desk, session)
+        receipts = [journal.enter(drafts[place], week_id) for place in journal.in_turn(drafts)]
+        weeks = list(dict.fromkeys(receipt.week for receipt in receipts))
+        if len(weeks) > 1:
+            raise InputError(
+                f"These events fall in several weeks ({some_of(weeks)}). Recover one week at a time."
+            )
+        ledger = journal.ledger(weeks[0] if weeks else desk.find_week(session, week_id))
+        if at:
+            passed = {"id": UNNAMED, "type": "time_passed", "at": read_moment(at, ledger.week)}
+            receipts.append(journal.enter(EventDraft(passed, "--at"), ledger.week.id))
+        return journal.ledger(ledger.week.id), receipts
 
 
 def record_all(desk: Desk, drafts: Sequence[EventDraft]) -> list[Receipt | InputError]:
@@ -54,7 +66,7 @@ def record_all(desk: Desk, drafts: Sequence[EventDraft]) -> list[Receipt | Input
     outcomes: dict[int, Receipt | InputError] = {}
     with desk.memory.writing() as writer:
         journal = _Journal(desk, writer)
-        for place in sorted(range(len(drafts)), key=lambda place: journal.turn_of(drafts[place])):
+        for place in journal.in_turn(drafts):
             try:
                 outcomes[place] = journal.enter(drafts[place])
             except InputError as error:
@@ -75,7 +87,7 @@ class _Journal:
         notices: list[str] = []
         ledger, news = self._read(draft, week_id, notices)
         if known_in := self._session.week_of_news(news.id):
-            return _repeat(self._ledger(known_in), news, draft.source)
+            return _repeat(self.ledger(known_in), news, draft.source)
         try:
             ledger = self._ledgers[ledger.week.id] = ledger.with_news(news)
         except InputError as error:
@@ -88,9 +100,13 @@ class _Journal:
             )
         if isinstance(self._session, Writer):
             self._session.add_entry(ledger.week.id, entry)
-        return Receipt(ledger, entry, is_new=True, notices=tuple(notices))
+        return Receipt(ledger.week.id, entry, is_new=True, notices=tuple(notices))
 
-    def turn_of(self, draft: EventDraft) -> tuple[str, bool]:
+    def in_turn(self, drafts: Sequence[EventDraft]) -> list[int]:
+        places = list(range(len(drafts)))
+        return sorted(places, key=lambda place: self._turn(drafts[place])) if len(drafts) > 1 else places
+
+    def _turn(self, draft: EventDraft) -> tuple[str, bool]:
         """By time, and an amendment after an event of the same minute."""
         with suppress(InputError):
             return (news := self._read(draft, None, [])[1]).at, isinstance(news, Amendment)
@@ -102,12 +118,12 @@ class _Journal:
             week_id = self._desk.find_week(self._session, week_id)
         elif isinstance(amended := draft.fields.get("event"), str) and amended.isprintable():
             week_id = self._session.week_of_news(amended)
-        ledger = self._ledger(week_id or draft.pick_week(self._weeks).id)
+        ledger = self.ledger(week_id or draft.pick_week(self._weeks).id)
         earlier = [e.news for e in ledger.entries if not isinstance(e.news, Amendment | TimePassed)]
         news = draft.resolve(ledger.week, notices.append, earlier)
         return ledger, news.model_copy(update={"id": _name(news)}) if news.id == UNNAMED else news
 
-    def _ledger(self, week_id: str) -> Ledger:
+    def ledger(self, week_id: str) -> Ledger:
         if week_id not in self._ledgers:
             self._ledgers[week_id] = Ledger.read(self._session, week_id)
         return self._ledgers[week_id]
@@ -119,14 +135,14 @@ def _repeat(ledger: Ledger, news: News, source: str) -> Receipt:
     for name in {**was, **now}:
         if was.get(name) != now.get(name):
             raise InputError(
-                f"{source}: id: {quote(news.id)} is already recorded in week {quote(ledger.week.id)} with other "
-                f"content ({name} was {_shown(was.get(name))}, and is now {_shown(now.get(name))}). "
+                f"{source}: id: {quote(news.id)} is already recorded in week {quote(ledger.week.id)} with "
+                f"other content ({name} was {_shown(was.get(name))}, not {_shown(now.get(name))}). "
                 "Give new news a new id. To correct an event, use `ltrsp event extend`, `end` or `withdraw`."
             )
     version = ledger.answered_by(entry)
     answer = f", and version {version.number} answers it" if version else ""
     notice = f"Note: {quote(news.id)} is already recorded{answer}. It counts once."
-    return Receipt(ledger, entry, is_new=False, notices=(notice,))
+    return Receipt(ledger.week.id, entry, is_new=False, notices=(notice,))
 
 
 def _shown(value: Any) -> str:

@@ -32,9 +32,7 @@ class Vetter:
         unpinned = [key for key in self._problem.pinned if point.timetable.get(key) != reference.get(key)]
         faults = [*map(str, verdict.faults), *(f"{truck} is pinned, yet changed" for truck, _ in unpinned)]
         if faults:
-            self._warn(
-                f"Warning: a plan failed the rule check and is left out. This is a fault in ltrsp: {faults[0]}"
-            )
+            self._warn(f"Warning: a plan is left out, through a fault in ltrsp. It broke a rule: {faults[0]}")
             return None
         bound = bound_in_cents(point.bound, verdict.figures.total)
         return Option(number, verdict.figures, bound, lambda: point.timetable)

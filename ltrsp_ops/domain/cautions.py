@@ -17,7 +17,7 @@ def cautions(situation: Situation, news: News, followed: Timetable) -> Iterator[
         yield from _already_picked_up(situation, event)
     elif event:
         window = window_of(situation, event)
-        yield from _out_of_reach(situation, window)
+        yield from _already_over(situation, window)
         if isinstance(event, events.RoadClosure):
             yield from _on_the_closed_road(situation, event, window, followed)
         if isinstance(event, events.TruckHold):
@@ -28,12 +28,9 @@ def _when(situation: Situation, minute: float) -> str:
     return situation.calendar.local_time(int(minute)).replace("T", " ")
 
 
-def _out_of_reach(situation: Situation, window: Window) -> Iterator[str]:
-    calendar = situation.calendar
+def _already_over(situation: Situation, window: Window) -> Iterator[str]:
     if window.end <= situation.now:
         yield f"{window.event} was over at {_when(situation, window.end)}, before the desk learnt of it."
-    if window.start >= calendar.day_starts[-1] + calendar.day_length:
-        yield f"{window.event} starts at {_when(situation, window.start)}, after the week's last day has ended."
 
 
 def _on_the_closed_road(
@@ -41,8 +38,8 @@ def _on_the_closed_road(
 ) -> Iterator[str]:
     for truck, move in sorted(drives_caught(situation, event, window, followed).items()):
         yield (
-            f"{truck} is already on the closed road from {move.origin} to {move.to}. The options assume that it "
-            f"gets through by {_when(situation, move.end)}: call the driver."
+            f"{truck} is already on the closed road from {move.origin} to {move.to}. The options "
+            f"assume that it gets through by {_when(situation, move.end)}: call the driver."
         )
 
 

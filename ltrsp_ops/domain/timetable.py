@@ -29,13 +29,16 @@ Timetable = dict[TruckDay, Duty]
 
 
 def to_timetable(plan: Plan, week: Week) -> Timetable:
-    """The plan's days must be days of the week, with one route per truck and day."""
+    """The plan's days must be days of the week. Two routes of one truck and day are strung together."""
     calendar = Calendar(week)
-    return {
-        (route.truck, week.days.index(route.day)): Duty(tuple(_moves(route, calendar)), route.stranded)
-        for route in plan.routes
-        if route.steps
-    }
+    timetable: Timetable = {}
+    for route in plan.routes:
+        key, moves = (route.truck, week.days.index(route.day)), tuple(_moves(route, calendar))
+        if key in timetable:
+            moves = tuple(sorted(timetable[key].moves + moves, key=lambda move: move.start))
+        if moves:
+            timetable[key] = Duty(moves, route.stranded)
+    return timetable
 
 
 def to_plan(timetable: Timetable, week: Week) -> Plan:

@@ -86,7 +86,7 @@ def explained(path: Path) -> Iterator[None]:
 
 def _explain(path: Path, error: Exception) -> str:
     if any(os.strerror(code) in str(error) for code in _FULL):
-        return f"The disk that holds {path} is full. What was stored before is intact. Free some space and try again."
+        return f"The disk that holds {path} is full. What was stored before is intact. Free some space."
     if is_read_only(error):
         return (
             f"{path} is read-only, or in a folder that this user may not write to. What was stored before is "

@@ -148,13 +148,14 @@ class Memory:
 
     def _copy_out(self, target: Path | None, reason: str) -> Path:
         with files.explained(target or self.path):
-            target = target or self._backup_path(reason)
+            if target is None or target.is_dir():
+                target = self._backup_path(reason, target)
             target.parent.mkdir(parents=True, exist_ok=True)
             files.copy(self.path, target)
         return target
 
-    def _backup_path(self, reason: str) -> Path:
-        folder = self.path.parent / "backups"
+    def _backup_path(self, reason: str, folder: Path | None = None) -> Path:
+        folder = folder or self.path.parent / "backups"
         folder.mkdir(exist_ok=True)
         stem = f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{reason}"
         names = (folder / f"{stem}{f'-{copy}' if copy > 1 else ''}.duckdb" for copy in count(1))

@@ -54,7 +54,7 @@ class Writer(Reader):
 
     def add_menu(self, recovery: Recovery) -> int:
         week_id = recovery.situation.week.id
-        number: int = self._rows("SELECT count(*) + 1 FROM menus WHERE week = ?", week_id)[0][0]
+        number = self._count("menus", week_id) + 1
         duties, uses = codec.encode_edits(
             recovery.reference, [option.timetable for option in recovery.options]
         )
@@ -84,9 +84,10 @@ class Writer(Reader):
 
     def progress(self, week_id: str) -> tuple[int, int]:
         """How many versions and how many entries the week has."""
-        query = "SELECT (SELECT count(*) FROM versions WHERE week = $1), (SELECT count(*) FROM entries WHERE week = $1)"
-        versions, entries = self._rows(query, week_id)[0]
-        return versions, entries
+        return self._count("versions", week_id), self._count("entries", week_id)
+
+    def _count(self, table: str, week_id: str) -> int:
+        return int(self._rows(f"SELECT count(*) FROM {table} WHERE week = ?", week_id)[0][0])
 
     def _next_serial(self) -> int:
         serials = " UNION ALL ".join(f"SELECT serial FROM {table}" for table in ("weeks", "entries", "menus"))

@@ -106,7 +106,8 @@ class Checker:
             if moves[: len(done)] != done or (
                 len(moves) > len(done) and moves[len(done)].start < situation.now
             ):
-                message = f"the route differs from what was done before {situation.calendar.local_time(situation.now)}"
+                now = situation.calendar.local_time(situation.now)
+                message = f"the route differs from what was done before {now}"
                 yield Fault(Rule.PAST, message, key[0], situation.week.days[key[1]])
 
     def _figures(self, timetable: Timetable, duties: list[DutyVerdict], moved: dict[Stock, float]) -> Figures:

@@ -97,7 +97,7 @@ def _has_rested(situation: Situation, course: Course, key: TruckDay, leaves: int
 
 
 def _wait(situation: Situation, key: TruckDay, halt: Halt, until: int) -> Halt:
-    """Wait until `until`. If that is past even the overtime allowance, the day ended stranded when hours did."""
+    """Wait until `until`. Past even the overtime allowance, the truck was stranded when its hours ran out."""
     if not halt.done or not halt.undone:
         return halt
     last, slot = halt.done[-1], situation.calendar.slot

@@ -1,0 +1,59 @@
+"""From news to a menu on the screen: what `recover` and `event` have in common."""
+
+from collections.abc import Sequence
+
+from ltrsp_ops.cli.output import print_json, warn
+from ltrsp_ops.cli.search_options import searching
+from ltrsp_ops.desk import recovering, reporting
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.desk.documents import recovery_document
+from ltrsp_ops.desk.ledger import Ledger
+from ltrsp_ops.desk.pins import read_pins
+from ltrsp_ops.desk.request import Request
+from ltrsp_ops.domain.history import Recovery
+from ltrsp_ops.errors import LtrspError
+from ltrsp_ops.exchange.event_reader import EventDraft
+
+
+def offer(
+    desk: Desk,
+    drafts: Sequence[EventDraft],
+    request: Request,
+    *,
+    week_id: str | None,
+    at: str | None = None,
+    what_if: bool,
+    show_all: bool,
+    as_json: bool,
+) -> None:
+    if request.pins and not what_if:
+        # A pin that cannot hold is refused before anything is recorded.
+        read_pins(reporting.report(desk, drafts, week_id, at, store=False)[0], request.pins)
+    ledger, receipts = reporting.report(desk, drafts, week_id, at, store=not what_if)
+    for receipt in receipts:
+        for notice in receipt.notices:
+            warn(notice)
+    recovery = None
+    if receipts and all(ledger.answered_by(receipt.entry) for receipt in receipts):
+        recovery = desk.recovery_for(ledger, receipts[-1].entry.news.id)
+    recovery = recovery or _search(desk, ledger, request, what_if)
+    if as_json:
+        print_json(recovery_document(recovery))
+        for warning in recovery.warnings:
+            warn(f"Note: {warning}")
+    else:
+        from ltrsp_ops.views.menu import print_menu
+        from ltrsp_ops.views.text import open_console
+
+        print_menu(open_console(), recovery, show_all)
+
+
+def _search(desk: Desk, ledger: Ledger, request: Request, what_if: bool) -> Recovery:
+    try:
+        with searching(request) as (stop, progress):
+            recovery = recovering.find_menu(desk, ledger, request, stop, progress, progress.show_most_stable)
+            return recovery if what_if else recovering.store_menu(desk, recovery)
+    except (LtrspError, KeyboardInterrupt):
+        if ledger.pending and not what_if:
+            warn("Note: the event is recorded. `ltrsp recover` with no file looks for its menu again.")
+        raise

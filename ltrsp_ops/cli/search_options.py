@@ -1,0 +1,77 @@
+"""Flags of the commands that search, and what happens on screen while they do."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ltrsp_ops.cli import STARTED
+from ltrsp_ops.errors import InputError
+
+if TYPE_CHECKING:
+    from ltrsp_ops.desk.request import Request
+    from ltrsp_ops.settings import RecoverySettings
+    from ltrsp_ops.views.progress import Progress
+
+Seconds = Annotated[
+    float | None, typer.Option("--budget", metavar="S", help="Seconds for the whole command. Default: 30.")
+]
+Work = Annotated[
+    float | None,
+    typer.Option("--work", metavar="S", help="Counted work in place of the clock, so that a --seed repeats."),
+]
+StrategyName = Annotated[
+    str | None,
+    typer.Option("--strategy", metavar="NAME", help="learned, gap, grid, dichotomic or exhaustive."),
+]
+EngineName = Annotated[str | None, typer.Option("--engine", metavar="NAME", help="routes (default) or arcs.")]
+SolverName = Annotated[
+    str | None, typer.Option("--solver", metavar="NAME", help="highs (default) or gurobi.")
+]
+Threads = Annotated[
+    int | None, typer.Option("--threads", min=1, max=1024, metavar="N", help="Cores to use. Default: all.")
+]
+Seed = Annotated[int, typer.Option("--seed", min=0, max=2**31 - 1, metavar="N", help="Seeds the search.")]
+AllowOvertime = Annotated[
+    bool | None,
+    typer.Option("--allow-overtime/--no-overtime", help="Let options use the week's overtime allowance."),
+]
+Pins = Annotated[
+    list[str] | None,
+    typer.Option("--pin", metavar="TRUCK[:DAY]", help="Keep these routes as they are. May be repeated."),
+]
+WhatIf = Annotated[bool, typer.Option("--what-if", help="Show the menu, but record nothing.")]
+ShowAll = Annotated[bool, typer.Option("--all", help="List every option, not only those that differ much.")]
+
+
+def request_from(settings: "RecoverySettings", **flags: Any) -> "Request":
+    from ltrsp_ops.desk.request import Request
+
+    if flags.get("budget") is not None and flags.get("work") is not None:
+        raise InputError("Give --budget or --work, not both.")
+    return Request.from_settings(settings, started=STARTED.get(None), **flags)
+
+
+@contextmanager
+def searching(request: "Request") -> Iterator[tuple[threading.Event, "Progress"]]:
+    """Shows progress. A first Ctrl-C ends the search and keeps what it has found; a second gives up."""
+    from ltrsp_ops.views.progress import Progress
+    from ltrsp_ops.views.text import open_console
+
+    stop = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        with Progress(
+            open_console(stderr=True), request.budget if request.work is None else None
+        ) as progress:
+            yield stop, progress
+    finally:
+        signal.signal(signal.SIGINT, usual)

@@ -1,0 +1,34 @@
+"""Judge plans that are in files. No memory is needed."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+
+from ltrsp_ops.domain.amending import apply_news
+from ltrsp_ops.domain.situation import undisturbed
+from ltrsp_ops.domain.timetable import to_timetable
+from ltrsp_ops.exchange.event_reader import read_event
+from ltrsp_ops.exchange.plan_reader import read_plan
+from ltrsp_ops.exchange.week_reader import read_week
+from ltrsp_ops.rules.checker import Verdict, check_plan
+
+
+def check_files(
+    week_file: Path,
+    plan_file: Path,
+    recoveries: Iterable[tuple[Path, Path]],
+    warn: Callable[[str], None],
+    headers: Mapping[str, str],
+) -> tuple[Path, Verdict]:
+    """The first plan that breaks a rule, or else the last. Each recovery is an event and the plan after it."""
+    week = read_week(week_file, warn)
+    situation, plan = undisturbed(week), read_plan(plan_file, week, warn, headers)
+    verdict = check_plan(plan, situation)
+    for event_file, following in recoveries:
+        if verdict.faults:
+            break
+        reference = to_timetable(plan, week)
+        news = read_event(event_file, week, warn, list(situation.events.values()))
+        situation = apply_news(situation, news, reference)
+        plan_file, plan = following, read_plan(following, week, warn, headers)
+        verdict = check_plan(plan, situation, reference)
+    return plan_file, verdict
