@@ -1,0 +1,1 @@
+"""What a dispatcher reads: the menu, instructions, tables and the report."""

@@ -1,0 +1,88 @@
+"""`ltrsp show`: one option or version in full."""
+
+from rich.console import Console
+
+from ltrsp_ops.domain.history import Recovery
+from ltrsp_ops.domain.timetable import TruckDay
+from ltrsp_ops.reasons.damage import damage
+from ltrsp_ops.views.comparison import Comparison
+from ltrsp_ops.views.explanations import damage_summary, fault_in_words
+from ltrsp_ops.views.instructions import print_instructions, steps_in_words
+from ltrsp_ops.views.layout import BAD, FAINT, add_row, heading, paragraph, print_list, table, text
+from ltrsp_ops.views.menu import print_news
+from ltrsp_ops.views.text import Wording, counted, quantity, sentence, tonnes
+from ltrsp_ops.views.timeline import print_timeline
+
+MOST_FAULTS = 8
+
+
+def print_damage(console: Console, recovery: Recovery) -> None:
+    words, broken = Wording(recovery.situation.week), damage(recovery)
+    print_news(console, words, recovery)
+    paragraph(console, damage_summary(words, broken))
+    faults = [fault for fault in broken.faults if fault.minute is not None or fault.truck]
+    print_list(console, [fault_in_words(words, fault) for fault in faults[:MOST_FAULTS]])
+    if len(faults) > MOST_FAULTS:
+        paragraph(console, f"and {len(faults) - MOST_FAULTS} more; --json lists them all", FAINT, indent=2)
+    console.print()
+
+
+def print_details(console: Console, plan: Comparison) -> None:
+    _print_title(console, plan)
+    if plan.previous:
+        print_instructions(console, plan.situation.week, plan.before, plan.after, plan.situation.now)
+    print_timeline(console, plan.words, plan.days, plan.after, plan.before if plan.previous else None)
+    if plan.mills:
+        heading(console, "Mills")
+        print_list(console, [(plan.words.site(mill), notice) for mill, notice in plan.mills.items()])
+    _print_unmet(console, plan)
+
+
+def print_truck(console: Console, plan: Comparison, truck: str, days: list[TruckDay]) -> None:
+    """What changes for one driver, then the rest of that truck's week."""
+    _print_title(console, plan)
+    before, after = ({key: side[key] for key in days if key in side} for side in (plan.before, plan.after))
+    changed = [key for key in plan.days if key[0] == truck] if plan.previous else []
+    if changed:
+        print_instructions(console, plan.situation.week, before, after, plan.situation.now)
+    elif plan.previous:
+        paragraph(console, f"Nothing changes for {truck}.")
+    coming = [key for key in days if key in after and after[key].moves[-1].end > plan.situation.now]
+    for key in coming:
+        if key not in changed:
+            heading(console, f"{truck}, {plan.words.date(key[1])}", "unchanged" if plan.previous else "")
+            steps = steps_in_words(plan.words, after[key])
+            print_list(console, [(plan.words.clock(minute), step) for minute, step in steps.items()])
+    if not coming:
+        paragraph(console, f"{truck} has no route to come this week.")
+    print_timeline(console, plan.words, changed, after, before)
+
+
+def _print_title(console: Console, plan: Comparison) -> None:
+    paragraph(console, text(f"{plan.title}: ", "bold") + text(plan.summary))
+    for line in plan.trouble:
+        paragraph(console, line, f"bold {BAD}")
+
+
+def _print_unmet(console: Console, plan: Comparison) -> None:
+    """Shortfalls smaller than any load are in every plan, so they share a line."""
+    scraps = [row for row in plan.unmet if row["cause"] == "load size"]
+    rows = [row for row in plan.unmet if row["cause"] != "load size"]
+    if plan.unmet:
+        heading(console, "Unmet tonnes", "what stands in the way of one more load")
+    if rows:
+        reasons = table("Mill", "Product", ">Tonnes", "Cause", "What was checked")
+        for row in rows:
+            mill, amount = plan.words.site(row["mill"]), quantity(row["tonnes"])
+            add_row(reasons, mill, row["product"], amount, row["cause"], row["detail"])
+        console.print(reasons)
+    if scraps:
+        total = tonnes(sum(row["tonnes"] for row in scraps))
+        paragraph(
+            console,
+            f"Load size: {total} over {counted(len(scraps), 'order')}. {sentence(scraps[0]['detail'])}:",
+        )
+        orders = (
+            f"{plan.words.site(row['mill'])} {row['product']} {quantity(row['tonnes'])}" for row in scraps
+        )
+        paragraph(console, ", ".join(orders), FAINT, indent=2)

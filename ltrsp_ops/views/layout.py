@@ -1,0 +1,54 @@
+"""Terminal building blocks. Every piece of text goes through `plain` here."""
+
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from ltrsp_ops.views.text import plain
+
+GOOD, CAUTION, BAD, FAINT = "green", "yellow", "red", "dim"
+
+Cell = str | Text
+
+
+def text(content: str, style: str = "") -> Text:
+    return Text(plain(content), style)
+
+
+def paragraph(console: Console, content: Cell, style: str = "", indent: int = 0) -> None:
+    line = text(content, style) if isinstance(content, str) else content
+    for wrapped in line.wrap(console, max(console.width - indent, 10), overflow="fold"):
+        wrapped.rstrip()
+        console.print(Text(" " * indent) + wrapped)
+
+
+def heading(console: Console, title: str, note: str = "") -> None:
+    console.print()
+    paragraph(console, Text.assemble(text(title, "bold"), text(note and f"  {note}", FAINT)))
+
+
+def table(*headers: str) -> Table:
+    """A header that starts with `>` marks a column of figures."""
+    result = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in headers:
+        figures = header.startswith(">")
+        result.add_column(header.removeprefix(">"), justify="right" if figures else "left", overflow="fold")
+    return result
+
+
+def add_row(target: Table, *cells: Cell, style: str = "") -> None:
+    target.add_row(*(text(cell) if isinstance(cell, str) else cell for cell in cells), style=style)
+
+
+def print_list(console: Console, rows: list[tuple[Cell, ...]]) -> None:
+    """Indented rows with no header, whose last column wraps."""
+    if not rows:
+        return
+    grid = Table.grid(padding=(0, 2))
+    for _ in rows[0]:
+        grid.add_column(overflow="fold")
+    for row in rows:
+        add_row(grid, *row)
+    console.print(Padding(grid, (0, 0, 0, 2), expand=False))

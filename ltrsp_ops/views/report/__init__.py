@@ -1,0 +1,1 @@
+"""`ltrsp report`: one HTML page that needs no network."""

@@ -1,0 +1,65 @@
+"""Where the front's points, steps and ticks go in its chart."""
+
+import math
+from typing import NamedTuple
+
+from ltrsp_ops.domain.history import Option, Recovery
+from ltrsp_ops.views.text import quantity
+
+WIDTH, HEIGHT = 520, 300
+LEFT, RIGHT, TOP, BOTTOM = 66, 504, 18, 256
+
+
+class Dot(NamedTuple):
+    option: Option
+    x: float
+    y: float
+
+
+class FrontChart:
+    """Changes past the fewest are on a square-root scale: most of the saving lies in the first few."""
+
+    def __init__(self, recovery: Recovery) -> None:
+        options, planned = recovery.options, recovery.version.figures.total
+        self._fewest = options[0].figures.changes
+        self._reach = max(options[-1].figures.changes - self._fewest, 4)
+        extras = [option.figures.total - planned for option in options]
+        self._cost_ticks = _round_ticks(min(0, *extras), max(0, *extras))
+        self.dots = [
+            Dot(option, self._x(option.figures.changes), self._y(extra))
+            for option, extra in zip(options, extras, strict=True)
+        ]
+        self.zero = self._y(0)
+        self.steps = f"M{self.dots[0].x} {self.dots[0].y}" + "".join(f"H{dot.x}V{dot.y}" for dot in self.dots)
+        self.steps += f"H{RIGHT}"
+        # A weak bound is cut off at the foot of the chart rather than allowed to flatten the front.
+        self.bounds = [min(self._y(option.bound - planned), BOTTOM) for option in options]
+
+    @property
+    def y_ticks(self) -> list[tuple[float, str]]:
+        return [(self._y(tick), quantity(tick, signed=True)) for tick in self._cost_ticks]
+
+    @property
+    def x_ticks(self) -> list[tuple[float, int]]:
+        ticks = [(self._x(self._fewest), self._fewest)]
+        for changes in range(self._fewest + 1, self._fewest + self._reach + 1):
+            is_round = changes <= 10 or changes % (5 * 10 ** (len(str(changes)) - 2)) == 0
+            if is_round and self._x(changes) - ticks[-1][0] >= 48:
+                ticks.append((self._x(changes), changes))
+        return ticks
+
+    def _x(self, changes: int) -> float:
+        return round(LEFT + 16 + (RIGHT - LEFT - 32) * math.sqrt((changes - self._fewest) / self._reach), 1)
+
+    def _y(self, extra: float) -> float:
+        low, high = self._cost_ticks[0], self._cost_ticks[-1]
+        return round(BOTTOM - (BOTTOM - TOP) * (extra - low) / (high - low), 1)
+
+
+def _round_ticks(low: float, high: float) -> list[float]:
+    """About five round numbers that reach past both ends."""
+    span = max(high - low, 1)
+    power = 10.0 ** math.floor(math.log10(span / 5))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= span / 5)
+    margin = span / 50
+    return [step * n for n in range(math.floor((low - margin) / step), math.ceil((high + margin) / step) + 1)]
