@@ -40,8 +40,7 @@ def _print_change(change: Change, source: str, handed_off: bool) -> None:
     print_instructions(open_console(), change.week, change.previous.timetable, version.timetable, now)
     extra = money(figures.total - change.previous.figures.total, signed=True)
     say(f"\n{source} is now version {version.number} of week {change.week.id}.")
-    say(
-        f"{counted(figures.changes, 'change')}; total {money(figures.total)} ({extra}); {tonnes(figures.unmet_t)} unmet."
-    )
+    changes = counted(figures.changes, "change")
+    say(f"{changes}; total {money(figures.total)} ({extra}); {tonnes(figures.unmet_t)} unmet.")
     if handed_off:
         say("It has been handed off to the TMS.")

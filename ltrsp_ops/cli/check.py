@@ -29,7 +29,7 @@ def command(
     chain = chain or []
     if len(chain) % 2:
         raise InputError(f"{chain[-1]} has no plan after it. Give files in pairs: an event, then its plan.")
-    headers = {**read_settings(home_folder(home), warn).export.columns}
+    headers = dict[str, str](read_settings(home_folder(home), warn).export.columns.items())
     judged, verdict = check_files(
         week_file, plan_file, zip(chain[::2], chain[1::2], strict=True), warn, headers
     )

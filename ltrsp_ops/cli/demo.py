@@ -34,9 +34,7 @@ def command(
         raise InputError(f"{folder} is in use. Name a new or empty folder.")
     else:
         _walk_through(folder, budget)
-        say(
-            f"\nCarry on in {folder}: `ltrsp status`, `ltrsp history`, `ltrsp recover events/truck-breakdown.json`"
-        )
+        say(f"\nCarry on in {folder} with `ltrsp status` or `ltrsp recover events/truck-breakdown.json`.")
 
 
 def _walk_through(folder: Path, budget: float) -> None:

@@ -56,7 +56,7 @@ def command(
             version = planning.solve_week(desk, week, request, stop, progress, replace=replace)
         _print_plan(week, version, as_json)
         return
-    plan = read_plan(plan_file, week, warn, {**desk.settings.export.columns})
+    plan = read_plan(plan_file, week, warn, dict[str, str](desk.settings.export.columns.items()))
     if not repair:
         _print_plan(
             week, planning.store_plan(desk, week, plan, replace=replace, source=str(plan_file)), as_json
@@ -93,9 +93,8 @@ def _print_repair(week: "Week", repair: "Repair", as_json: bool) -> None:
     from ltrsp_ops.views.text import counted, open_console
 
     if not as_json and repair.faults:
-        say(
-            f"The plan had {counted(len(repair.faults), 'fault')}:\n{list_faults(repair.faults, FAULTS_SHOWN)}"
-        )
+        say(f"The plan had {counted(len(repair.faults), 'fault')}:")
+        say(list_faults(repair.faults, FAULTS_SHOWN))
         print_instructions(open_console(), week, repair.original, repair.version.timetable)
         proof = "the fewest possible" if repair.proven else "the fewest found in the time"
         say(f"\nRepaired with {counted(repair.changes, 'change')}, {proof}.")

@@ -19,7 +19,7 @@ def check_files(
     warn: Callable[[str], None],
     headers: Mapping[str, str],
 ) -> tuple[Path, Verdict]:
-    """The first plan that breaks a rule, or else the last. Each recovery is an event and the plan after it."""
+    """The first plan that breaks a rule, or else the last. A recovery is an event and the plan after it."""
     week = read_week(week_file, warn)
     situation, plan = undisturbed(week), read_plan(plan_file, week, warn, headers)
     verdict = check_plan(plan, situation)

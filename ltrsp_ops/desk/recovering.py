@@ -15,6 +15,7 @@ from ltrsp_ops.domain.amendments import Amendment, TimePassed
 from ltrsp_ops.domain.history import Option, Recovery, Search
 from ltrsp_ops.domain.timetable import started_before
 from ltrsp_ops.engine.problem import Problem
+from ltrsp_ops.errors import ConflictError
 from ltrsp_ops.search.exploration import Strategy
 from ltrsp_ops.search.front import Front, Point, Watcher, search_front
 from ltrsp_ops.search.strategies import DEFAULT_STRATEGY, named_strategy
@@ -75,6 +76,8 @@ def store_menu(desk: Desk, recovery: Recovery) -> Recovery:
     """The result is stale if someone reported or accepted during the search."""
     searched_at = recovery.version.number, recovery.version.answers + len(recovery.entries)
     with desk.memory.writing() as writer:
+        if not writer.still_holds(recovery):
+            raise ConflictError("The week was restored or replaced during the search. See `ltrsp history`.")
         is_current = writer.progress(recovery.situation.week.id) == searched_at
         number = writer.add_menu(recovery)
     return replace(recovery, number=number, state="open" if is_current else "stale")

@@ -71,7 +71,10 @@ class Reader:
 
     def menus(self, week_id: str) -> tuple[StoredMenu, ...]:
         rows = self._of_week("menus", "number, version, answers, search, recorded_at", week_id)
-        return tuple(StoredMenu(*row[:3], _search(json.loads(row[3])), _utc(row[4])) for row in rows)
+        return tuple(
+            StoredMenu(number, version, answers, _search(json.loads(search)), _utc(recorded))
+            for number, version, answers, search, recorded in rows
+        )
 
     def options(self, week_id: str, menu: int, reference: Version) -> tuple[Option, ...]:
         pools = self._rows("SELECT duties FROM menus WHERE week = ? AND number = ?", week_id, menu)
@@ -111,11 +114,11 @@ def _utc(moment: datetime) -> datetime:
 
 
 def _heading(week_id: str, fields: dict[str, Any], serial: int) -> WeekHeading:
-    return WeekHeading(week_id, **fields | {"days": tuple(fields["days"])}, serial=serial)
+    return WeekHeading(week_id, days=tuple(fields.pop("days")), serial=serial, **fields)
 
 
 def _search(fields: dict[str, Any]) -> Search:
-    return Search(**fields | {"pinned": tuple(map(tuple, fields["pinned"]))})
+    return Search(pinned=tuple((truck, day) for truck, day in fields.pop("pinned")), **fields)
 
 
 def _version(row: tuple[Any, ...]) -> Version:

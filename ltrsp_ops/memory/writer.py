@@ -86,6 +86,17 @@ class Writer(Reader):
         """How many versions and how many entries the week has."""
         return self._count("versions", week_id), self._count("entries", week_id)
 
+    def still_holds(self, recovery: Recovery) -> bool:
+        """False if the history that a search began from was restored or replaced meanwhile."""
+        basis: list[tuple[str, Version | Entry]] = [("versions", recovery.version)]
+        basis += [("entries", entry) for entry in recovery.entries[-1:]]
+        query = "SELECT 1 FROM {} WHERE week = ? AND number = ? AND recorded_at = ?"
+        week_id = recovery.situation.week.id
+        return all(
+            self._rows(query.format(table), week_id, row.number, _stamp(row.recorded_at))
+            for table, row in basis
+        )
+
     def _count(self, table: str, week_id: str) -> int:
         return int(self._rows(f"SELECT count(*) FROM {table} WHERE week = ?", week_id)[0][0])
 
