@@ -44,7 +44,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         finally:
             with suppress(OSError):
                 draft.unlink()
-    _sync_folder(path.parent)
+    sync_folder(path.parent)
 
 
 def remove_drafts(folder: Path) -> None:
@@ -54,7 +54,7 @@ def remove_drafts(folder: Path) -> None:
             draft.unlink()
 
 
-def _sync_folder(folder: Path) -> None:
+def sync_folder(folder: Path) -> None:
     # Windows and some network shares cannot sync a folder.
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)

@@ -25,6 +25,9 @@ COMMANDS = {
     "template": "Write an example week to fill in with your own data.",
     "schema": "Print the JSON Schemas of weeks, plans and events.",
     "init": "Make the service's folders and settings file.",
+    "serve": "Watch inbox/ for events and answer in outbox/.",
+    "schedule": "List the weekly training runs, or run those due.",
+    "doctor": "Check the settings, folders, memory, solver and policy.",
     "backup": "Copy the memory to one file.",
     "restore": "Replace the memory with a backup.",
 }

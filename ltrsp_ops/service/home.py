@@ -49,6 +49,10 @@ class Folders:
         """The service's locks and its record of training runs."""
         return self.home / ".service"
 
+    @property
+    def serve_lock(self) -> Path:
+        return self.state / "serve.lock"
+
     def all(self) -> tuple[Path, ...]:
         plans = self.home / "plans"
         return self.inbox, self.working, self.done, self.failed, self.outbox, plans, self.policies, self.state

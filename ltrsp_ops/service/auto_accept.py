@@ -1,0 +1,60 @@
+"""The rule under which the service may accept an option with nobody looking."""
+
+from dataclasses import replace
+
+from ltrsp_ops.desk import hand_off
+from ltrsp_ops.desk.accepting import accept
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.domain.history import Option, Recovery
+from ltrsp_ops.errors import ConflictError, HandOffError
+from ltrsp_ops.service.logs import log
+from ltrsp_ops.settings import AutoAcceptSettings
+from ltrsp_ops.views.choice import recommend
+
+
+def apply_rule(desk: Desk, recovery: Recovery) -> Recovery:
+    """The recovery in the state that the rule leaves it in."""
+    rule, week = desk.settings.auto_accept, recovery.situation.week.id
+    if rule.option == "none" or recovery.state != "open":
+        return recovery
+    option = recovery.option(recommend(recovery).option if rule.option == "recommended" else 1)
+    if reason := objection(recovery, option, rule):
+        log.warning("Option %d is left for a dispatcher to choose: %s.", option.number, reason)
+        return recovery
+    try:
+        version = accept(desk, option.number, week, recovery.number).version
+    except ConflictError as error:
+        log.info("Nothing was accepted by rule. %s", error)
+        ledger = desk.ledger(week)
+        return replace(recovery, state=ledger.state_of(ledger.menu(recovery.number)))
+    log.info("Accepted option %d by rule, as version %d of week %s.", option.number, version.number, week)
+    return replace(recovery, state="accepted")
+
+
+def hand_off_accepted(desk: Desk, recovery: Recovery) -> None:
+    """Goes by what the memory says is due, so it also finishes what a killed service left."""
+    if desk.settings.auto_accept.option != "none" and recovery.state == "accepted":
+        try:
+            for version in hand_off.send(desk, recovery.situation.week.id):
+                log.info("Handed version %d off.", version)
+        except HandOffError as error:
+            log.error("%s", error)
+
+
+def objection(recovery: Recovery, option: Option, rule: AutoAcceptSettings) -> str | None:
+    """Why a person has to choose, if one does."""
+    new, old = option.figures, recovery.version.figures
+    if recovery.search.interrupted:
+        return "the search was cut short"
+    # Trouble that a person accepted earlier in the week is still in the figures.
+    if new.stranded > old.stranded:
+        return "it strands a truck"
+    limits = (
+        ("max_changes", new.changes, rule.max_changes),
+        ("max_extra_cost", round(new.total - old.total, 2), rule.max_extra_cost),
+        ("max_overtime_minutes", new.overtime_minutes - old.overtime_minutes, rule.max_overtime_minutes),
+    )
+    for name, value, limit in limits:
+        if limit is not None and value > limit:
+            return f"{value:.15g} is over {name} = {limit:.15g}"
+    return None

@@ -1,0 +1,124 @@
+"""The event files' way through inbox/: waiting, then working/, then done/ or failed/.
+
+Every step is one rename, so a file is in exactly one place whenever the service is killed. Taking a file
+into working/ also frees its name for a sender that uses the same one each time.
+"""
+
+import os
+import stat
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from time import monotonic
+from typing import NamedTuple
+
+from ltrsp_ops.errors import InputError
+from ltrsp_ops.exchange.event_reader import open_event
+from ltrsp_ops.exchange.json_file import IncompleteFileError
+from ltrsp_ops.files import write_atomically, writing_to
+from ltrsp_ops.service.home import Folders
+
+REASON_SUFFIX = ".reason.txt"
+# What editors, browsers, SFTP clients and file managers call a file that is not meant for us yet.
+_IGNORED_STARTS = (".", "~$")
+_IGNORED_ENDS = (".tmp", ".part", ".partial", ".filepart", ".crdownload", "~", "thumbs.db", "desktop.ini")
+# A burst is taken whole once it pauses, but a steady stream must not put off its first file for ever.
+_LONGEST_BURST_SECONDS = 3.0
+_LONGEST_STEM_BYTES = 200
+
+
+class _Sighting(NamedTuple):
+    signature: tuple[int, int, int]
+    since: float
+
+
+class Inbox:
+    def __init__(self, folders: Folders, patience_seconds: float, clock: Callable[[], float] = monotonic):
+        self._folders = folders
+        self._patience = patience_seconds
+        self._clock = clock
+        self._seen: dict[Path, _Sighting] = {}
+
+    def is_empty(self) -> bool:
+        return not waiting_files(self._folders)
+
+    def collect(self) -> list[Path]:
+        """Takes in the files that are ready. Returns all of working/, oldest first, leftovers included."""
+        ready = self._ready()
+        if ready is None:
+            return []
+        for path in ready:
+            self._move(path, self._free_name(self._folders.working, path.name))
+        return list(_files_in(self._folders.working))
+
+    def finish(self, path: Path) -> None:
+        self._move(path, self._free_name(self._folders.done, path.name))
+
+    def fail(self, path: Path, reason: str) -> Path:
+        """The reason is written first, so that no failed file is ever without one."""
+        target = self._free_name(self._folders.failed, path.name)
+        write_atomically(target.with_name(target.name + REASON_SUFFIX), reason + "\n")
+        self._move(path, target)
+        return target
+
+    def _ready(self) -> list[Path] | None:
+        """None while a burst is coming in."""
+        now, before = self._clock(), self._seen
+        self._seen = {
+            path: before[path] if path in before and before[path].signature == seen else _Sighting(seen, now)
+            for path, seen in _files_in(self._folders.inbox).items()
+        }
+        still = {path: now - seen.since for path, seen in self._seen.items() if seen is before.get(path)}
+        ready = [path for path, age in still.items() if age >= self._patience or not _looks_unfinished(path)]
+        arriving = not self._seen.keys() <= before.keys()
+        return None if arriving and all(still[path] < _LONGEST_BURST_SECONDS for path in ready) else ready
+
+    @staticmethod
+    def _free_name(folder: Path, name: str) -> Path:
+        stem, suffix = os.path.splitext(name) if len(Path(name).suffix) < 10 else (name, "")
+        stem = os.fsencode(stem)[:_LONGEST_STEM_BYTES].decode(errors="ignore") or "event"
+        names = (folder / f"{stem}{f'.{copy}' if copy > 1 else ''}{suffix}" for copy in count(1))
+        return next(path for path in names if not os.path.lexists(path))
+
+    @staticmethod
+    def _move(path: Path, target: Path) -> None:
+        with writing_to(target.parent):
+            target.parent.mkdir(parents=True, exist_ok=True)
+        # Its sender may have taken it back.
+        with writing_to(f"{path.parent} or {target.parent}"), suppress(FileNotFoundError):
+            path.rename(target)
+
+
+def waiting_files(folders: Folders) -> list[Path]:
+    return [*_files_in(folders.inbox), *_files_in(folders.working)]
+
+
+def _files_in(folder: Path) -> dict[Path, tuple[int, int, int]]:
+    """Each file with a signature that changes when it does, oldest first. Folders are left alone."""
+    found = {}
+    with writing_to(folder), suppress(FileNotFoundError):
+        for path in folder.iterdir():
+            if not path.name.startswith(_IGNORED_STARTS) and not path.name.lower().endswith(_IGNORED_ENDS):
+                with suppress(FileNotFoundError):
+                    status = path.lstat()
+                    if not stat.S_ISDIR(status.st_mode):
+                        found[path] = (status.st_mtime_ns, status.st_size, status.st_ino)
+    return dict(sorted(found.items(), key=lambda file: (file[1][0], file[0])))
+
+
+def _looks_unfinished(path: Path) -> bool:
+    if not os.path.isfile(path):
+        return False  # opening a pipe would block
+    try:
+        with path.open("rb") as file:
+            file.seek(max(0, path.stat().st_size - 4))
+            tail = file.read()
+    except OSError:
+        return True  # some senders keep a file to themselves until it is whole
+    try:
+        open_event(path)
+    except InputError as error:
+        # It may be half a byte-order mark, or a copy that took its full size first and is being filled in.
+        return len(tail) < 4 or not any(tail) or isinstance(error, IncompleteFileError)
+    return False

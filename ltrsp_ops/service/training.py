@@ -1,0 +1,80 @@
+"""Scheduled training, in a process of its own at the lowest priority."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.service.home import Folders
+from ltrsp_ops.service.locks import sole_holder
+from ltrsp_ops.service.logs import log
+from ltrsp_ops.service.schedule import Appointment, Schedule
+
+_LOWEST_PRIORITY = 19
+
+
+class Trainer:
+    def __init__(self, desk: Desk, stop: threading.Event | None = None) -> None:
+        self._desk = desk
+        self._stop = stop or threading.Event()
+        self._folders = Folders(desk.home)
+        self._schedule = Schedule(self._folders.state, desk.settings.schedule)
+
+    def appointments(self) -> list[Appointment]:
+        return self._schedule.appointments(self._desk.weeks(), datetime.now(UTC))
+
+    def run_due(self) -> bool:
+        """Trains each week that is due, one after the other. False if a run failed."""
+        with sole_holder(self._folders.state / "training.lock") as alone:
+            if not alone:
+                return True
+            outcomes = [self._train(due) for due in self.appointments() if due.state == "due"]
+        return all(outcomes)
+
+    def _train(self, appointment: Appointment) -> bool:
+        if self._stop.is_set():
+            return True
+        log.info("Training the policy of week %s.", appointment.week)
+        code = self._run(["train", f"--home={self._desk.home}", f"--week={appointment.week}"])
+        if code != 0 and self._stop.is_set():
+            log.info("Training of week %s was stopped; it resumes at the next start.", appointment.week)
+            return True
+        self._schedule.mark(appointment, code == 0, datetime.now(UTC))
+        if code == 0:
+            log.info("Training of week %s is done.", appointment.week)
+        else:
+            log.error("Training of week %s failed (exit code %d). Recoveries go on.", appointment.week, code)
+        return code == 0
+
+    def _run(self, arguments: list[str]) -> int:
+        # -P keeps the current folder, which others can write to, off the import path.
+        with subprocess.Popen(
+            [sys.executable, "-P", "-u", "-m", "ltrsp_ops", *arguments],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+            process_group=0,
+        ) as process:
+            os.setpriority(os.PRIO_PROCESS, process.pid, _LOWEST_PRIORITY)
+            relay = threading.Thread(target=_relay, args=[process.stdout], daemon=True)
+            relay.start()
+            while process.poll() is None and not self._stop.wait(0.2):
+                pass
+            # Training resumes after a kill, and its workers must not outlive it.
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+            relay.join(timeout=2)
+        return process.returncode
+
+
+def _relay(lines: Iterable[str]) -> None:
+    for line in lines:
+        if line.strip():
+            log.info("train: %s", line.rstrip())
