@@ -1,7 +1,9 @@
 """The one place where bytes become text."""
 
 import codecs
+import re
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
 
 from ltrsp_ops.domain import limits
@@ -20,6 +22,9 @@ _MARKS = (
 )
 # What Excel writes as "CSV", "CSV (Macintosh)" and "CSV (MS-DOS)" in western locales.
 _CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "DOS code page 850"}
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
+# Western words have few accented letters in a row. Other alphabets have nothing else.
+_LONGEST_ACCENT_RUN = 3
 _USUAL_LETTERS = frozenset("àâäçéèêëîïôöùûüÿœæáíóúñãõåøßÉ°’«»\xa0")
 
 
@@ -47,18 +52,21 @@ def read_text(path: Path, warn: Warn | None = None) -> str:
 def decode(content: bytes, source: str, warn: Warn | None = None) -> str:
     """Text with no byte-order mark and `\\n` line ends. A code page is a guess, so `warn` hears of it."""
     source = printable(source)
+    if any(mark.startswith(content) for mark, _ in _MARKS):
+        return ""  # at most a byte-order mark
     declared = _declared_encoding(content)
+    if not declared and b"\x00" in content.rstrip(b"\x00"):
+        line = content.count(b"\n", 0, content.index(b"\x00")) + 1
+        raise InputError(f"{source}: line {line}: a null byte, so not a text file. Save it as UTF-8 text.")
     try:
         text = content.decode(declared or "utf-8")
     except UnicodeDecodeError as error:
         if error.end == len(content) and _stops_inside_character(error, declared):
             raise IncompleteFileError(f"{source}: stops in the middle of a character.") from None
-        if declared:
-            raise InputError(f"{source}: damaged {declared.upper()} text. Save it again as UTF-8.") from None
+        if declared not in (None, "utf-8"):
+            raise InputError(f"{source}: damaged Unicode text. Save it again as UTF-8.") from None
         text = _decode_code_page(content, source, warn)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise InputError(f"{source}: not a text file. Save it as UTF-8 text, or as an .xlsx workbook.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -80,18 +88,21 @@ def _stops_inside_character(error: UnicodeDecodeError, declared: str | None) -> 
 
 
 def _decode_code_page(content: bytes, source: str, warn: Warn | None) -> str:
-    """Lines in UTF-8 stay so, since a file that two programs appended to holds both."""
-    lines = content.splitlines(keepends=True)
-    legacy = {line for line in lines if line.decode("utf-8", "ignore").encode() != line}
-    accents = bytes(byte for line in legacy for byte in line if byte > 127)
-    page = max(_CODE_PAGES, key=lambda page: _plausibility(accents.decode(page, "replace")))
-    text = "".join(line.decode(page if line in legacy else "utf-8", "replace") for line in lines)
-    if warn and "\x00" not in text:
-        first = next(line for line in lines if line in legacy).decode(page, "replace")
-        at = next(place for place, letter in enumerate(first) if not letter.isascii())
+    """What is valid UTF-8 stays so, since a file that two programs wrote to holds both."""
+    text = content.decode("utf-8", "surrogateescape")
+    strays = list(islice(_STRAY_BYTES.finditer(text), 1000))
+    sample = "".join(stray[0] for stray in strays).encode("utf-8", "surrogateescape")
+    if any(len(stray[0]) > _LONGEST_ACCENT_RUN for stray in strays):
+        line = text.count("\n", 0, strays[0].start()) + 1
+        raise InputError(f"{source}: line {line}: neither UTF-8 nor a western code page. Save it as UTF-8.")
+    page = max(_CODE_PAGES, key=lambda page: _plausibility(sample.decode(page, "replace")))
+    letters = {0xDC00 + byte: bytes([byte]).decode(page, "replace") for byte in range(128, 256)}
+    text, first = text.translate(letters), strays[0].start()
+    if warn:
+        word = text[max(0, first - 12) : first].rpartition("\n")[2] + text[first : first + 12].splitlines()[0]
         warn(
-            f"{source}: not UTF-8, so read as {_CODE_PAGES[page]}, which gives "
-            f"{quote(first[max(0, at - 12) : at + 12].strip())}. If accents look wrong, save it as UTF-8."
+            f"{source}: not UTF-8, so read as {_CODE_PAGES[page]}, which gives {quote(word)}. "
+            "If accents look wrong, save it as UTF-8."
         )
     return text
 

@@ -38,7 +38,12 @@ def _check_roads(fields: Fields, week: Week, references: References) -> None:
         problems.add((), f'name the roads with exactly one of "road", "via" and "site", {found}.')
     references.site(fields, ("site",))
     if "via" in fields:
-        references.one_of(Names(name for road in week.roads for name in road.via), "via", fields, ("via",))
+        vias = Names(name for road in week.roads for name in road.via)
+        if vias.ids:
+            references.one_of(vias, "via", fields, ("via",))
+        else:
+            text = 'No road of this week has a via. Name the roads with "road" or "site".'
+            problems.add(("via",), f"unknown via {quote(fields['via'])}. {text}")
     if "road" in fields:
         _check_road(fields, week, references)
 

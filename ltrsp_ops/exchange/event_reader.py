@@ -34,6 +34,7 @@ def _models_by_type(kind: Any) -> dict[str, type[Record]]:
 EVENT_TYPES = _models_by_type(News)
 # News of next week may come this long before it starts.
 EARLIEST_NOTICE = timedelta(days=7)
+_FAR = timedelta(days=180)
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,8 @@ class EventDraft:
         fields = Cleaner(problems, clock).clean(model or events.Report, self._given(model))
         if "at" in fields and not problems.covers(("starts",)) and not _fit(fields, clock):
             problems.add(("at",), _outside(fields, [clock]))
+        elif "at" in fields:
+            _check_far_dates(fields, problems)
         check_event(fields, week, earlier, problems)
         if model and issubclass(model, events.Spell):
             _note_harmless_window(fields, clock, problems)
@@ -154,6 +157,15 @@ def _outside(fields: Fields, clocks: Sequence[WeekClock]) -> str:
     weeks = "the week" if len(clocks) == 1 else "every planned week:"
     listed = some_of(map(str, clocks), 4)
     return f"{fields['at']} is outside {weeks} {listed}. Correct the date, or plan that week first."
+
+
+def _check_far_dates(fields: Fields, problems: Problems) -> None:
+    at = datetime.fromisoformat(fields["at"])
+    for name in ("starts", "ends"):
+        if name in fields and abs(datetime.fromisoformat(fields[name]) - at) > _FAR:
+            problems.add(
+                (name,), f"{fields[name]} is far from the event's time, {fields['at']}. Correct the date."
+            )
 
 
 def _note_harmless_window(fields: Fields, clock: WeekClock, problems: Problems) -> None:

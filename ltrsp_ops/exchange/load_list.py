@@ -11,7 +11,7 @@ from ltrsp_ops.domain.situation import Situation, undisturbed
 from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, to_plan, to_timetable
 from ltrsp_ops.domain.week import Week
-from ltrsp_ops.exchange.load_rows import LoadRow
+from ltrsp_ops.exchange.load_rows import CARGO, LoadRow
 from ltrsp_ops.exchange.problems import Problems
 from ltrsp_ops.exchange.trip_schedule import schedule
 from ltrsp_ops.exchange.trips import Stop, Trip
@@ -95,8 +95,9 @@ def _trip(
     place = "loads", numbered[0][0]
     rows = _in_order([row for _, row in numbered if row.block and row.mill])
     for number, row in numbered:
-        if row.block and not row.mill:
-            problems.add(("loads", number, "mill"), "missing. Give it a value.")
+        lacking = [name for name in CARGO if getattr(row, name) is None]
+        for name in lacking if len(lacking) < len(CARGO) else ():
+            problems.add(("loads", number, name), "missing. Give it a value.")
     bases = tuple(dict.fromkeys(row.base for row in rows if row.base))
     if len(bases) > 1:
         problems.add((*place, "base"), f"{quote(truck_day[0])} has two bases on one day. Keep one.")

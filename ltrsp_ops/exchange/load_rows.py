@@ -9,7 +9,7 @@ from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.calendar import DAY_MINUTES, clock_minutes
 from ltrsp_ops.domain.clock import parse_clock
 from ltrsp_ops.domain.record import Day, Name, Record
-from ltrsp_ops.domain.spelling import quote
+from ltrsp_ops.domain.spelling import fold, quote
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.exchange.cleaner import Cleaner, Fields, layout
 from ltrsp_ops.exchange.moments import WeekClock, is_clock, stamp
@@ -20,12 +20,12 @@ from ltrsp_ops.exchange.tables import read_table
 from ltrsp_ops.exchange.validation import build
 from ltrsp_ops.exchange.vocabulary import Vocabulary
 
+CARGO = ("block", "mill", "product")
 TIMES = ("leave_base", "load_start", "load_end", "unload_start", "unload_end")
-CHANGES_ONLY = "this file lists only changes (it was made with --since). Export the whole plan."
+CHANGES_ONLY = "a list of changes, as --since writes, is not a whole plan. Export the whole plan"
 
-_REQUIRED = ("truck", "day", "block", "mill", "product")
-# What a row of an exported list may leave out, by its status.
-_MAY_LACK = {"stranded": ("mill",), "no_load": ("block", "mill", "product")}
+_REQUIRED = ("truck", "day", *CARGO)
+_CHANGE_STATUSES = ("new", "changed", "cancelled", "canceled", "annule")
 _EVERYDAY_HEADERS = {"from": "block", "to": "mill", "origin": "block", "destination": "mill", "id": "load_id"}
 
 
@@ -70,6 +70,8 @@ def read_rows(sheet: Sheet, headers: Vocabulary, week: Week, problems: Problems)
         problems.raise_any()
     if not table.columns and not problems:
         problems.add((), "the file is empty. A load list needs a header row.")
+    elif not table.records and not problems:
+        problems.notice((), "the list has no loads, so no truck will move.")
     clock, references = WeekClock(week), References.of(week, problems)
     fields = Cleaner(problems, clock, {"loads": sheet.delimiter}).clean(LoadList, {"loads": table.records})
     for number, row in enumerate(fields["loads"]):
@@ -79,10 +81,11 @@ def read_rows(sheet: Sheet, headers: Vocabulary, week: Week, problems: Problems)
 
 def _check_row(row: Fields, place: Place, clock: WeekClock, references: References) -> None:
     problems = references.problems
-    status = row["status"] = row.get("status", "planned").lower()
-    if status in ("new", "changed", "cancelled"):
-        problems.add((*place, "status"), f"{quote(status)}: {CHANGES_ONLY}")
-    may_lack = _MAY_LACK.get(status, ()) if "itinerary" in row else ()
+    if fold(row.get("status", "")) in _CHANGE_STATUSES:
+        remedy = "or keep only the loads to haul and clear their status"
+        problems.add((*place, "status"), f"{quote(row['status'])}: {CHANGES_ONLY}, {remedy}.")
+    # An export has rows with no mill (a stranded load) and with no load at all.
+    may_lack = CARGO if "itinerary" in row else ()
     for name in _REQUIRED:
         if name not in row and name not in may_lack and not problems.covers((*place, name)):
             problems.add((*place, name), "missing. Give it a value.")

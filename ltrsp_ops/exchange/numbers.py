@@ -5,15 +5,15 @@ from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
 from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.spelling import fold_case, quote
+from ltrsp_ops.domain.spelling import fold, fold_case, quote
 
 _MONEY = r"(?:ca|c|us)?[$€£]|cad|usd|eur"
 _TONNES = r"t|tm|tonnes?"
 # By the end of a field's name, the units that its values may carry. The first match counts.
 _UNITS = {
-    "per_t": rf"(?:{_MONEY})(?: ?/ ?t)?",
-    "per_km": rf"(?:{_MONEY})(?: ?/ ?km)?",
-    "per_hour": rf"(?:{_MONEY})(?: ?/ ?hr?)?",
+    "per_t": rf"(?:{_MONEY})(?: ?/ ?t)?|/ ?t",
+    "per_km": rf"(?:{_MONEY})(?: ?/ ?km)?|/ ?km",
+    "per_hour": rf"(?:{_MONEY})(?: ?/ ?hr?)?|/ ?hr?",
     "cost": _MONEY,
     "minutes": r"mins?\.?|minutes?|mn",
     "tonnes": _TONNES,
@@ -41,6 +41,12 @@ class Number(NamedTuple):
 
 def unit_pattern(field: str) -> str | None:
     return next((pattern for ending, pattern in _UNITS.items() if field.endswith(ending)), None)
+
+
+def is_unit(text: str, field: str = "") -> bool:
+    """Whether `text` is the unit of `field`, or of any field if none is named."""
+    patterns = [unit_pattern(field)] if field else _UNITS.values()
+    return any(pattern and re.fullmatch(pattern, fold(text).strip("()[] ")) for pattern in patterns)
 
 
 def parse_number(value: object, field: str) -> Number:
@@ -80,7 +86,7 @@ def _span_minutes(value: object) -> float | None:
 def _written_number(written: str, field: str) -> Number | None:
     text = written
     if not _PLAIN.fullmatch(text):
-        text = fold_case(text).replace("−", "-").replace("–", "-").replace("’", "'").removeprefix("'")
+        text = fold(text).replace("−", "-").removeprefix("'")
         if unit := unit_pattern(field):
             text = re.sub(rf"^(?:{unit}) ?| ?(?:{unit})$", "", text)
         text = re.sub(r"^\((.*)\)$", r"-\1", text)  # an accountant's minus

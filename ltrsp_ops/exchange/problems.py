@@ -75,7 +75,8 @@ class Problems:
             if len(lines) == MOST_SHOWN:
                 return [*lines, f"Only the first {MOST_SHOWN} are shown."]
             more = totals[text] - MOST_REPEATS if seen[text] == MOST_REPEATS else 0
-            lines.append(self._line(place, text + (f" The same in {more:,} more places." if more else "")))
+            others = f" The same in {more:,} more place{'s' * (more > 1)}." if more else ""
+            lines.append(self._line(place, text + others))
         return lines
 
     def _line(self, place: Place, text: str) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from ltrsp_ops.domain.spelling import Names
 from ltrsp_ops.exchange.cleaner import Fields
+from ltrsp_ops.exchange.numbers import parse_number
 from ltrsp_ops.exchange.problems import Place, Problems
 from ltrsp_ops.exchange.road_matrix import MEASURES, Link, Matrix, site_named
 from ltrsp_ops.exchange.tables import Table
@@ -43,13 +44,25 @@ def join_roads(matrices: dict[str, Matrix], listed: Table | None, sites: Names, 
     done: set[Link] = set()
     for (origin, to), fields in links.items():
         back = links.get((to, origin))
-        if (to, origin) not in done or back != fields:
+        if (to, origin) not in done or not _alike(back or {}, fields):
             one_way = {"one_way": True} if back is None else {}
             roads.records.append({"from": origin, "to": to} | one_way | fields)
             done.add((origin, to))
     roads.records += strays
     roads.listed_at = [record.pop(_LISTED_AT, None) for record in roads.records]
     return roads
+
+
+def _alike(one: Fields, other: Fields) -> bool:
+    """Whether both directions say the same, even if one has `45` and the other `45.0`."""
+    return one == other or _as_numbers(one) == _as_numbers(other)
+
+
+def _as_numbers(fields: Fields) -> Fields:
+    try:
+        return fields | {name: parse_number(fields[name], name)[::2] for name in MEASURES if name in fields}
+    except ValueError:
+        return fields
 
 
 def _overlay(links: dict[Link, Fields], listed: Table, sites: Names) -> list[Fields]:

@@ -1,13 +1,15 @@
 """Roads given as from-to matrices of kilometres and minutes."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.spelling import Names, quote
 from ltrsp_ops.exchange.cleaner import Fields, is_blank, parse_text
 from ltrsp_ops.exchange.problems import Problems
-from ltrsp_ops.exchange.sheets import Sheet
-from ltrsp_ops.exchange.tables import cell_fault, find_header, is_placeholder
+from ltrsp_ops.exchange.sheets import HEADER_SEARCH_ROWS, Sheet
+from ltrsp_ops.exchange.tables import cell_fault, find_header, is_placeholder, is_total
+from ltrsp_ops.exchange.vocabulary import is_remark
 
 MEASURES = ("km", "minutes")
 
@@ -67,19 +69,29 @@ def read_matrix(sheet: Sheet, sites: Names, problems: Problems) -> Matrix:
         if sites.ids:
             problems.add((sheet.label,), "no header row of site ids found. Put them across the top.")
         return matrix
-    body = list(sheet.filled_rows(header + 1))
-    width = range(min(max(map(len, sheet.rows)), 20))
-    labels = max(
-        width, key=lambda column: sum(bool(site_named(sheet.cell(row, column), sites)) for row, _ in body)
-    )
-    for column in range(labels + 1, len(sheet.rows[header])):
-        _label(matrix.columns, column, sheet, (header, column), sites, problems)
-    for row, cells in body:
-        if sum(not is_blank(cell) for cell in cells) > 1 or site_named(sheet.cell(row, labels), sites):
+    body = [row for row, _ in sheet.filled_rows(header + 1)]
+    columns = range(max(map(len, sheet.rows[header:])))
+    sample = body[:HEADER_SEARCH_ROWS]
+    unheaded = [column for column in columns if not site_named(sheet.cell(header, column), sites)] or [0]
+    labels = max(unheaded, key=lambda at: sum(bool(site_named(sheet.cell(row, at), sites)) for row in sample))
+    for column in columns:
+        title = sheet.cell(header, column)
+        cells = (sheet.cell(row, column) for row in body if column > labels)  # row numbers may come first
+        if column != labels and (site_named(title, sites) or _holds_roads(title, cells)):
+            _label(matrix.columns, column, sheet, (header, column), sites, problems)
+    for row in body:
+        title = sheet.cell(row, labels)
+        cells = (sheet.cell(row, column) for column in matrix.columns.values())
+        if site_named(title, sites) or _holds_roads(title, cells):
             _label(matrix.rows, row, sheet, (row, labels), sites, problems)
-        if not all(map(is_blank, cells[len(sheet.rows[header]) :])):
-            problems.add((sheet.where(row),), "has more cells than the header has sites.")
     return matrix
+
+
+def _holds_roads(title: object, cells: Iterable[object]) -> bool:
+    """Rows and columns of remarks, names or totals do not."""
+    if is_total(title) or is_remark(str(title)):
+        return False
+    return any(str(cell).strip()[:1].isdigit() for cell in cells)
 
 
 def _label(
@@ -93,7 +105,7 @@ def _label(
         labels[site] = index
     elif not is_blank(cell):
         problems.unknown(place, "site", str(cell), sites.ids)
-    elif index == at[0] or any(not is_blank(sheet.cell(row, index)) for row in range(at[0], len(sheet.rows))):
+    else:
         problems.add(place, "missing. Give the id of the site.")
 
 
@@ -122,4 +134,4 @@ def json_matrices(roads: Fields, sites: Names, problems: Problems) -> dict[str, 
 
 
 def _is_zero(cell: object) -> bool:
-    return cell == 0 or str(cell).strip().strip("0:.,") == ""
+    return not str(cell).strip().strip("0:.,")

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from ltrsp_ops.domain.spelling import quote, some_of
 from ltrsp_ops.exchange.cleaner import Fields, is_blank
 from ltrsp_ops.exchange.field_names import match_fields
+from ltrsp_ops.exchange.numbers import is_unit, unit_pattern
 from ltrsp_ops.exchange.problems import Place, Problems
 from ltrsp_ops.exchange.sheets import HEADER_SEARCH_ROWS, Cells, Sheet, filled_columns
 from ltrsp_ops.exchange.vocabulary import Vocabulary
@@ -96,10 +97,26 @@ def _is_furniture(table: Table, header: int, row: int, problems: Problems) -> bo
     if not isinstance(first, str):
         return False
     remark = not others and (" " in first.strip() or first.lstrip().startswith(("#", "--")))
-    if remark or (_TOTAL.fullmatch(first.strip().lower()) and not any(map(_is_word, others))):
+    if remark or (is_total(first) and not any(map(_is_word, others))):
         problems.notice((sheet.where(row),), f"{quote(first)} is taken for a remark or a total, and skipped.")
         return True
-    return False
+    return _is_units_row(table, row, problems)
+
+
+def _is_units_row(table: Table, row: int, problems: Problems) -> bool:
+    """Under the header, a row such as `t, km, min`. A unit that is not the field's own is refused."""
+    written = {name: table.sheet.cell(row, column) for name, column in table.columns.items()}
+    units = {
+        name: str(cell) for name, cell in written.items() if not is_blank(cell) and not is_placeholder(cell)
+    }
+    measured = [unit for name, unit in units.items() if unit_pattern(name)]
+    if table.rows or (units and not any(map(is_unit, measured))) or re.search(r"\d", "".join(units.values())):
+        return False
+    for name, unit in units.items():
+        if unit_pattern(name) and not is_unit(unit, name):
+            text = f"{name} cannot be in {quote(unit)}. Use tonnes, kilometres and minutes."
+            problems.add((table.sheet.where(row, table.columns[name]),), text)
+    return True
 
 
 def _is_word(cell: object) -> bool:
@@ -137,6 +154,10 @@ def _add_record(
             problems.excuse((*place, word))
     table.records.append(record)
     table.rows.append(row)
+
+
+def is_total(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell.strip().lower()))
 
 
 def is_placeholder(cell: object) -> bool:

@@ -60,7 +60,7 @@ class _Board:
             leaving=lambda minute: self._rest_toll(truck, day - 1, self._home(truck, day - 1), minute),
             home=lambda minute: self._rest_toll(truck, day, minute, self._leaves(truck, day + 1)),
         )
-        timing = self.timer.best(trip, tolls) or self.timer.as_given(trip)
+        timing = self.timer.time(trip, tolls)
         self.timer.work += 20  # so that trips with no choice of times use up the effort too
         self._place(trip.truck_day, self.timer.duty(trip, timing))
 

@@ -1,6 +1,7 @@
 """One truck's day from its list of loads: the drives and waits that join them."""
 
 from collections.abc import Callable, Iterator
+from operator import itemgetter
 from typing import NamedTuple
 
 from ltrsp_ops.domain.plan import Action
@@ -58,8 +59,15 @@ class Timer:
         self.work = 0
         self._open: dict[tuple[str, int], bool] = {}
 
-    def best(self, trip: Trip, tolls: Tolls) -> Timing | None:
-        """The legal timing with the least toll, then the shortest; None if the trip cannot be legal."""
+    def time(self, trip: Trip, tolls: Tolls) -> Timing:
+        """Given times move to their nearest slots, or to the other neighbour if that spares a toll."""
+        snapped = self._snapped(trip)
+        found = [self._best(each, tolls) for each in dict.fromkeys((snapped, trip))]
+        legal = [each for each in found if each]
+        return min(legal, key=itemgetter(0))[-1] if legal else self._as_given(snapped)
+
+    def _best(self, trip: Trip, tolls: Tolls) -> tuple[int, int, Timing] | None:
+        """The least toll, the shortest day at that toll, and its timing. None if none is legal."""
         found: tuple[int, int, Timing] | None = None
         for base in self._bases(trip):
             for leaves in self._starts(trip, trip.leaves):
@@ -67,27 +75,33 @@ class Timer:
                     if found is None or (toll, timing.home - leaves) < found[:2]:
                         found = toll, timing.home - leaves, timing
                 if found and found[:2] <= (0, self._tail(trip, base)[0]):
-                    return found[2]
+                    return found
             if found and not found[0]:
                 break
-        return found and found[2]
+        return found
 
-    def as_given(self, trip: Trip) -> Timing:
+    def _snapped(self, trip: Trip) -> Trip:
+        """With each given time on its nearest slot."""
+        first = self.situation.calendar.day_starts[trip.truck_day[1]]
+
+        def nearest(minute: int | None) -> int | None:
+            return None if minute is None else first + round((minute - first) / self.slot) * self.slot
+
+        stops = tuple(stop._replace(given=nearest(stop.given)) for stop in trip.stops)
+        return trip._replace(stops=stops, leaves=nearest(trip.leaves))
+
+    def _as_given(self, trip: Trip) -> Timing:
         """For a trip that cannot be legal: the list's own times, so that the checker names what is wrong."""
         base, day_start = self._bases(trip)[0], self.situation.calendar.day_starts[trip.truck_day[1]]
         starts: list[int] = []
-        place, ready = base, day_start if trip.leaves is None else self._nearest(trip, trip.leaves)
+        place, ready = base, day_start if trip.leaves is None else trip.leaves
         for stop in trip.stops:
             _, arrives = self._drive(place, stop.site, ready)
-            open_later = (
-                start for start in self._starts(trip, None, arrives) if self._is_open(stop.site, start)
-            )
-            starts.append(
-                next(open_later, arrives) if stop.given is None else self._nearest(trip, stop.given)
-            )
+            later = (start for start in self._starts(trip, None, arrives) if self._is_open(stop.site, start))
+            starts.append(next(later, arrives) if stop.given is None else stop.given)
             place, ready = stop.site, starts[-1] + time_at_site(self.situation, stop.site)
         latest = starts[0] - self._length(base, trip.stops[0].site, day_start)
-        leaves = latest if trip.leaves is None else self._nearest(trip, trip.leaves)
+        leaves = latest if trip.leaves is None else trip.leaves
         return Timing(base, (leaves, *starts), self._drive(place, base, ready)[1])
 
     def duty(self, trip: Trip, timing: Timing) -> Duty:
@@ -159,10 +173,6 @@ class Timer:
             last = min(last, given + self.slot - 1)
             first = max(first, given - (given - first) % self.slot)
         return range(first if earliest is None else max(first, earliest), last + 1, self.slot)
-
-    def _nearest(self, trip: Trip, minute: int) -> int:
-        shifted = minute + self.slot // 2
-        return shifted - (shifted - self.situation.calendar.day_starts[trip.truck_day[1]]) % self.slot
 
     def _drive(self, origin: str, to: str, ready: int) -> tuple[int, int]:
         """When to leave and when the truck arrives. Waiting out a slow spell may pay."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from ltrsp_ops.domain.spelling import closest, field_key, fold
-from ltrsp_ops.exchange.numbers import unit_pattern
+from ltrsp_ops.exchange.numbers import is_unit
 
 SYNONYMS = {
     "id": "identifiant, code",
@@ -95,8 +95,7 @@ class Vocabulary:
     def _without_unit(self, written: str) -> str | None:
         match = re.fullmatch(r"([^(\[]+)[(\[]([^)\]]+)[)\]]", fold(written[:100]))
         word = self._by_key.get(field_key(match[1])) if match else None
-        unit = unit_pattern(word) if word else None
-        return word if match and unit and re.fullmatch(unit, match[2].strip()) else None
+        return word if match and word and is_unit(match[2], word) else None
 
 
 def is_remark(name: str) -> bool:

@@ -41,7 +41,10 @@ def _check_sites(fields: Fields, problems: Problems) -> References:
     if fields.get("sites") == []:
         problems.add(("sites",), "there are none. List the bases, blocks and mills.")
     names = {site["id"]: site["name"] for site in sites if "name" in site}
-    return References(problems, {site["id"]: site.get("kind") for site in reversed(sites)}, names)
+    kinds: dict[str, str | None] = {}
+    for site in sites:
+        kinds.setdefault(site["id"], site.get("kind"))
+    return References(problems, kinds, names)
 
 
 def _check_roads(fields: Fields, references: References) -> None:

@@ -12,7 +12,7 @@ from ltrsp_ops.exchange.vocabulary import Vocabulary, is_remark
 TABLES = ("sites", "roads", "trucks", "supply", "demand")
 WEEK_FIELDS = Vocabulary(name for name in Week.model_fields if name not in TABLES)
 
-_VALUE_HEADINGS = ("value", "values", "valeur", "valeurs")
+_VALUE_HEADINGS = {"value", "values", "valeur", "valeurs"}
 
 Spot = tuple[int, int]
 
@@ -48,11 +48,17 @@ def _down(sheet: Sheet) -> list[tuple[Spot, list[Spot]]]:
     """Further values, such as days, may follow to the right or below."""
     entries: list[tuple[Spot, list[Spot]]] = []
     remarks: set[int] = set()
+    names_at = None
     for row, cells in sheet.filled_rows():
         columns = [column for column in filled_columns(cells) if column not in remarks]
-        if any(field_key(str(cells[column])) in _VALUE_HEADINGS for column in columns[1:2]):
-            remarks = {column for column in columns if is_remark(str(cells[column]))}
-        elif entries and entries[-1][1] and columns and columns[0] >= entries[-1][1][0][1]:
+        columns.sort(key=lambda column: column != names_at)
+        keys = {field_key(str(cells[column])): column for column in columns}
+        if len(keys) > 1 and keys.keys() & _VALUE_HEADINGS and not any(map(WEEK_FIELDS.find, keys)):
+            remarks = {column for key, column in keys.items() if is_remark(key)}
+            names_at = next(
+                (at for key, at in keys.items() if key not in _VALUE_HEADINGS and at not in remarks), None
+            )
+        elif entries and entries[-1][1] and columns and columns[0] == entries[-1][1][0][1]:
             entries[-1][1].extend((row, column) for column in columns)
         elif columns:
             entries.append(((row, columns[0]), [(row, column) for column in columns[1:]]))

@@ -117,6 +117,8 @@ def _unusable_sites(reach: Reach) -> Iterator[str]:
 
 def _hopeless_demand(reach: Reach) -> Iterator[str]:
     week = reach.situation.week
+    if not week.demand:
+        yield "The week has no demand, so nothing will be hauled."
     lightest = min((truck.payload_t for truck in week.trucks), default=0)
     stocked, full_loads = defaultdict(list), defaultdict(list)
     for stock in (stock for stock in week.supply if stock.tonnes):
