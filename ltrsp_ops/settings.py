@@ -29,7 +29,7 @@ class InboxSettings(Record):
 
     poll_seconds: Positive = Field(default=0.5, le=3600, description="Seconds between looks at the folder.")
     patience_seconds: Amount = Field(
-        default=30,
+        default=15,
         description="Seconds that an unfinished file may stay unchanged before it goes to inbox/failed/.",
     )
 
