@@ -7,13 +7,27 @@ from numpy.typing import ArrayLike
 
 from ltrsp_ops.domain.calendar import DAY_MINUTES, clock_minutes
 from ltrsp_ops.domain.situation import Link, Situation, Window
-from ltrsp_ops.engine.arcs.grid import DRIVE, EMPTY, LOAD, UNLOAD, WAIT, Arcs, Grid, Mask, Numbers, make_arcs
+from ltrsp_ops.engine.arcs.grid import (
+    ARC,
+    DRIVE,
+    EMPTY,
+    LOAD,
+    UNLOAD,
+    WAIT,
+    Arcs,
+    Grid,
+    Mask,
+    Numbers,
+    make_arcs,
+)
 
 
 def day_arcs(situation: Situation, grid: Grid, day: int) -> Arcs:
     """The arcs still to come, overtime included, in order of their start."""
     last = grid.day_slots + grid.overtime_slots
     slots = np.arange(min(max(0, grid.slot_at(day, situation.now)), last), last)
+    if not len(slots):
+        return np.empty(0, ARC)
     sites = np.flatnonzero(~grid.is_base)[:, None, None]
     waits = make_arcs(WAIT, sites, sites, np.arange(len(grid.products))[:, None], slots, slots + 1, 0.0)
     arcs = np.concatenate(

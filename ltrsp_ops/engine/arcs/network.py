@@ -34,6 +34,7 @@ class Network:
         self.problem = problem
         self.situation = situation = problem.situation
         self.grid = grid = Grid(situation)
+        self._day_arcs: dict[int, Arcs] = {}
         self.finished: Timetable = {}
         self.under_way: Timetable = {}
         for key, duty in problem.past.items():
@@ -60,7 +61,9 @@ class Network:
         """
         room = Trouble(*(a - b for a, b in zip(most or (NEVER,) * 3, self.past_trouble, strict=True)))
         for day in range(len(self.grid.day_starts)):
-            arcs = day_arcs(self.situation, self.grid, day)
+            if day not in self._day_arcs:
+                self._day_arcs[day] = day_arcs(self.situation, self.grid, day)
+            arcs = self._day_arcs[day]
             for key in ((truck, day) for truck in sorted(self.situation.trucks)):
                 if key in self.finished:
                     continue

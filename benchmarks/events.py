@@ -1,0 +1,41 @@
+"""`python -m benchmarks.events FOLDER` writes the events for the week and plan in that folder."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+from ltrsp_ops.domain.events import Event, RoadClosure, SiteClosure
+from ltrsp_ops.domain.plan import Plan
+from ltrsp_ops.domain.timetable import Timetable, to_timetable
+from ltrsp_ops.domain.week import Week
+from ltrsp_ops.synthetic.sample import sample_events
+
+
+def read_case(folder: Path) -> tuple[Week, Timetable]:
+    week = Week.model_validate_json((folder / "week.json").read_bytes())
+    return week, to_timetable(Plan.model_validate_json((folder / "plan.json").read_bytes()), week)
+
+
+def severe_events(week: Week, timetable: Timetable) -> list[Event]:
+    """Tuesday's busiest mill shuts for a day, and Wednesday's busiest block is cut off for two."""
+
+    def busiest(action: str, day: int) -> str:
+        moves = (move for key, duty in sorted(timetable.items()) if key[1] == day for move in duty.moves)
+        return Counter(move.to for move in moves if move.do == action).most_common(1)[0][0]
+
+    return [
+        SiteClosure(id="mill-closure", at=f"{week.days[1]}T09:05", site=busiest("unload", 1), minutes=1440),
+        RoadClosure(id="washout", at=f"{week.days[2]}T08:30", site=busiest("load", 2), minutes=2880),
+    ]
+
+
+def write_events(folder: Path) -> None:
+    case = read_case(folder)
+    events = [*sample_events(*case), *severe_events(*case)]
+    (folder / "events").mkdir(exist_ok=True)
+    for event in events:
+        (folder / "events" / f"{event.id}.json").write_text(event.model_dump_json(exclude_none=True) + "\n")
+
+
+if __name__ == "__main__":
+    write_events(Path(sys.argv[1]))
