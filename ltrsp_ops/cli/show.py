@@ -41,15 +41,15 @@ def command(
         recovery = desk.recovery(ledger)
         _show(of_option(recovery, recovery.option(option)), {"option": option}, recovery, truck, as_json)
     elif show_all:
-        _show_menu(desk.recovery(ledger), show_all, as_json)
+        _show_menu(desk.recovery(ledger), show_all, week is not None, as_json)
     elif version is None and truck is None and (menu := waiting_menu(desk, ledger)):
-        _show_menu(menu, show_all, as_json)
+        _show_menu(menu, show_all, week is not None, as_json)
     else:
         label = {"version": ledger.current.number if version is None else version}
         _show(version_comparison(ledger, version), label, None, truck, as_json)
 
 
-def _show_menu(recovery: "Recovery", show_all: bool, as_json: bool) -> None:
+def _show_menu(recovery: "Recovery", show_all: bool, name_week: bool, as_json: bool) -> None:
     from ltrsp_ops.desk.documents import recovery_document
     from ltrsp_ops.views.menu import print_menu
     from ltrsp_ops.views.text import open_console
@@ -57,7 +57,7 @@ def _show_menu(recovery: "Recovery", show_all: bool, as_json: bool) -> None:
     if as_json:
         print_json(recovery_document(recovery))
     else:
-        print_menu(open_console(), recovery, show_all)
+        print_menu(open_console(), recovery, show_all, name_week=name_week)
 
 
 def _show(

@@ -35,7 +35,7 @@ def command(
     status = Status(
         situation,
         ledger.current,
-        ledger.followed,
+        ledger.followed_until(minute),
         minute,
         tuple(ledger.pending),
         menu_is_open=menu is not None and menu.state == "open",

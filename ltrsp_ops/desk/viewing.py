@@ -16,5 +16,5 @@ def version_comparison(ledger: Ledger, number: int | None = None) -> Comparison:
 
 def waiting_menu(desk: Desk, ledger: Ledger) -> Recovery | None:
     """The latest menu, if it was made for the current plan. Later news may have made it stale."""
-    is_waiting = ledger.menus and ledger.menus[-1].version == ledger.current.number
-    return desk.recovery(ledger) if is_waiting else None
+    menu = ledger.latest_menu
+    return desk.recovery(ledger) if menu and menu.version == ledger.current.number else None

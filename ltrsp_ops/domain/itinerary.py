@@ -16,9 +16,9 @@ from ltrsp_ops.domain.plan import Action, Route, Step
 from ltrsp_ops.domain.timetable import Duty, Move, join_waits
 
 STRANDED = "stranded"
-# An X12 note holds 80 characters, and a space at either end takes three.
-NOTE_LENGTH = 76
 
+# An X12 note holds 80 characters, of which a space at either end takes three. It ends with a step if it can.
+_NOTE = re.compile(r"(.{1,76})$|(.{1,75};) |(.{76})")
 _STEP = re.compile(r"(at|drive|load|unload|wait)(?: (.+))? (\d\d):(\d\d)(?:\+(\d))?")
 _NEEDS_ESCAPE = re.compile(r"[;%]|[^\S ]| (?= )|^ | $|[\x00-\x1f\x7f-\x9f]")
 
@@ -53,13 +53,12 @@ def read_route(truck: str, day: str, itineraries: Iterable[str]) -> Route:
 def write_notes(truck: str, day: str, itinerary: str) -> list[str]:
     """The same in short ASCII lines with no EDI separator in them."""
     text = quote(f"{_escape(truck)}; {day}; {itinerary}", safe=" :;+").replace("~", "%7E")
-    lines = (text[start : start + NOTE_LENGTH] for start in range(0, len(text), NOTE_LENGTH))
-    return [re.sub("^ | $", "%20", line) for line in lines]
+    return [re.sub("^ | $", "%20", "".join(line)) for line in _NOTE.findall(text)]
 
 
 def read_notes(notes: Iterable[str]) -> tuple[str, str, str]:
     """The truck, day and itinerary that `write_notes` was given."""
-    parts = unquote("".join(notes)).split("; ", 2)
+    parts = re.sub("; ?", "; ", unquote("".join(notes))).split("; ", 2)
     if len(parts) < 3:
         raise ValueError("the notes do not hold a truck, a day and an itinerary")
     return unquote(parts[0]), parts[1], parts[2]

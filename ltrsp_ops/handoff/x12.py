@@ -53,11 +53,12 @@ def _tender(
     def stop(move: Move, notes: list[str]) -> list[Segment]:
         number, reason, date_code, time_code, party = STOPS[move.do]
         date, time = re.sub("[-:]", "", manifest.calendar.local_time(move.start)).split("T")
+        code = element(move.to, 80)  # N104 cannot hold a single character
         return [
             ("S5", number, reason, kilograms, "K"),
             ("G62", date_code, date, time_code, time, "LT"),
             *(("NTE", "ZZZ", note) for note in notes),
-            ("N1", party, element(names[move.to], 60), "ZZ", element(move.to, 80).rjust(2, "0")),
+            ("N1", party, element(names[move.to], 60), *(["ZZ", code] if len(code) > 1 else [])),
             ("L5", "1", element(load.product, 50)),
         ]
 

@@ -27,7 +27,7 @@ class Task(NamedTuple):
 
 
 class Scheduler:
-    """Each step starts as early as it can, so a day that does not fit here fits in no other timing."""
+    """Each step ends as early as it can, so a day that does not fit here fits only by a detour."""
 
     def __init__(self, situation: Situation, timetable: Timetable, *, spare_loaders: bool = False) -> None:
         self._situation = situation

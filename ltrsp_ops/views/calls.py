@@ -1,4 +1,4 @@
-"""Who must be told what, in a line for each driver and each mill."""
+"""Who must be told what, in a few lines for each driver and one for each mill."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ltrsp_ops.domain.loads import Load, LoadChanges, changed_days, compare_loads
 from ltrsp_ops.domain.situation import Stock
-from ltrsp_ops.domain.timetable import Timetable, TruckDay
-from ltrsp_ops.views.text import Wording, counted, duration, listed, tonnes
+from ltrsp_ops.domain.timetable import Duty, Move, Timetable, TruckDay, join_waits
+from ltrsp_ops.views.text import Wording, counted, duration, listed, sentence, tonnes
 
 
 class Call(NamedTuple):
@@ -25,32 +25,25 @@ def first_difference(before: Timetable, after: Timetable, truck_day: TruckDay) -
     return min(move.start for move in differing) if differing else now[-1].end
 
 
-def driver_calls(words: Wording, before: Timetable, after: Timetable) -> list[Call]:
-    """The most urgent first."""
-    orders: dict[str, list[tuple[int, str]]] = defaultdict(list)
-    explained = set()
-    for load, order in _load_orders(words, compare_loads(before, after)):
-        orders[load.truck].append((load.pickup.start, order))
-        explained.add((load.truck, load.day))
-    deadlines: dict[str, int] = {}
-    for truck, day in changed_days(before, after):
-        minute = first_difference(before, after, (truck, day))
-        deadlines.setdefault(truck, minute)
-        duty = after.get((truck, day))
+def driver_calls(words: Wording, before: Timetable, after: Timetable, now: int) -> list[Call]:
+    """The most urgent first. A driver who is on the road hears the next step before anything else."""
+    load_orders = defaultdict(list)
+    for load, order in sorted(
+        _load_orders(words, compare_loads(before, after)), key=lambda o: o[0].pickup.start
+    ):
+        load_orders[load.truck, load.day].append(order)
+    calls: dict[str, Call] = {}
+    for key in changed_days(before, after):
+        minute, duty, orders = first_difference(before, after, key), after.get(key), load_orders[key]
         if duty is None:
-            orders[truck].append((words.calendar.day_starts[day], f"stay home on {words.day(day)}"))
-        elif duty.stranded:
-            last = duty.moves[-1]
-            orders[truck].append((last.end, f"stop at {words.site(last.to)} and wait to be fetched"))
-        elif (truck, day) not in explained:
-            orders[truck].append(
-                (minute, f"same loads on {words.day(day)}, home at {words.clock(duty.moves[-1].end)}")
-            )
-    calls = [
-        Call(truck, by, [order for _, order in sorted(orders[truck]) if order])
-        for truck, by in deadlines.items()
-    ]
-    return sorted(calls, key=lambda call: (call.by, call.truck))
+            orders.insert(0, f"stay home on {words.day(key[1])}")
+        elif duty.moves[0].start < now:
+            orders.insert(0, _next_steps(words, duty, max(minute, now)))
+        elif not orders:
+            hours = f"leave at {words.clock(duty.moves[0].start)}, home at {words.clock(duty.moves[-1].end)}"
+            orders.append(f"on {words.day(key[1])}, {hours}")
+        calls.setdefault(key[0], Call(key[0], minute, [])).orders.extend(f"{sentence(o)}." for o in orders)
+    return sorted(calls.values(), key=lambda call: (call.by, call.truck))
 
 
 def mill_notices(words: Wording, before: Timetable, after: Timetable) -> dict[str, str]:
@@ -66,7 +59,7 @@ def mill_notices(words: Wording, before: Timetable, after: Timetable) -> dict[st
     for (mill, product), change in sorted(balance.items(), key=lambda item: (-abs(item[1]), item[0])):
         if round(change, 2):
             notices[mill].append(f"{tonnes(abs(change))} {'more' if change > 0 else 'less'} {product}")
-    return {mill: f"gets {listed(parts)}" for mill, parts in notices.items()}
+    return {mill: f"gets {listed(parts)}." for mill, parts in notices.items()}
 
 
 def load_counts(before: Timetable, after: Timetable) -> dict[str, int]:
@@ -85,25 +78,48 @@ def lane(words: Wording, load: Load) -> str:
     return words.site(load.block) + (f" to {words.site(load.mill)}" if load.mill else "")
 
 
+def step_in_words(words: Wording, move: Move, base: str) -> str:
+    site = words.site(move.to)
+    if move.do == "wait":
+        return f"wait at {site} until {words.clock(move.end)}"
+    if move.do != "drive":
+        return f"{move.do} {move.product} at {site}"
+    if move.product:
+        return f"haul {move.product} to {site}"
+    if move.origin == base:
+        return f"leave {words.site(base)} for {site}"
+    return "drive home" if move.to == base else f"drive empty to {site}"
+
+
+def _next_steps(words: Wording, duty: Duty, minute: int) -> str:
+    """The step at `minute`, and after a wait the one that ends it."""
+    coming = [move for move in join_waits(duty.moves) if move.end > minute]
+    coming = coming[: 2 if coming and coming[0].do == "wait" else 1]
+    steps = [step_in_words(words, move, duty.moves[0].origin) for move in coming]
+    if duty.stranded and (not coming or coming[-1].end == duty.moves[-1].end):
+        steps.append(f"stay at {words.site(duty.moves[-1].to)} to be fetched")
+    return ", then ".join(steps) or f"go on as planned, home at {words.clock(duty.moves[-1].end)}"
+
+
 def _load_orders(words: Wording, changes: LoadChanges) -> Iterator[tuple[Load, str]]:
     def trip(load: Load) -> str:
-        return f"{lane(words, load)} {words.moment(load.pickup.start)}"
+        return f"{words.moment(load.pickup.start)} load, {lane(words, load)}"
 
-    yield from ((load, f"drop {trip(load)}") for load in changes.dropped)
-    yield from ((load, f"add {trip(load)}") for load in changes.added)
+    yield from ((load, f"drop the {trip(load)}") for load in changes.dropped)
+    yield from ((load, f"add a {trip(load)}") for load in changes.added)
     retimed: dict[TruckDay, list[tuple[Load, int]]] = defaultdict(list)
     for was, now in changes.moved:
         if not was.delivery or not now.delivery:
-            yield now, f"keep the {now.product} from {words.site(now.block)} on board"
+            fate = f"deliver the {trip(now)}" if now.delivery else f"keep the {now.product} on board"
+            yield now, fate
         elif was.mill != now.mill:
             mills = f"{words.site(now.delivery.to)}, not {words.site(was.delivery.to)}"
-            yield now, f"take the {now.product} from {words.site(now.block)} to {mills}"
+            yield now, f"take the {words.moment(now.pickup.start)} {now.product} to {mills}"
         elif was.truck != now.truck:
-            yield was, f"leave {trip(was)} to {now.truck}"
-            yield now, f"take over {trip(now)}"
+            yield was, f"drop the {trip(was)} (goes to {now.truck})"
+            yield now, f"add a {trip(now)} (from {was.truck})"
         elif was.day != now.day:
-            yield now, f"haul {trip(now)}, not {words.day(was.day)}"
-            yield was, ""
+            yield min(was, now), f"move the {trip(was)}, to {words.moment(now.pickup.start)}"
         else:
             shift = now.delivery.start - was.delivery.start or now.pickup.start - was.pickup.start
             retimed[now.truck, now.day].append((now, shift))
@@ -112,4 +128,4 @@ def _load_orders(words: Wording, changes: LoadChanges) -> Iterator[tuple[Load, s
         what = lane(words, load) if len(loads) == 1 else counted(len(loads), "load")
         same = len(shifts) == 1 and shift
         how = f"{duration(abs(shift))} {'later' if shift > 0 else 'earlier'}" if same else "at new times"
-        yield load, f"haul {what} {how} on {words.day(load.day)}"
+        yield load, f"on {words.day(load.day)}, haul {what} {how}"

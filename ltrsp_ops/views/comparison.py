@@ -49,7 +49,7 @@ class Comparison:
 
     @cached_property
     def calls(self) -> list[Call]:
-        return driver_calls(self.words, self.before, self.after) if self.previous else []
+        return driver_calls(self.words, self.before, self.after, self.situation.now) if self.previous else []
 
     @cached_property
     def mills(self) -> dict[str, str]:

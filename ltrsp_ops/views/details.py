@@ -8,7 +8,17 @@ from ltrsp_ops.reasons.damage import damage
 from ltrsp_ops.views.comparison import Comparison
 from ltrsp_ops.views.explanations import damage_summary, fault_in_words
 from ltrsp_ops.views.instructions import print_instructions, steps_in_words
-from ltrsp_ops.views.layout import BAD, FAINT, add_row, heading, paragraph, print_list, table, text
+from ltrsp_ops.views.layout import (
+    BAD,
+    FAINT,
+    add_row,
+    heading,
+    paragraph,
+    print_list,
+    print_table,
+    table,
+    text,
+)
 from ltrsp_ops.views.menu import print_news
 from ltrsp_ops.views.text import Wording, counted, quantity, sentence, tonnes
 from ltrsp_ops.views.timeline import print_timeline
@@ -34,7 +44,7 @@ def print_details(console: Console, plan: Comparison) -> None:
     print_timeline(console, plan.words, plan.days, plan.after, plan.before if plan.previous else None)
     if plan.mills:
         heading(console, "Mills")
-        print_list(console, [(plan.words.site(mill), notice) for mill, notice in plan.mills.items()])
+        print_list(console, [(f"{plan.words.site(mill)} {notice}",) for mill, notice in plan.mills.items()])
     _print_unmet(console, plan)
 
 
@@ -75,7 +85,7 @@ def _print_unmet(console: Console, plan: Comparison) -> None:
         for row in rows:
             mill, amount = plan.words.site(row["mill"]), quantity(row["tonnes"])
             add_row(reasons, mill, row["product"], amount, row["cause"], row["detail"])
-        console.print(reasons)
+        print_table(console, reasons)
     if scraps:
         total = tonnes(sum(row["tonnes"] for row in scraps))
         paragraph(

@@ -9,7 +9,20 @@ from ltrsp_ops.domain.loads import Load
 from ltrsp_ops.domain.timetable import count_changes
 from ltrsp_ops.handoff.manifest import Line, Manifest
 from ltrsp_ops.views.calls import lane, load_counts
-from ltrsp_ops.views.layout import BAD, CAUTION, FAINT, GOOD, add_row, heading, paragraph, table, text
+from ltrsp_ops.views.layout import (
+    BAD,
+    CAUTION,
+    FAINT,
+    GOOD,
+    Cell,
+    add_row,
+    heading,
+    paragraph,
+    print_list,
+    print_table,
+    table,
+    text,
+)
 from ltrsp_ops.views.text import Wording, counted, money, quantity
 
 _FIGURES = {
@@ -57,24 +70,27 @@ def print_differences(console: Console, old: Version, new: Version, manifest: Ma
         if was or now or name in ("total", "unmet_t"):
             add_row(figures, label, write(was), write(now), write(now - was, signed=True))
     console.print()
-    console.print(figures)
+    print_table(console, figures)
     _print_loads(console, manifest)
 
 
 def _print_loads(console: Console, manifest: Manifest) -> None:
     words, earlier = Wording(manifest.week), manifest.since.deliveries() if manifest.since else {}
     heading(console, "Loads", "" if manifest.lines else "none is new, changed or cancelled")
-    loads = table("Load", "", "Truck", "Product", "Trip", "Loading", "Unloading")
 
-    def cells(load: Load) -> list[str]:
-        unloading = words.clock(load.delivery.start) if load.delivery else ""
-        return [load.truck, load.product, lane(words, load), words.moment(load.pickup.start), unloading]
+    def cells(load: Load) -> tuple[str, str]:
+        unloading = f" to {words.clock(load.delivery.end)}" if load.delivery else ""
+        return (
+            load.truck,
+            f"{words.moment(load.pickup.start)}{unloading}  {load.product}, {lane(words, load)}",
+        )
 
+    rows: list[tuple[Cell, ...]] = []
     for line in manifest.lines:
         if line.load and line.load_id:
-            add_row(loads, line.load_id, text(line.status, _STYLES[line.status]), *cells(line.load))
+            rows.append((line.load_id, text(line.status, _STYLES[line.status]), *cells(line.load)))
             if line.status == "changed":
-                pairs = zip(cells(earlier[line.load_id]), cells(line.load), strict=True)
-                add_row(loads, "", "was", *(was if was != now else "" for was, now in pairs), style=FAINT)
-    if manifest.lines:
-        console.print(loads)
+                rows.append(
+                    tuple(text(cell, FAINT) for cell in ("", "    was", *cells(earlier[line.load_id])))
+                )
+    print_list(console, rows)

@@ -10,7 +10,7 @@ from rich.console import Console
 
 from ltrsp_ops.domain.history import Entry, HandOff, Version
 from ltrsp_ops.domain.week import Week
-from ltrsp_ops.views.layout import BAD, CAUTION, FAINT, Cell, add_row, paragraph, table, text
+from ltrsp_ops.views.layout import BAD, CAUTION, FAINT, Cell, add_row, paragraph, print_table, table, text
 from ltrsp_ops.views.news import describe
 from ltrsp_ops.views.text import Wording, counted, money, tonnes
 
@@ -59,7 +59,7 @@ def print_history(console: Console, history: History) -> None:
     for recorded_at, *cells in _rows(history):
         add_row(rows, text(f"{history.local(recorded_at):%d %b %H:%M}", FAINT), *cells)
     console.print()
-    console.print(rows)
+    print_table(console, rows)
 
 
 def _rows(history: History) -> Iterator[tuple[datetime, Cell, Cell]]:
@@ -87,7 +87,7 @@ def _rows(history: History) -> Iterator[tuple[datetime, Cell, Cell]]:
 def _version_story(version: Version) -> str:
     figures = version.figures
     origin = {
-        "accepted": f"Option {version.option} of menu {version.recovery}",
+        "accepted": f"Option {version.option} of recovery {version.recovery}",
         "rollback": f"Back to version {version.restores}",
     }.get(version.origin, version.origin.capitalize())
     changes = f"{counted(figures.changes, 'change')}, " if version.number > 1 else ""

@@ -5,10 +5,10 @@ from typing import NamedTuple
 from rich.console import Console
 
 from ltrsp_ops.domain.loads import changed_days
-from ltrsp_ops.domain.timetable import Duty, Move, Timetable, TruckDay, join_waits
+from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, join_waits
 from ltrsp_ops.domain.week import Week
-from ltrsp_ops.views.calls import first_difference
-from ltrsp_ops.views.layout import FAINT, add_row, heading, paragraph, table, text
+from ltrsp_ops.views.calls import first_difference, step_in_words
+from ltrsp_ops.views.layout import FAINT, add_row, heading, paragraph, print_table, table, text
 from ltrsp_ops.views.text import Wording
 
 
@@ -30,7 +30,7 @@ def steps_in_words(words: Wording, duty: Duty | None) -> dict[int, str]:
     if duty is None:
         return {}
     base, last = duty.moves[0].origin, duty.moves[-1]
-    steps = {move.start: _step(words, move, base) for move in join_waits(duty.moves)}
+    steps = {move.start: step_in_words(words, move, base) for move in join_waits(duty.moves)}
     return steps | {last.end: f"{'stranded' if duty.stranded else 'home'} at {words.site(last.to)}"}
 
 
@@ -67,7 +67,7 @@ def print_instructions(
                 text("as planned from here" if goes_on else row.now, "" if same else "bold"),
             )
             add_row(steps, words.clock(row.minute), *cells, style=FAINT if same else "")
-        console.print(steps)
+        print_table(console, steps)
 
 
 def _whereabouts(words: Wording, duty: Duty | None, now: int | None) -> str:
@@ -78,14 +78,3 @@ def _whereabouts(words: Wording, duty: Duty | None, now: int | None) -> str:
             )
             return f"at {words.clock(now)} it is {place}" + (f" with {move.product}" if move.product else "")
     return ""
-
-
-def _step(words: Wording, move: Move, base: str) -> str:
-    site = words.site(move.to)
-    if move.do != "drive":
-        return f"wait at {site}" if move.do == "wait" else f"{move.do} {move.product} at {site}"
-    if move.product:
-        return f"haul {move.product} to {site}"
-    if move.origin == base:
-        return f"leave {words.site(base)} for {site}"
-    return "drive home" if move.to == base else f"drive empty to {site}"

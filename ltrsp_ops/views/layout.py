@@ -1,7 +1,7 @@
 """Terminal building blocks. Every piece of text goes through `plain` here."""
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
@@ -42,6 +42,14 @@ def add_row(target: Table, *cells: Cell, style: str = "") -> None:
     target.add_row(*(text(cell) if isinstance(cell, str) else cell for cell in cells), style=style)
 
 
+def print_table(console: Console, rows: RenderableType) -> None:
+    """With no spaces at the ends of lines, which would wrap when pasted into a message."""
+    for segments in console.render_lines(rows, pad=False):
+        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+        line.rstrip()
+        console.print(line, soft_wrap=True)
+
+
 def print_list(console: Console, rows: list[tuple[Cell, ...]]) -> None:
     """Indented rows with no header, whose last column wraps."""
     if not rows:
@@ -51,4 +59,4 @@ def print_list(console: Console, rows: list[tuple[Cell, ...]]) -> None:
         grid.add_column(overflow="fold")
     for row in rows:
         add_row(grid, *row)
-    console.print(Padding(grid, (0, 0, 0, 2), expand=False))
+    print_table(console, Padding(grid, (0, 0, 0, 2), expand=False))

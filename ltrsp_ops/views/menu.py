@@ -1,5 +1,7 @@
 """The menu of recovery options."""
 
+import shlex
+
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -18,14 +20,15 @@ from ltrsp_ops.views.layout import (
     add_row,
     paragraph,
     print_list,
+    print_table,
     table,
     text,
 )
 from ltrsp_ops.views.news import describe
 from ltrsp_ops.views.options import option_cells
-from ltrsp_ops.views.text import Wording, counted, listed, money, sentence, tonnes
+from ltrsp_ops.views.text import Wording, counted, listed, money, tonnes
 
-MOST_EVENTS, MOST_DRIVERS, MOST_ORDERS, MOST_MILLS, MOST_TROUBLE = 5, 5, 3, 3, 4
+MOST_EVENTS, MOST_DRIVERS, MOST_ORDERS, MOST_MILLS, MOST_TROUBLE = 5, 4, 4, 3, 4
 
 _NOT_OPEN = {
     "what_if": "This is a what-if: nothing was recorded, and no option can be accepted.",
@@ -34,7 +37,10 @@ _NOT_OPEN = {
 }
 
 
-def print_menu(console: Console, recovery: Recovery, show_all: bool = False) -> None:
+def print_menu(
+    console: Console, recovery: Recovery, show_all: bool = False, *, name_week: bool = False
+) -> None:
+    """`name_week` adds `--week` to the commands that the menu suggests."""
     words, advice = Wording(recovery.situation.week), recommend(recovery)
     best = recovery.option(advice.option)
     print_news(console, words, recovery)
@@ -43,7 +49,7 @@ def print_menu(console: Console, recovery: Recovery, show_all: bool = False) -> 
         paragraph(console, f"Note: {warning}", CAUTION)
     shown = list(recovery.options) if show_all else material_options(recovery)
     console.print()
-    console.print(_options_table(recovery, shown, best))
+    print_table(console, _options_table(recovery, shown, best))
     paragraph(console, _footnote(recovery, len(shown)), FAINT)
     console.print()
     paragraph(console, text(f"* Option {best.number} is recommended. ", f"bold {GOOD}") + text(advice.reason))
@@ -53,7 +59,8 @@ def print_menu(console: Console, recovery: Recovery, show_all: bool = False) -> 
         console.print()
         paragraph(console, hint, CAUTION)
     console.print()
-    steps = f"Details: ltrsp show {best.number}    To choose it: ltrsp accept {best.number}"
+    target = f"{best.number} --week {shlex.quote(words.week.id)}" if name_week else best.number
+    steps = f"Recovery {recovery.number}.  Details: ltrsp show {target}   Choose: ltrsp accept {target}"
     paragraph(console, _NOT_OPEN.get(recovery.state, steps), "bold")
 
 
@@ -76,26 +83,27 @@ def print_first_option(console: Console, recovery: Recovery, seconds: float) -> 
         f"{counted(option.figures.changes, 'change')}, cost {cost}, {tonnes(option.figures.unmet_t)} unmet."
     )
     paragraph(console, text(f"Most stable option, after {seconds:.1f} s: ", "bold") + text(figures))
-    print_list(console, call_rows(words, recovery, option, with_mills=False))
+    print_list(console, _call_rows(words, recovery, option, with_mills=False))
     for line in trouble(words, recovery.situation, recovery.reference, option.timetable)[:MOST_TROUBLE]:
         paragraph(console, line, BAD, indent=2)
     console.print()
 
 
-def call_rows(
+def _call_rows(
     words: Wording, recovery: Recovery, option: Option, *, with_mills: bool
 ) -> list[tuple[Cell, ...]]:
-    calls = driver_calls(words, recovery.reference, option.timetable)
+    now = recovery.situation.now
+    calls = driver_calls(words, recovery.reference, option.timetable, now)
     mills = list(mill_notices(words, recovery.reference, option.timetable).items()) if with_mills else []
     rows: list[tuple[Cell, ...]] = []
     for call in calls[:MOST_DRIVERS]:
-        orders = call.orders[:MOST_ORDERS] + [f"{len(call.orders) - MOST_ORDERS} more"] * (
-            len(call.orders) > MOST_ORDERS
-        )
-        by = call.deadline(words, recovery.situation.now)
-        rows.append((text(call.truck, "bold"), by, sentence("; ".join(orders)) + "."))
+        orders = call.orders
+        if len(orders) > MOST_ORDERS:
+            orders = [*orders[: MOST_ORDERS - 1], f"And {len(orders) - MOST_ORDERS + 1} more things."]
+        rows.append((text(call.truck, "bold"), call.deadline(words, now), orders[0]))
+        rows += [("", "", order) for order in orders[1:]]
     rows += [
-        (text(words.site(mill), "bold"), "", f"{sentence(notice)}.") for mill, notice in mills[:MOST_MILLS]
+        (text("Mill", "bold"), "", f"{words.site(mill)} {notice}") for mill, notice in mills[:MOST_MILLS]
     ]
     unlisted = {"more driver": len(calls) - MOST_DRIVERS, "more mill": len(mills) - MOST_MILLS}
     if others := [counted(number, noun) for noun, number in unlisted.items() if number > 0]:
@@ -128,7 +136,7 @@ def _footnote(recovery: Recovery, shown: int) -> str:
 
 
 def _print_calls(console: Console, words: Wording, recovery: Recovery, option: Option) -> None:
-    if rows := call_rows(words, recovery, option, with_mills=True):
+    if rows := _call_rows(words, recovery, option, with_mills=True):
         console.print()
         paragraph(console, f"Who to tell, for option {option.number}", "bold")
         print_list(console, rows)

@@ -11,7 +11,18 @@ from ltrsp_ops.domain.fleet import Fleet, TruckState, fleet_at
 from ltrsp_ops.domain.history import Entry, Version
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Timetable
-from ltrsp_ops.views.layout import BAD, CAUTION, FAINT, add_row, heading, paragraph, print_list, table, text
+from ltrsp_ops.views.layout import (
+    BAD,
+    CAUTION,
+    FAINT,
+    add_row,
+    heading,
+    paragraph,
+    print_list,
+    print_table,
+    table,
+    text,
+)
 from ltrsp_ops.views.news import describe
 from ltrsp_ops.views.text import Wording, counted, listed, money, quantity, tonnes
 
@@ -113,7 +124,7 @@ def _print_fleet(console: Console, words: Wording, fleet: Fleet) -> None:
             style = BAD if state.activity == "stranded" else CAUTION if held else ""
             cells = _doing(words, state), state.cargo or "", ", ".join(filter(None, [until, held]))
             add_row(trucks, truck, *cells, style=style)
-        console.print(trucks)
+        print_table(console, trucks)
     leaving = defaultdict(list)
     for truck, state in fleet.trucks.items():
         if truck not in away:
@@ -150,4 +161,4 @@ def _print_orders(console: Console, words: Wording, orders: list[dict[str, Any]]
         bar = text(full * filled, "green") + text(empty * (BAR_WIDTH - filled), FAINT)
         unmet = ", ".join(f"{quantity(row['unmet_t'])} {row['product']}" for row in rows if row["unmet_t"])
         add_row(mills, words.site(mill), bar, *map(quantity, (delivered, planned, demand)), unmet)
-    console.print(mills)
+    print_table(console, mills)

@@ -52,6 +52,6 @@ def _render(template: str, **values: object) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(money=text.money, quantity=text.quantity, sentence=text.sentence)
+    environment.filters.update(money=text.money, quantity=text.quantity)
     environment.globals.update(chart=front_chart, atlas=site_map, gantt_days=gantt_days, release=__version__)
     return environment.get_template(template).render(values)

@@ -1,0 +1,165 @@
+import csv
+import io
+import json
+
+import edi_parser
+import pytest
+
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.domain.timetable import to_timetable
+from ltrsp_ops.exchange.plan_reader import read_plan
+from ltrsp_ops.handoff.x12 import element
+from tests.views import cases
+from tests.views.cases import offer
+
+
+def rows(ltrsp, *flags, delimiter=","):
+    text = ltrsp("export", "--format", "csv", *flags).stdout.removeprefix("\ufeff")
+    return list(csv.DictReader(io.StringIO(text), delimiter=delimiter))
+
+
+def parse_x12(text):
+    """Holds the text to the 204's own grammar: segment order, lengths, required elements and counts."""
+    strict = {"field_validation_mode": "strict", "empty_segment_handling": "error"}
+    parsed = edi_parser.parse_edi(text, "x12", "envelope", allow_flexible_optional_order=False, **strict)
+    assert parsed["errors"] == []
+    (interchange,) = parsed["data"]["children"]
+    return interchange, interchange["_children"][0]["_children"][:-1]
+
+
+def values(segment, name):
+    """An element's values in a segment and everything under it."""
+    own = [segment[name]] if name in segment else []
+    return own + [value for child in segment.get("_children", []) for value in values(child, name)]
+
+
+def test_json_is_the_plan_file(planned, ltrsp, tiny):
+    assert ltrsp("export", "--format", "json").json == json.loads((tiny / "plan.json").read_text())
+
+
+def test_csv_has_a_row_per_load(planned, ltrsp):
+    loads = rows(ltrsp)
+    assert len(loads) == 11
+    assert loads[0] == {
+        "load_id": "L270111-0001",
+        "status": "planned",
+        "truck": "T01",
+        "day": "2027-01-11",
+        "block": "F01",
+        "mill": "M02",
+        "product": "spruce",
+        "tonnes": "30",
+        "load_start": "2027-01-11T04:45",
+        "load_end": "2027-01-11T05:30",
+        "unload_start": "2027-01-11T07:00",
+        "unload_end": "2027-01-11T07:45",
+        "itinerary": "at B01 04:00; drive F01 04:45; load spruce 05:30; drive M02 07:00; unload 07:45",
+    }
+
+
+@pytest.mark.parametrize(
+    ("word", "delimiter", "tonnes"),
+    [("comma", ",", "29.5"), ("semicolon", ";", "29,5"), ("tab", "\t", "29.5")],
+)
+def test_columns_and_delimiter_come_from_the_settings(ltrsp, home, tiny, word, delimiter, tonnes):
+    (home / "week.json").write_text(
+        cases.tiny_file("week.json").replace('"payload_t": 30', '"payload_t": 29.5')
+    )
+    ltrsp("plan", home / "week.json", "--from", tiny / "plan.json")
+    columns = 'tonnes = "Poids net"\ntruck = "Unité"\nload_id = "=No"'
+    settings = f'[export]\ndelimiter = "{word}"\n[export.columns]\n{columns}\n'
+    (home / "ltrsp.toml").write_text(settings, encoding="utf-8")
+    first = rows(ltrsp, delimiter=delimiter)[0]
+    assert list(first.items()) == [("Poids net", tonnes), ("Unité", "T01"), ("'=No", "L270111-0001")]
+
+
+def test_since_gives_the_same_loads_in_every_format_before_and_after_accepting(desk, ltrsp):
+    offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    preview = rows(ltrsp, "--option", 2, "--since", 1)
+    assert parse_x12(ltrsp("export", "--format", "x12", "--option", 2).stdout)[0]["ISA15"] == "T"
+    ltrsp("accept", 2)
+    assert rows(ltrsp, "--since", 1) == preview
+    expected = [(row["load_id"], row["status"]) for row in preview]
+    assert [status for _, status in expected] == ["cancelled", "new", "changed", "changed", "changed"]
+    assert [
+        (load["load_id"], load["status"]) for load in ltrsp("export", "--since", 1).json["loads"]
+    ] == expected
+    interchange, _ = parse_x12(ltrsp("export", "--format", "x12", "--since", 1).stdout)
+    assert values(interchange, "B204") == [name for name, _ in expected]
+    assert (values(interchange, "B2A01"), interchange["ISA15"]) == (["01", "00", "04", "04", "04"], "P")
+
+
+def test_since_the_current_version_is_empty_and_since_0_is_everything(planned, ltrsp):
+    assert rows(ltrsp, "--since", 1) == []
+    assert ltrsp("export", "--format", "x12", "--since", 1).stdout == ""
+    assert [load["status"] for load in ltrsp("export", "--since", 0).json["loads"]] == ["new"] * 11
+
+
+def test_a_tender_has_the_truck_the_stops_and_the_weight(planned, ltrsp):
+    (planned / "ltrsp.toml").write_text('[export]\nsender = "MILLCO"\nreceiver = "HAULER"\nscac = "HAUL"\n')
+    text = ltrsp("export", "--format", "x12").stdout
+    interchange, tenders = parse_x12(text)
+    assert (len(text.splitlines()[0]), len(tenders)) == (106, 11)
+    assert [values(interchange, name) for name in ("GS01", "GS02", "GS03", "GS08")] == [
+        ["SM"],
+        ["MILLCO"],
+        ["HAULER"],
+        ["004010"],
+    ]
+    expected = {
+        "B202": ["HAUL"],
+        "N702": ["T01"],
+        "S502": ["CL", "CU"],
+        "G6202": ["20270111", "20270111"],
+        "G6204": ["0445", "0700"],
+        "N104": ["F01", "M02"],
+        "L502": ["spruce", "spruce"],
+        "L301": ["30000"],
+        "L312": ["K"],
+    }
+    assert {name: values(tenders[0], name) for name in expected} == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("Forêt d’Œuvre", "Foret d'OEuvre"),
+        ("a*b~c>d\r\ne", "a b c d e"),
+        ("＊～", "?"),
+        ("森林", "??"),
+        ("x" * 99, "x" * 20),
+    ],
+)
+def test_an_element_is_plain_ascii_of_legal_length(name, expected):
+    assert element(name, 20) == expected
+
+
+def test_names_stay_text_in_spreadsheets_and_tenders(ltrsp, home):
+    cases.plan_with_names(ltrsp, home, cases.HOSTILE_NAMES)
+    cells = {cell for row in rows(ltrsp) for cell in row.values()}
+    assert "'=2+[red]5*~" in cells
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+    interchange, tenders = parse_x12(ltrsp("export", "--format", "x12").stdout)
+    assert len(tenders) == 11
+    assert "@Foret; 100% :smile:" in values(interchange, "N102")
+
+
+@pytest.mark.parametrize(
+    ("form", "event", "options"),
+    [
+        *((form, cases.DELAY, cases.DELAY_OPTIONS) for form in ("json", "csv", "x12")),
+        *((form, cases.BREAKDOWN, cases.BREAKDOWN_OPTIONS) for form in ("json", "csv")),
+        (
+            "csv",
+            cases.DELAY | {"at": "2027-01-11T07:10"},
+            [{("T02", 0): "at B02 07:00; drive F02 07:45; wait 10:00; drive B02 10:45"}],
+        ),
+    ],
+)
+def test_every_export_reads_back_as_the_same_plan(ltrsp, home, form, event, options):
+    names = cases.HOSTILE_NAMES
+    cases.plan_with_names(ltrsp, home, names)
+    recovery = offer(Desk(home, print), event, options, names)
+    week, option, path = recovery.situation.week, recovery.options[-1], home / f"export.{form}"
+    ltrsp("export", "--option", option.number, "--format", form, "--output", path)
+    assert to_timetable(read_plan(path, week, print), week) == option.timetable

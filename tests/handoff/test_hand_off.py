@@ -1,0 +1,115 @@
+import json
+import sys
+import threading
+
+import pytest
+
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.desk.hand_off import send
+from tests.views import cases
+from tests.views.cases import offer
+
+# A stand-in for a TMS: it logs what it gets, and fails while a file named `down` exists.
+TMS = """
+import json, os, pathlib, sys
+if pathlib.Path("down").exists():
+    sys.exit("connection refused")
+got = {"arguments": sys.argv[1:], "input": sys.stdin.read(), "file": pathlib.Path(sys.argv[1]).read_text()}
+got |= {"version": os.environ["LTRSP_VERSION"], "since": os.environ["LTRSP_SINCE"]}
+with open("received", "a") as log:
+    print(json.dumps(got), file=log)
+"""
+
+
+def configure(home, command, more=""):
+    (home / "ltrsp.toml").write_text(f"[handoff]\ncommand = {json.dumps(command)}\n{more}")
+
+
+def received(home):
+    return [json.loads(line) for line in (home / "received").read_text().splitlines()]
+
+
+@pytest.fixture
+def tms(planned):
+    (planned / "tms.py").write_text(TMS)
+    command = [sys.executable, "tms.py", "{file}", "$(touch pwned); *", "a  b"]
+    configure(planned, command)
+    return command
+
+
+def test_accept_sends_the_whole_plan_first_and_then_only_changes(tms, desk, ltrsp, home):
+    assert ltrsp("handoff", "--json").json == {"sent": [1]}
+    offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    ltrsp("accept", 1)
+    first, second = received(home)
+    assert first["file"].count("planned") == 11
+    assert (second["version"], second["since"]) == ("2", "1")
+    assert second["input"].splitlines() == second["file"].splitlines()
+    assert [line.split(",")[:2] for line in second["file"].splitlines()[1:]] == [
+        ["L270111-0006", "cancelled"]
+    ]
+    assert "already has" in ltrsp("handoff").stdout
+    assert len(received(home)) == 2
+
+
+def test_no_shell_reads_the_arguments(tms, ltrsp, home):
+    ltrsp("handoff")
+    assert received(home)[0]["arguments"][1:] == tms[3:]
+    assert not (home / "pwned").exists()
+
+
+def test_a_failure_is_recorded_and_retried_version_by_version(tms, desk, ltrsp, home):
+    ltrsp("handoff")
+    (home / "down").touch()
+    offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    assert "connection refused" in ltrsp("accept", 1, code=7).stderr
+    offer(
+        desk, cases.DELAY | {"id": "later", "at": "2027-01-11T20:00", "minutes": 1200}, [{("T02", 1): None}]
+    )
+    ltrsp("accept", 1, code=7)
+    assert "Version 3 has not reached the TMS" in ltrsp("status").stdout
+    assert "Failed:" in ltrsp("history").stdout
+    (home / "down").unlink()
+    assert ltrsp("handoff", "--json").json == {"sent": [2, 3]}
+    assert [(got["version"], got["since"]) for got in received(home)] == [("1", ""), ("2", "1"), ("3", "2")]
+    attempts = [(row["version"], row["ok"]) for row in ltrsp("history", "--json").json["handoffs"]]
+    assert attempts == [(1, True), (2, False), (2, False), (2, True), (3, True)]
+    assert ltrsp("status", "--json").json["handoff_due"] is False
+
+
+def test_the_whole_plan_can_go_every_time_or_on_request(tms, desk, ltrsp, home):
+    configure(home, tms, 'format = "json"\nchanges_only = false')
+    ltrsp("handoff")
+    offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    ltrsp("accept", 1)
+    assert json.loads(received(home)[1]["file"]) == ltrsp("export").json
+    configure(home, tms)
+    ltrsp("handoff", "--whole")
+    assert received(home)[2]["file"].count("planned") == 10
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (["./no-such-program"], "./no-such-program could not be started: No such file"),
+        ([sys.executable, "-c", "import time; time.sleep(600)"], "was stopped after 0.2 s"),
+    ],
+)
+def test_a_command_that_is_missing_or_hangs_is_a_recorded_failure(planned, ltrsp, command, message):
+    configure(planned, command, "timeout_seconds = 0.2")
+    assert message in ltrsp("handoff", code=7).stderr
+    assert message in ltrsp("history", "--json").json["handoffs"][0]["detail"]
+
+
+def test_hand_offs_at_once_send_a_version_once(tms, home):
+    senders = [threading.Thread(target=send, args=[Desk(home, print)]) for _ in range(3)]
+    for sender in senders:
+        sender.start()
+    for sender in senders:
+        sender.join()
+    assert len(received(home)) == 1
+
+
+def test_with_no_command_set_the_remedy_is_named(planned, ltrsp):
+    assert "[handoff]" in ltrsp("handoff", code=2).stderr
+    assert ltrsp("status", "--json").json["handoff_due"] is False

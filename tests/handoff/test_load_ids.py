@@ -1,0 +1,78 @@
+import random
+from datetime import UTC, datetime
+
+import pytest
+
+from ltrsp_ops.domain.loads import compare_loads
+from ltrsp_ops.handoff.load_ids import carry_over, read_ids
+from ltrsp_ops.handoff.manifest import Edition, Manifest
+from tests.views import cases
+from tests.views.cases import TUE, rerouted, tiny_timetable, tiny_week
+
+WEEK, PLAN = tiny_week(), tiny_timetable()
+
+
+def editions(*timetables):
+    made = []
+    for number, timetable in enumerate(timetables, 1):
+        made.append(Edition(number, timetable, carry_over(WEEK, timetable, made[-1][1:] if made else None)))
+    return made
+
+
+def changes(since, edition):
+    return {
+        line.load_id[-2:]: line.status for line in Manifest(WEEK, edition, datetime.now(UTC), since).lines
+    }
+
+
+def test_a_load_keeps_its_id_when_retimed_redirected_or_put_off_a_day():
+    first, second = editions(PLAN, rerouted(PLAN, cases.DELAY_OPTIONS[1]))
+    expected = {"06": "changed", "07": "changed", "09": "changed", "10": "cancelled", "12": "new"}
+    assert changes(first, second) == expected
+
+
+def test_a_load_keeps_its_id_on_another_truck():
+    handed_over = {("T02", TUE): PLAN["T03", TUE], ("T03", TUE): PLAN["T02", TUE]}
+    first, second = editions(PLAN, PLAN | handed_over)
+    assert changes(first, second) == {"07": "changed", "09": "changed", "10": "changed"}
+    assert second.deliveries()["L270111-0010"].truck == "T03"
+
+
+def test_a_cancelled_id_is_never_used_again():
+    first, second, third = editions(PLAN, rerouted(PLAN, {("T01", TUE): None}), PLAN)
+    assert changes(first, second) == {"08": "cancelled", "11": "cancelled"}
+    assert changes(second, third) == {"12": "new", "13": "new"}
+
+
+def test_a_load_left_on_a_stranded_truck_keeps_its_id_and_is_cancelled():
+    first, second = editions(PLAN, rerouted(PLAN, cases.BREAKDOWN_OPTIONS[0]))
+    assert changes(first, second) == {"06": "cancelled"}
+    assert "L270111-0006" in read_ids(*second[1:]).values()
+
+
+def shuffled(random_source):
+    """Routes dealt out afresh among the trucks, some of them late or left out."""
+    timetable = {}
+    for day in range(2):
+        duties = [duty for (_, duty_day), duty in PLAN.items() if duty_day == day]
+        for truck, duty in zip(random_source.sample(WEEK.trucks, 3), duties, strict=True):
+            delay = random_source.choice([0, 0, 45, None])
+            if delay is not None:
+                moves = (move._replace(start=move.start + delay, end=move.end + delay) for move in duty.moves)
+                timetable[truck.id, day] = duty._replace(moves=tuple(moves))
+    return timetable
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_tms_that_applies_the_changes_ends_up_with_the_plan(seed):
+    random_source = random.Random(seed)
+    chain = editions(*(shuffled(random_source) for _ in range(6)))
+    for since in chain[:-1]:
+        tms = since.deliveries()
+        for line in Manifest(WEEK, chain[-1], datetime.now(UTC), since).lines:
+            assert (line.load_id in tms) == (line.status != "new")
+            assert line.status != "changed" or tms[line.load_id] != line.load
+            tms[line.load_id] = None if line.status == "cancelled" else line.load
+        assert {name: load for name, load in tms.items() if load} == chain[-1].deliveries()
+    added, dropped, _ = compare_loads(chain[0].timetable, chain[1].timetable)
+    assert len(chain[1].deliveries()) == len(chain[0].deliveries()) + len(added) - len(dropped)

@@ -1,0 +1,93 @@
+import io
+
+import pytest
+from rich.console import Console
+
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.views.progress import Progress
+from tests.views import cases
+from tests.views.cases import flowed, offer
+
+
+def test_the_menu_gives_the_event_the_options_the_advice_and_the_calls(desk, ltrsp):
+    offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    menu = ltrsp("show").stdout
+    assert max(map(len, menu.splitlines())) <= 80
+    for part in (
+        "Mon 11:05 T02 is delayed for 2 h 10. This breaks 1 route: T02 (Mon).",
+        "1 8 1 0 1 0 70 +2,429 proven * 2 36 2 1 1 3 35 +538 0.13%",
+        "* Option 2 is recommended. It costs 1,891 less than option 1 and delivers 35 t more",
+        "T02 by Mon 11:30 Wait at F03 until 13:45, then drive home. "
+        "Move the Mon 11:30 load, F03 to M02, to Tue 11:30.",
+        "T03 by Tue 05:30 Take the Tue 04:45 pine to M02, not M01. On Tue, haul F03 to M01 45 min later.",
+        "ltrsp accept 2",
+    ):
+        assert part in flowed(menu)
+    assert "overtime" not in menu
+
+
+def test_the_json_holds_what_the_table_shows(desk, ltrsp):
+    offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    menu = ltrsp("show", "--json").json
+    fields = ("trucks_affected", "loads_added", "loads_dropped", "loads_moved")
+    assert [[option[field] for field in fields] for option in menu["options"]] == [[1, 0, 1, 0], [2, 1, 1, 3]]
+    assert menu["recommended"] == 2
+    assert "T02 on 2027-01-11: the load at F03 at 11:30" in menu["broken"][0]
+
+
+def test_stranding_is_said_plainly_and_its_load_counts_as_dropped(desk, ltrsp):
+    offer(desk, cases.BREAKDOWN, cases.BREAKDOWN_OPTIONS)
+    menu = flowed(ltrsp("show").stdout)
+    assert "T02 is stranded at F03 from Mon 12:15, with 35 t of pine undelivered. It must be fetched." in menu
+    assert "Stay at F03 to be fetched." in menu
+    assert "M02 gets 35 t less pine." in menu
+    assert "* 1 3 1 0 1 0 70" in menu
+
+
+def test_overtime_is_suggested_when_it_would_save_a_load(desk, ltrsp):
+    offer(desk, cases.SHORT_DELAY, cases.SHORT_DELAY_OPTIONS)
+    menu = flowed(ltrsp("show").stdout)
+    assert "With 45 min of overtime, T02 could haul the loads lost in option 1." in menu
+    assert "--allow-overtime" in menu
+
+
+def test_allowed_overtime_has_a_column_and_a_sentence(desk, ltrsp):
+    offer(desk, cases.SHORT_DELAY, cases.OVERTIME_OPTIONS, allow_overtime=True)
+    menu = ltrsp("show").stdout
+    assert max(map(len, menu.splitlines())) <= 80
+    assert "proven 45" in flowed(menu)
+    assert "T02 works 45 min of overtime on Mon, and is home at 16:00." in flowed(menu)
+    assert "--allow-overtime" not in menu
+
+
+def test_an_overtaken_menu_does_not_invite_a_choice(desk, ltrsp):
+    offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    cases.record(desk, cases.EventDraft(cases.BREAKDOWN, "a test"))
+    menu = ltrsp("show").stdout
+    assert "overtaken" in menu
+    assert "ltrsp accept" not in menu
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_progress_shows_the_first_option_and_animates_only_on_a_terminal(desk, is_terminal):
+    recovery, screen = offer(desk, cases.DELAY, cases.DELAY_OPTIONS[:1]), io.StringIO()
+    console = Console(file=screen, force_terminal=is_terminal, color_system=None, width=80, _environ={})
+    with Progress(console, 30) as progress:
+        progress.on_stage("looking for cheaper options")
+        progress.show_most_stable(recovery)
+        progress.on_front(3, recovery.version.figures.total + 538)
+    shown = flowed(screen.getvalue())
+    assert "8 changes, cost +2,429, 70 t unmet." in shown
+    assert "Wait at F03 until 13:45, then drive home." in shown
+    assert ("3 options so far, the cheapest +538" in shown) == is_terminal
+    assert ("\x1b" in shown) == is_terminal
+
+
+def test_names_stay_text_in_every_view(ltrsp, home):
+    cases.plan_with_names(ltrsp, home, cases.HOSTILE_NAMES)
+    offer(Desk(home, print), cases.DELAY, cases.DELAY_OPTIONS, cases.HOSTILE_NAMES)
+    for command in (["show"], ["show", 2], ["status"], ["accept", 2], ["diff"], ["history"], ["show"]):
+        shown = ltrsp(*command).stdout
+        assert "=2+[red]5*~" in shown, command
+        assert "😄" not in shown
+        assert max(map(len, shown.splitlines())) <= 80, command
