@@ -28,6 +28,10 @@ COMMANDS = {
     "serve": "Watch inbox/ for events and answer in outbox/.",
     "schedule": "List the weekly training runs, or run those due.",
     "doctor": "Check the settings, folders, memory, solver and policy.",
+    "train": "Train the week's search policy on synthetic events.",
+    "policy": "List the search policies and show their weights.",
+    "generate": "Write seeded synthetic weeks and events.",
+    "study": "Compare the search strategies on synthetic weeks.",
     "backup": "Copy the memory to one file.",
     "restore": "Replace the memory with a backup.",
 }

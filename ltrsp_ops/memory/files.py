@@ -10,6 +10,7 @@ from pathlib import Path
 import duckdb
 
 from ltrsp_ops.errors import StorageError
+from ltrsp_ops.files import sync_folder
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -55,7 +56,7 @@ def building(path: Path) -> Iterator[Connection]:
             database.execute("CHECKPOINT")
         log_of(path).unlink(missing_ok=True)
         os.replace(draft, path)
-        _sync_folder(path.parent)
+        sync_folder(path.parent)
     finally:
         with suppress(OSError):
             _discard(draft)
@@ -103,13 +104,3 @@ def _explain(path: Path, error: Exception) -> str:
 def _discard(draft: Path) -> None:
     draft.unlink(missing_ok=True)
     log_of(draft).unlink(missing_ok=True)
-
-
-def _sync_folder(folder: Path) -> None:
-    # Windows cannot open a folder, and does not need to.
-    with suppress(PermissionError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
