@@ -18,7 +18,8 @@ def command(home: Home = None, run: Run = False, as_json: AsJson = False) -> Non
     from ltrsp_ops.service.stopping import stop_on_signals
     from ltrsp_ops.service.training import Trainer
 
-    start_logging()
+    if run:
+        start_logging()
     trainer = Trainer(open_desk(home), stop_on_signals() if run else None)
     succeeded = trainer.run_due() if run else True
     listed = trainer.appointments()

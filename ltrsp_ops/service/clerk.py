@@ -19,7 +19,7 @@ from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.documents import recovery_document
 from ltrsp_ops.desk.ledger import Ledger
 from ltrsp_ops.desk.recovering import find_menu, store_menu
-from ltrsp_ops.desk.reporting import Receipt, record_all
+from ltrsp_ops.desk.reporting import Receipt, record_all, report
 from ltrsp_ops.desk.request import Request
 from ltrsp_ops.domain.history import Entry, Recovery
 from ltrsp_ops.errors import InputError, LtrspError, StorageError
@@ -68,7 +68,7 @@ class Clerk:
         for path in paths:
             with self._refusing([path]):
                 if not os.path.isfile(path):
-                    raise InputError(f"{path}: not an ordinary file.")
+                    raise InputError(f"{path}: not an ordinary file. Drop the file itself, not a link.")
                 drafts[path] = replace(open_event(path), source=path.name)
         return drafts
 
@@ -80,10 +80,9 @@ class Clerk:
         except StorageError:
             raise
         except Exception as error:
-            if len(drafts) > 1:  # find the file that causes it, and let the others through
-                return {p: r for path in drafts for p, r in self._record({path: drafts[path]}).items()}
-            self._refused.update(dict.fromkeys(drafts, _reason(error)))
-            return {}
+            culprits = [path for path, draft in drafts.items() if self._trips_a_defect(draft)] or list(drafts)
+            self._refused.update(dict.fromkeys(culprits, _reason(error)))
+            return self._record({path: draft for path, draft in drafts.items() if path not in culprits})
         receipts = {}
         for path, outcome in zip(drafts, outcomes, strict=True):
             if isinstance(outcome, InputError):
@@ -92,6 +91,13 @@ class Clerk:
                 receipts[path] = outcome
                 _log_receipt(path, outcome)
         return receipts
+
+    def _trips_a_defect(self, draft: EventDraft) -> bool:
+        try:
+            report(self._desk, [draft], store=False)
+        except Exception as error:
+            return not isinstance(error, LtrspError)
+        return False
 
     def _answer(self, week: str, files: Files) -> None:
         ledger = self._ledger_with_menu(week, max(entry.number for entry in files.values()))
@@ -127,7 +133,10 @@ class Clerk:
 
     def _publish(self, recovery: Recovery, event_ids: set[str]) -> None:
         if recovery.state != "accepted":
-            print_menu(self._console, recovery)
+            try:
+                print_menu(self._console, recovery)
+            except OSError as error:
+                log.warning("The menu could not be printed: %s.", error.strerror)
         recovery = apply_rule(self._desk, recovery)
         document = recovery_document(recovery)
         for event_id in sorted(event_ids):

@@ -11,7 +11,7 @@ from ltrsp_ops.files import write_atomically, writing_to
 from ltrsp_ops.settings import SETTINGS_FILE, Settings
 
 _PREAMBLE = """\
-# Settings of ltrsp. Each is shown with its default, or with an example if it has none.
+# Settings of ltrsp. Each is shown with its default.
 # To change one, remove its leading "#". Restart `ltrsp serve` afterwards; `ltrsp doctor` checks this file.
 """
 
@@ -93,8 +93,8 @@ def _commented_settings(section: BaseModel) -> Iterator[str]:
             field = type(section).model_fields[name]
             is_example = bool(field.examples) and not default
             shown = field.examples[0] if field.examples and is_example else default
-            yield f"\n## {field.description}{' For example:' * is_example}"
-            yield f"# {name} = {_toml(shown)}"
+            yield f"\n## {field.description}"
+            yield f"# {name} = {_toml(shown)}{'  # an example; unset by default' * is_example}"
 
 
 def _toml(value: object) -> str:

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import sys
 
 from ltrsp_ops.views.text import plain
 
@@ -36,5 +35,5 @@ def start_logging() -> None:
 
 def _stderr_is_journal() -> bool:
     """Terminals inherit the variable from systemd too, so it counts only if it names this very stream."""
-    stream = os.fstat(sys.stderr.fileno())
+    stream = os.fstat(2)
     return os.environ.get("JOURNAL_STREAM") == f"{stream.st_dev}:{stream.st_ino}"

@@ -1,11 +1,13 @@
 """Scheduled training, in a process of its own at the lowest priority."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
 import threading
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from datetime import UTC, datetime
 
@@ -39,39 +41,44 @@ class Trainer:
     def _train(self, appointment: Appointment) -> bool:
         if self._stop.is_set():
             return True
-        log.info("Training the policy of week %s.", appointment.week)
-        code = self._run(["train", f"--home={self._desk.home}", f"--week={appointment.week}"])
+        week = appointment.week
+        log.info("Training the policy of week %s.", week)
+        code, output = self._run(["train", "--json", f"--home={self._desk.home}", f"--week={week}"])
         if code != 0 and self._stop.is_set():
-            log.info("Training of week %s was stopped; it resumes at the next start.", appointment.week)
+            log.info("Training of week %s was stopped; it resumes at the next start.", week)
             return True
-        self._schedule.mark(appointment, code == 0, datetime.now(UTC))
-        if code == 0:
-            log.info("Training of week %s is done.", appointment.week)
+        if code != 0:
+            log.error("Training of week %s failed (exit code %d). Recoveries go on.", week, code)
+        elif (result := json.loads(output))["trained"]:
+            verdict = "in use" if result["adopted"] else "not in use, since the present one did better"
+            log.info("Training of week %s is done: %s is %s.", week, result["path"], verdict)
         else:
-            log.error("Training of week %s failed (exit code %d). Recoveries go on.", appointment.week, code)
+            return True  # someone else is training it, and may not finish
+        self._schedule.mark(appointment, code == 0, datetime.now(UTC))
         return code == 0
 
-    def _run(self, arguments: list[str]) -> int:
+    def _run(self, arguments: list[str]) -> tuple[int, str]:
         # -P keeps the current folder, which others can write to, off the import path.
-        with subprocess.Popen(
-            [sys.executable, "-P", "-u", "-m", "ltrsp_ops", *arguments],
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "ltrsp_ops", *arguments],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
+            stderr=subprocess.PIPE,
             text=True,
             errors="replace",
             process_group=0,
-        ) as process:
+        )
+        assert process.stdout and process.stderr
+        with process, ThreadPoolExecutor(2) as readers:
             os.setpriority(os.PRIO_PROCESS, process.pid, _LOWEST_PRIORITY)
-            relay = threading.Thread(target=_relay, args=[process.stdout], daemon=True)
-            relay.start()
+            output = readers.submit(process.stdout.read)
+            readers.submit(_relay, process.stderr)
             while process.poll() is None and not self._stop.wait(0.2):
                 pass
             # Training resumes after a kill, and its workers must not outlive it.
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
-            relay.join(timeout=2)
-        return process.returncode
+        return process.returncode, output.result()
 
 
 def _relay(lines: Iterable[str]) -> None:

@@ -75,9 +75,10 @@ def test_a_burst_is_taken_together(watch):
 
 
 def test_a_steady_stream_does_not_starve(watch):
+    taken = []
     for number in range(8):
         watch.drop(f"{number}.json")
-        taken = watch.look()
+        taken += watch.look()
     assert "0.json" in taken
 
 

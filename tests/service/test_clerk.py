@@ -1,0 +1,171 @@
+import io
+import json
+import threading
+
+import pytest
+from rich.console import Console
+
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.errors import SolverError
+from ltrsp_ops.exchange.event_reader import EventDraft
+from ltrsp_ops.service import clerk as clerk_module
+from ltrsp_ops.service.clerk import Clerk
+from ltrsp_ops.service.home import Folders
+from ltrsp_ops.service.inbox import Inbox
+from tests.service.processes import answer, configure, event_ids, names, order, sound_ledger, write
+
+
+def work(home, *events, stop=None):
+    """Drops the events, works two rounds, and returns what was printed."""
+    for event in events:
+        write(home / "inbox", event)
+    printed = io.StringIO()
+    inbox = Inbox(Folders(home), patience_seconds=0)
+    clerk = Clerk(Desk(home, print), inbox, Console(file=printed), stop or threading.Event())
+    clerk.work()
+    clerk.work()
+    return printed.getvalue()
+
+
+def reason(home, name):
+    return (home / "inbox" / "failed" / f"{name}.reason.txt").read_text()
+
+
+def case(tiny, name):
+    return json.loads((tiny / "events" / f"{name}.json").read_text())
+
+
+def during_search(monkeypatch, interruption):
+    """Makes something happen once, just as the first search ends."""
+    find_menu, pending = clerk_module.find_menu, [interruption]
+
+    def overtaken(*arguments):
+        found = find_menu(*arguments)
+        if pending:
+            pending.pop()()
+        return found
+
+    monkeypatch.setattr(clerk_module, "find_menu", overtaken)
+
+
+def test_the_answer_is_what_recover_gives_and_nothing_is_accepted(served, tiny, ltrsp):
+    expected = ltrsp("recover", tiny / "events" / "road-closure.json", "--what-if", "--json").json
+    printed = work(served, case(tiny, "road-closure"))
+    found = answer(served, "road-closure")
+    assert found.keys() == expected.keys()
+    assert (found["k_min"], found["state"]) == (expected["k_min"], "open")
+    assert "Changes" in printed
+    assert names(served / "inbox" / "done") == ["road-closure.json"]
+    assert len(sound_ledger(served).versions) == 1
+
+
+def test_a_backlog_is_recorded_in_order_of_time_and_gets_one_menu(served):
+    work(served, order(30), order(10), order(20, at="2027-01-11T10:20Z"))
+    ledger = sound_ledger(served)
+    assert (event_ids(ledger), len(ledger.menus)) == (["e10", "e20", "e30"], 1)
+    assert answer(served, "e10") == answer(served, "e30")
+
+
+def test_a_duplicate_gets_its_answer_again_and_other_content_is_refused(served, ltrsp):
+    work(served, order(1))
+    ltrsp("accept", 1)
+    (served / "outbox" / "e1.json").unlink()
+    write(served / "inbox", order(1, change_t=2), "other.json")
+    work(served, order(1), order(2))
+    assert (answer(served, "e1")["state"], answer(served, "e2")["state"]) == ("accepted", "open")
+    assert event_ids(sound_ledger(served)) == ["e1", "e2"]
+    assert "already recorded" in reason(served, "other.json")
+
+
+def test_each_event_goes_to_its_own_week(served, tiny, ltrsp, tmp_path):
+    for name in ("week.json", "plan.json"):
+        text = (tiny / name).read_text().replace("tiny-1", "next")
+        write(tmp_path, text.replace("2027-01-11", "2027-01-18").replace("2027-01-12", "2027-01-19"), name)
+    ltrsp("plan", tmp_path / "week.json", "--from", tmp_path / "plan.json")
+    work(served, order(1), order(2, at="2027-01-18T06:00"))
+    assert (answer(served, "e1")["week"], answer(served, "e2")["week"]) == ("tiny-1", "next")
+
+
+def test_with_no_plan_the_reason_says_so(home):
+    work(home, order(1))
+    assert "no plan yet" in reason(home, "e1.json")
+
+
+def test_an_id_cannot_leave_the_outbox(served):
+    write(served / "inbox", order(1, id="../ltrsp"), "sly.json")
+    work(served)
+    assert names(served / "outbox") == ["%2E.%2Fltrsp.json"]
+    assert names(served) == []
+
+
+def test_a_failed_search_keeps_the_event_and_dropping_it_again_answers_it(served, monkeypatch):
+    def fail():
+        raise SolverError("No licence.")
+
+    during_search(monkeypatch, fail)
+    work(served, order(1))
+    assert reason(served, "e1.json").startswith("No licence.\nThe event is recorded")
+    work(served, order(1))
+    assert answer(served, "e1")["events"] == ["e1"]
+
+
+def test_a_file_that_trips_a_defect_takes_no_other_with_it(served, monkeypatch):
+    resolve = EventDraft.resolve
+
+    def touchy(draft, *arguments):
+        assert draft.fields["id"] != "e2"
+        return resolve(draft, *arguments)
+
+    monkeypatch.setattr(EventDraft, "resolve", touchy)
+    work(served, order(3), order(2), order(1))
+    assert event_ids(sound_ledger(served)) == ["e1", "e3"]
+    assert "fault in ltrsp" in reason(served, "e2.json")
+
+
+def test_a_stop_in_mid_search_leaves_the_event_to_the_next_start(served, monkeypatch):
+    stop = threading.Event()
+    during_search(monkeypatch, stop.set)
+    work(served, order(1), stop=stop)
+    assert (names(served / "inbox" / "working"), names(served / "outbox")) == (["e1.json"], [])
+    work(served)
+    assert answer(served, "e1")["recovery"] == 1
+
+
+def test_a_menu_that_a_dispatcher_got_meanwhile_is_not_replaced(served, monkeypatch, ltrsp, tmp_path):
+    during_search(monkeypatch, lambda: ltrsp("recover", write(tmp_path, order(2))))
+    work(served, order(1))
+    assert len(sound_ledger(served).menus) == 1
+    assert answer(served, "e1")["events"] == ["e1", "e2"]
+
+
+def test_a_rule_accepts_and_hands_off_once(served, tiny):
+    command = """[handoff]\ncommand = ["tee", "-a", "tms.csv"]\nchanges_only = false"""
+    configure(served, f'[auto_accept]\noption = "recommended"\n{command}', budget=0.5)
+    work(served, case(tiny, "demand-up"))
+    work(served, case(tiny, "demand-up"))
+    found, ledger = answer(served, "demand-up"), sound_ledger(served)
+    assert (found["state"], ledger.current.number) == ("accepted", 2)
+    assert ledger.current.option == found["recommended"]
+    assert (served / "tms.csv").read_text().count("load_id") == 1
+
+
+def test_a_failed_hand_off_undoes_nothing(served):
+    configure(served, '[auto_accept]\noption = "most-stable"\n[handoff]\ncommand = ["false"]')
+    work(served, order(1))
+    assert [(attempt.version, attempt.ok) for attempt in sound_ledger(served).handoffs] == [(2, False)]
+    assert names(served / "inbox" / "done") == ["e1.json"]
+
+
+@pytest.mark.parametrize(
+    ("events", "limit", "why"),
+    [
+        (["road-closure"], "max_changes = 0", "over max_changes = 0"),
+        (["demand-up"], "max_extra_cost = 1", "over max_extra_cost = 1"),
+        (["washout", "truck-delay"], "", "strands a truck"),
+    ],
+)
+def test_past_a_limit_a_person_chooses(served, tiny, caplog, events, limit, why):
+    configure(served, f'[auto_accept]\noption = "most-stable"\n{limit}')
+    work(served, *(case(tiny, name) for name in events))
+    assert why in caplog.text
+    assert (answer(served, events[0])["state"], sound_ledger(served).current.number) == ("open", 1)
