@@ -11,6 +11,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from pydantic import BaseModel
 
+from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.clock import parse_clock
 from ltrsp_ops.domain.record import ClockTime, Day, LocalTime
 from ltrsp_ops.domain.spelling import did_you_mean, quote, tidy
@@ -124,8 +125,10 @@ class Cleaner:
     def entries(self, value: object, place: Place, parse: Parser) -> list[Any]:
         if isinstance(value, dict):
             raise ValueError("expected a list, [...], not a group of fields.")
-        found = []
-        for position, entry in enumerate(split_list(value)):
+        found, listed = [], split_list(value)
+        if isinstance(value, str):
+            self.problems.limit(place, len(listed), "entries in one cell", limits.FIELDS)
+        for position, entry in enumerate(listed):
             try:
                 parsed = parse(self, entry, (*place, position))
                 found.append(parsed.number.value if type(parsed) is Doubt else parsed)

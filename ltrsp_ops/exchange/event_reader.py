@@ -91,7 +91,8 @@ class EventDraft:
         return EVENT_TYPES.get(name or "")
 
     def _timing(self, clock: WeekClock) -> Fields:
-        return Cleaner(self._problems(_ignore), clock).clean(events.Spell, self.fields)
+        unheard = self._problems(_ignore)
+        return Cleaner(unheard, clock).clean(self._model(unheard) or events.Spell, self.fields)
 
 
 def open_event(path: Path) -> EventDraft:
@@ -132,12 +133,13 @@ def _refuse_guess(notice: str) -> None:
 
 
 def _window(fields: Fields) -> tuple[datetime, datetime]:
-    """When the event binds. A change of supply or demand binds for good."""
+    """When the event binds. A change of supply or demand, or news of another event, binds for good."""
     at = datetime.fromisoformat(fields["at"])
     starts = datetime.fromisoformat(fields.get("starts") or fields["at"])
     begins = max(at, starts)
-    with suppress(KeyError, OverflowError):
-        return begins, starts + timedelta(minutes=fields["minutes"])
+    if "minutes" in fields and "event" not in fields:
+        with suppress(OverflowError):
+            return begins, starts + timedelta(minutes=fields["minutes"])
     return begins, datetime.max
 
 

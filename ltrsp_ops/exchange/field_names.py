@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.spelling import quote, some_of
 from ltrsp_ops.exchange.problems import Place, Problems
 from ltrsp_ops.exchange.vocabulary import Vocabulary, is_remark
@@ -11,6 +12,8 @@ def match_fields(
     titles: Sequence[str], vocabulary: Vocabulary, place_of: Callable[[int], Place], problems: Problems
 ) -> tuple[dict[str, int], list[str]]:
     """By field, the position of its title; and the fields whose titles were refused as misspelt."""
+    if titles:
+        problems.limit(place_of(0), len(titles), "fields", limits.FIELDS)
     found: dict[str, int] = {}
     strangers = []
     # A field's own name outranks a synonym: beside `id`, a column `code` is the planner's own.

@@ -31,6 +31,8 @@ def parse_json(text: str, source: str) -> dict[str, Any]:
     source = printable(source)
     if not text.strip():
         raise IncompleteFileError(f"{source}: the file is empty.")
+    if text.count("{") + text.count("[") > limits.JSON_GROUPS:
+        raise InputError(f"{source}: holds more than the limit of {limits.JSON_GROUPS:,} objects and lists.")
     brackets = _ALL_BUT_BRACKETS.sub("", text)
     if any(depth > limits.NESTING for depth in accumulate(1 if mark in "[{" else -1 for mark in brackets)):
         raise InputError(f"{source}: nested deeper than the limit of {limits.NESTING} levels.")

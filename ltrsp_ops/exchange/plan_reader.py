@@ -10,19 +10,19 @@ from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.exchange.cleaner import Cleaner, Fields
-from ltrsp_ops.exchange.csv_file import parse_csv
 from ltrsp_ops.exchange.json_file import parse_json
-from ltrsp_ops.exchange.load_list import plan_from_rows
-from ltrsp_ops.exchange.load_rows import check_working_day, load_headers, read_rows
+from ltrsp_ops.exchange.loads.load_list import plan_from_rows
+from ltrsp_ops.exchange.loads.rows import check_working_day, load_headers, read_rows
+from ltrsp_ops.exchange.loads.x12_file import is_x12, parse_x12
 from ltrsp_ops.exchange.moments import WeekClock
 from ltrsp_ops.exchange.problems import Place, Problems, locate_in
 from ltrsp_ops.exchange.references import References
-from ltrsp_ops.exchange.sheets import Book, Sheet
-from ltrsp_ops.exchange.tables import find_header
+from ltrsp_ops.exchange.spreadsheets.csv_file import parse_csv
+from ltrsp_ops.exchange.spreadsheets.sheets import Book, Sheet
+from ltrsp_ops.exchange.spreadsheets.tables import find_header
+from ltrsp_ops.exchange.spreadsheets.workbook import is_workbook, open_workbook
 from ltrsp_ops.exchange.validation import build
 from ltrsp_ops.exchange.vocabulary import Vocabulary
-from ltrsp_ops.exchange.workbook import is_workbook, open_workbook
-from ltrsp_ops.exchange.x12_file import is_x12, parse_x12
 
 _LOAD_SHEETS = Vocabulary(["loads"])
 # No route comes near this many days from its own date, even on a night shift with overtime.

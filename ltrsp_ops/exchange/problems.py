@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 
+from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.encoding import Warn
 from ltrsp_ops.domain.spelling import did_you_mean, printable, quote, some_of
 from ltrsp_ops.errors import InputError
@@ -31,6 +32,14 @@ class Problems:
     def add(self, place: Place, text: str) -> None:
         self._faults.append((place, text))
         self._places.add(place)
+        if len(self._faults) >= limits.ERRORS:
+            self.raise_any()
+
+    def limit(self, place: Place, count: int, what: str, most: int) -> None:
+        """Stops reading at once if there are too many of something."""
+        if count > most:
+            self.add(place, f"{count:,} {what} are more than the limit of {most:,}.")
+            self.raise_any()
 
     def excuse(self, place: Place) -> None:
         """Note that a fault reported elsewhere explains whatever is wrong here."""
@@ -58,7 +67,8 @@ class Problems:
         if len(self._faults) == 1:
             raise InputError(f"{self.source}: {self._line(*self._faults[0])}")
         if self._faults:
-            heading = f"{self.source} has {len(self._faults):,} errors:"
+            at_least = "at least " * (len(self._faults) >= limits.ERRORS)
+            heading = f"{self.source} has {at_least}{len(self._faults):,} errors:"
             raise InputError("\n  ".join([heading, *self._lines()]))
 
     def _lines(self) -> list[str]:

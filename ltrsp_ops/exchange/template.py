@@ -10,8 +10,8 @@ from typing import Any
 from ltrsp_ops.domain.week import Road
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.exchange.cleaner import Fields, layout
-from ltrsp_ops.exchange.week_sheet import TABLES
-from ltrsp_ops.exchange.week_tables import MODELS
+from ltrsp_ops.exchange.weeks.own_fields import TABLES
+from ltrsp_ops.exchange.weeks.tables import MODELS
 
 Grid = list[list[Any]]
 

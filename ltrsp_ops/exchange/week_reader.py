@@ -8,18 +8,18 @@ from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.exchange.cleaner import Cleaner, Fields, layout
-from ltrsp_ops.exchange.csv_file import SUFFIXES, open_folder
 from ltrsp_ops.exchange.json_file import parse_json
 from ltrsp_ops.exchange.problems import Place, Problems, locate_in
-from ltrsp_ops.exchange.road_estimates import estimate_roads
-from ltrsp_ops.exchange.road_join import join_roads
-from ltrsp_ops.exchange.road_matrix import json_matrices
-from ltrsp_ops.exchange.sheets import Book
+from ltrsp_ops.exchange.spreadsheets.csv_file import SUFFIXES, open_folder
+from ltrsp_ops.exchange.spreadsheets.sheets import Book
+from ltrsp_ops.exchange.spreadsheets.workbook import is_workbook, open_workbook
 from ltrsp_ops.exchange.validation import build
-from ltrsp_ops.exchange.week_checks import check_week
-from ltrsp_ops.exchange.week_tables import WeekTables, site_ids
-from ltrsp_ops.exchange.week_warnings import week_warnings
-from ltrsp_ops.exchange.workbook import is_workbook, open_workbook
+from ltrsp_ops.exchange.weeks.checks import check_week
+from ltrsp_ops.exchange.weeks.road_estimates import estimate_roads
+from ltrsp_ops.exchange.weeks.road_join import join_roads
+from ltrsp_ops.exchange.weeks.road_matrix import json_matrices
+from ltrsp_ops.exchange.weeks.tables import WeekTables, site_ids
+from ltrsp_ops.exchange.weeks.warnings import week_warnings
 
 _MOST_ROWS = {
     "days": limits.DAYS,
@@ -92,6 +92,5 @@ def _clean_week(raw: Fields, cleaner: Cleaner) -> Week:
 def _refuse_oversize(raw: Fields, problems: Problems) -> None:
     for written, entries in raw.items():
         name = layout(Week)[0].find(written)
-        if name in _MOST_ROWS and isinstance(entries, list) and len(entries) > _MOST_ROWS[name]:
-            problems.add((name,), f"{len(entries):,} {name} are more than the limit of {_MOST_ROWS[name]:,}.")
-            problems.raise_any()
+        if name in _MOST_ROWS and isinstance(entries, list):
+            problems.limit((name,), len(entries), name, _MOST_ROWS[name])

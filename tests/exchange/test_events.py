@@ -105,6 +105,7 @@ def test_hours_that_a_clock_change_skips_or_repeats(week):
         ({"at": "2027-01-19T04:00"}, 1),
         ({"at": "2027-01-12T09:00", "starts": "2027-01-18T20:00"}, 1),
         ({"at": "2027-01-17T23:00"}, 1),
+        ({"at": "2027-01-15T09:00", "type": "extend", "event": "notice"}, 1),
     ],
 )
 def test_an_event_goes_to_the_week_it_falls_in(week, times, expected):

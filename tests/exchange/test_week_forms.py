@@ -82,6 +82,17 @@ def test_days_across_down_or_in_one_cell(tmp_path, raw, week, days):
     assert read_week(save_folder(tmp_path, grids), print) == week
 
 
+def test_a_bridge_has_one_name_however_it_is_spelt(tmp_path, raw):
+    for road, name in zip(raw["roads"], ("pont heva", "Pont Héva", "Pont Héva"), strict=False):
+        road["via"] = [name]
+    assert {road.via for road in read_week(save_json(tmp_path, raw), print).roads} == {(), ("Pont Héva",)}
+
+
+def test_a_week_named_after_its_monday(tmp_path, raw):
+    grids = week_grids(raw | {"id": datetime(2027, 1, 11)})
+    assert read_week(save_workbook(tmp_path, grids), print).id == "2027-01-11"
+
+
 def test_ids_that_are_numbers(tmp_path, raw):
     grids = week_grids(raw)
     for grid in grids.values():

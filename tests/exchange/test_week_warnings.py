@@ -4,10 +4,10 @@ import pytest
 
 from ltrsp_ops.domain.situation import undisturbed
 from ltrsp_ops.domain.week import Week
-from ltrsp_ops.exchange.reach import Reach
-from ltrsp_ops.exchange.trip_schedule import schedule
-from ltrsp_ops.exchange.trips import Stop, Trip
-from ltrsp_ops.exchange.week_warnings import week_warnings
+from ltrsp_ops.exchange.loads.schedule import schedule
+from ltrsp_ops.exchange.loads.trips import Stop, Trip
+from ltrsp_ops.exchange.weeks.reach import Reach
+from ltrsp_ops.exchange.weeks.warnings import week_warnings
 from ltrsp_ops.rules.checker import Checker
 from ltrsp_ops.synthetic.weeks import generate_week
 
@@ -32,6 +32,8 @@ def test_sound_weeks_get_none(week):
             {"tonnes": 20},
             '"M01" for 20 t of "pine" is smaller than any payload (the least is 30 t)',
         ),
+        ("supply", 0, {"product": "pien"}, 'No mill takes "pien", which a block supplies. Did you mean'),
+        ("roads", 0, {"via": ["A", "A, B"]}, 'The via "A, B" is read as one name'),
         ("trucks", 0, {"shift_minutes": 14}, "Truck T01 can do no legal route: a shift of 14 minutes"),
         ("trucks", 0, {"max_loads": 0}, "Truck T01 can do no legal route: max_loads is 0"),
         ("trucks", 1, {"payload_t": 125}, "Truck T02 can do no legal route: no full load"),

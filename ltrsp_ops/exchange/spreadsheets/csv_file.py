@@ -12,7 +12,7 @@ from ltrsp_ops.domain.cells import unguard
 from ltrsp_ops.domain.encoding import Warn, read_text
 from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.exchange.sheets import HEADER_SEARCH_ROWS, Book, Recognise, Sheet, within_limits
+from ltrsp_ops.exchange.spreadsheets.sheets import HEADER_SEARCH_ROWS, Book, Recognise, Sheet, within_limits
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = ";\t,|"

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from operator import attrgetter
 
+from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.itinerary import read_route
 from ltrsp_ops.domain.loads import loads_of_duty
 from ltrsp_ops.domain.plan import Plan
@@ -11,15 +12,13 @@ from ltrsp_ops.domain.situation import Situation, undisturbed
 from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, to_plan, to_timetable
 from ltrsp_ops.domain.week import Week
-from ltrsp_ops.exchange.load_rows import CARGO, LoadRow
+from ltrsp_ops.exchange.loads.rows import CARGO, LoadRow
+from ltrsp_ops.exchange.loads.schedule import schedule
+from ltrsp_ops.exchange.loads.trips import Stop, Trip
 from ltrsp_ops.exchange.problems import Problems
-from ltrsp_ops.exchange.trip_schedule import schedule
-from ltrsp_ops.exchange.trips import Stop, Trip
 from ltrsp_ops.rules.timing import time_at_site
 
 Numbered = tuple[int, LoadRow]
-
-MOST_LOADS_A_DAY = 100
 
 
 def plan_from_rows(rows: Sequence[LoadRow], week: Week, problems: Problems) -> Plan:
@@ -31,6 +30,7 @@ def plan_from_rows(rows: Sequence[LoadRow], week: Week, problems: Problems) -> P
     settled: Timetable = {}
     trips = []
     for truck_day, numbered in sorted(days.items()):
+        problems.limit(("loads", numbered[0][0]), len(numbered), "loads in a truck's day", limits.DAILY_LOADS)
         if duty := _from_itineraries(truck_day, numbered, situation, problems):
             settled[truck_day] = duty
         elif trip := _trip(truck_day, numbered, situation, problems):
@@ -101,10 +101,6 @@ def _trip(
     bases = tuple(dict.fromkeys(row.base for row in rows if row.base))
     if len(bases) > 1:
         problems.add((*place, "base"), f"{quote(truck_day[0])} has two bases on one day. Keep one.")
-    if len(rows) > MOST_LOADS_A_DAY:
-        problems.add(
-            place, f"{len(rows):,} loads in a truck's day are more than the limit of {MOST_LOADS_A_DAY}."
-        )
     if not rows:
         return None
     stops = tuple(stop for row in rows for stop in _stops(row, situation))

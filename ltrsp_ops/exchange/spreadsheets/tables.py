@@ -13,9 +13,9 @@ from ltrsp_ops.exchange.cleaner import Fields, is_blank
 from ltrsp_ops.exchange.field_names import match_fields
 from ltrsp_ops.exchange.numbers import is_unit, unit_pattern
 from ltrsp_ops.exchange.problems import Place, Problems
-from ltrsp_ops.exchange.sheets import HEADER_SEARCH_ROWS, Cells, Sheet, filled_columns
+from ltrsp_ops.exchange.spreadsheets.sheets import HEADER_SEARCH_ROWS, Cells, Sheet, filled_columns
+from ltrsp_ops.exchange.spreadsheets.workbook import UNCOMPUTED
 from ltrsp_ops.exchange.vocabulary import Vocabulary
-from ltrsp_ops.exchange.workbook import UNCOMPUTED
 
 _PLACEHOLDERS = frozenset(("-", "--", "–", "—", "n/a", "na", "null", "none", "s.o.", "s/o", "\\n"))
 _CELL_ERROR = re.compile(r"#(?:N/A|[A-Z/0]{3,8}[!?]|#{2,})")

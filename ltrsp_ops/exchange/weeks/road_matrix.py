@@ -7,8 +7,8 @@ from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.spelling import Names, quote
 from ltrsp_ops.exchange.cleaner import Fields, is_blank, parse_text
 from ltrsp_ops.exchange.problems import Problems
-from ltrsp_ops.exchange.sheets import HEADER_SEARCH_ROWS, Sheet
-from ltrsp_ops.exchange.tables import cell_fault, find_header, is_placeholder, is_total
+from ltrsp_ops.exchange.spreadsheets.sheets import HEADER_SEARCH_ROWS, Sheet
+from ltrsp_ops.exchange.spreadsheets.tables import cell_fault, find_header, is_placeholder, is_total
 from ltrsp_ops.exchange.vocabulary import is_remark
 
 MEASURES = ("km", "minutes")

@@ -1,12 +1,14 @@
 """The sheet that holds a week's own fields: one to a row, or across a header row."""
 
+from datetime import datetime
+
 from ltrsp_ops.domain.spelling import field_key, quote
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.exchange.cleaner import Fields, is_blank, split_list
 from ltrsp_ops.exchange.field_names import match_fields
 from ltrsp_ops.exchange.problems import Problems
-from ltrsp_ops.exchange.sheets import Sheet, filled_columns
-from ltrsp_ops.exchange.tables import cell_fault, find_header, is_placeholder
+from ltrsp_ops.exchange.spreadsheets.sheets import Sheet, filled_columns
+from ltrsp_ops.exchange.spreadsheets.tables import cell_fault, find_header, is_placeholder
 from ltrsp_ops.exchange.vocabulary import Vocabulary, is_remark
 
 TABLES = ("sites", "roads", "trucks", "supply", "demand")
@@ -72,6 +74,8 @@ def _value(sheet: Sheet, name: str, spots: list[Spot], problems: Problems) -> ob
             problems.add((sheet.where(*spot),), fault)
             problems.excuse((name,))
             return None
+    if name == "id" and values and isinstance(values[0], datetime):
+        return values[0].date().isoformat()  # a week named after its Monday
     if name == "days":
         return [day for value in values for day in split_list(value)]
     # A table with a row for each day repeats the other fields. Words to the right are a remark.

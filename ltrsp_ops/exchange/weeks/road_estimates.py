@@ -8,8 +8,8 @@ from ltrsp_ops.domain.spelling import some_of
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.exchange.cleaner import Fields
 from ltrsp_ops.exchange.problems import Problems
-from ltrsp_ops.exchange.road_matrix import MEASURES
-from ltrsp_ops.exchange.week_checks import rows
+from ltrsp_ops.exchange.weeks.checks import rows
+from ltrsp_ops.exchange.weeks.road_matrix import MEASURES
 
 # Each site is joined to this many of each kind, so that the roads of a large region grow with its sites.
 NEAREST = 50

@@ -6,7 +6,7 @@ from ltrsp_ops.domain.itinerary import read_notes, read_route
 from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.exchange.cleaner import Fields
-from ltrsp_ops.exchange.load_rows import CHANGES_ONLY
+from ltrsp_ops.exchange.loads.rows import CHANGES_ONLY
 
 Segment = list[str]
 

@@ -11,7 +11,7 @@ from random import Random
 
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay
-from ltrsp_ops.exchange.trips import Timer, Tolls, Trip
+from ltrsp_ops.exchange.loads.trips import Timer, Tolls, Trip
 from ltrsp_ops.rules.timing import time_at_site
 
 # A loader's slot at a site, or the night after a truck's day.

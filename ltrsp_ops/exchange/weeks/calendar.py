@@ -43,9 +43,7 @@ def check_days(fields: Fields, problems: Problems) -> None:
     if not written:
         return
     problems.excuse(("days",))
-    if len(written) > limits.DAYS:
-        problems.add(("days",), f"{len(written):,} days are more than the limit of {limits.DAYS}.")
-        return
+    problems.limit(("days",), len(written), "days", limits.DAYS)
     readings = [date_readings(value) for value in written]
     orders = [order for order in ORDERS if all(order in each for each in readings if each)] or ORDERS
     days = []

@@ -9,12 +9,12 @@ from ltrsp_ops.domain.spelling import Names, field_key, quote
 from ltrsp_ops.domain.week import Demand, Road, Site, Supply, Truck
 from ltrsp_ops.exchange.cleaner import Fields, layout, parse_text
 from ltrsp_ops.exchange.problems import Locate, Place, Problems
-from ltrsp_ops.exchange.road_join import join_roads
-from ltrsp_ops.exchange.road_matrix import MEASURES, Matrix, read_matrix, site_named
-from ltrsp_ops.exchange.sheets import Book, Sheet
-from ltrsp_ops.exchange.tables import Table, find_header, read_table, required_fields
+from ltrsp_ops.exchange.spreadsheets.sheets import Book, Sheet
+from ltrsp_ops.exchange.spreadsheets.tables import Table, find_header, read_table, required_fields
 from ltrsp_ops.exchange.vocabulary import Vocabulary, is_remark
-from ltrsp_ops.exchange.week_sheet import TABLES, WEEK_FIELDS, read_week_sheet
+from ltrsp_ops.exchange.weeks.own_fields import TABLES, WEEK_FIELDS, read_week_sheet
+from ltrsp_ops.exchange.weeks.road_join import join_roads
+from ltrsp_ops.exchange.weeks.road_matrix import MEASURES, Matrix, read_matrix, site_named
 
 SHEETS = Vocabulary(("week", *TABLES, *MEASURES))
 MODELS: dict[str, type[Record]] = {"sites": Site, "trucks": Truck, "supply": Supply, "demand": Demand}

@@ -5,11 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 
+from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.spelling import fold, fold_case, quote
 from ltrsp_ops.exchange.cleaner import Fields
 from ltrsp_ops.exchange.problems import Place, Problems
 from ltrsp_ops.exchange.references import References
-from ltrsp_ops.exchange.week_calendar import check_days, check_timezone
+from ltrsp_ops.exchange.weeks.calendar import check_days, check_timezone
 
 
 def check_week(fields: Fields, problems: Problems) -> None:
@@ -19,7 +20,7 @@ def check_week(fields: Fields, problems: Problems) -> None:
     references = _check_sites(fields, problems)
     _check_roads(fields, references)
     _check_trucks(fields, references)
-    _unify_products(fields)
+    _unify_products(fields, problems)
     for table, kind in (("supply", "block"), ("demand", "mill")):
         for place, row in rows(fields, table):
             references.site(row, (*place, kind), kind)
@@ -51,6 +52,10 @@ def _check_roads(fields: Fields, references: References) -> None:
     for place, road in rows(fields, "roads"):
         references.site(road, (*place, "from"))
         references.site(road, (*place, "to"))
+    crossing = [road for _, road in rows(fields, "roads") if "via" in road and all(road["via"])]
+    spellings = _commonest_spellings([name for road in crossing for name in road["via"]])
+    for road in crossing:
+        road["via"] = [spellings[name] for name in road["via"]]
     _refuse_repeats(fields, "roads", ("from", "to"), references.problems)
 
 
@@ -77,15 +82,16 @@ def _split_bases(written: str | None, references: References) -> list[str | None
     return [part.strip() for part in parts if part.strip()] or [written]
 
 
-def _unify_products(fields: Fields) -> None:
+def _unify_products(fields: Fields, problems: Problems) -> None:
     """No table defines products, so each takes its commonest spelling."""
     stocks = [row for table in ("supply", "demand") for _, row in rows(fields, table) if "product" in row]
-    spellings = commonest_spellings([row["product"] for row in stocks])
+    spellings = _commonest_spellings([row["product"] for row in stocks])
+    problems.limit(("supply",), len(set(spellings.values())), "products", limits.PRODUCTS)
     for row in stocks:
         row["product"] = spellings[row["product"]]
 
 
-def commonest_spellings(names: list[str]) -> dict[str, str]:
+def _commonest_spellings(names: list[str]) -> dict[str, str]:
     best: dict[str, str] = {}
     return {name: best.setdefault(fold(name), name) for name, _ in Counter(names).most_common()}
 

@@ -6,9 +6,9 @@ from ltrsp_ops.domain.spelling import Names
 from ltrsp_ops.exchange.cleaner import Fields
 from ltrsp_ops.exchange.numbers import parse_number
 from ltrsp_ops.exchange.problems import Place, Problems
-from ltrsp_ops.exchange.road_matrix import MEASURES, Link, Matrix, site_named
-from ltrsp_ops.exchange.tables import Table
+from ltrsp_ops.exchange.spreadsheets.tables import Table
 from ltrsp_ops.exchange.vocabulary import truth
+from ltrsp_ops.exchange.weeks.road_matrix import MEASURES, Link, Matrix, site_named
 
 # The position in the list that a road's fields came from. It is taken out before the road is read.
 _LISTED_AT = "listed at"

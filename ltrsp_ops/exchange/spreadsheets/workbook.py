@@ -12,7 +12,7 @@ from typing import Any
 from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.exchange.sheets import Book, Cells, Recognise, Sheet, within_limits
+from ltrsp_ops.exchange.spreadsheets.sheets import Book, Cells, Recognise, Sheet, within_limits
 
 UNCOMPUTED = "#FORMULA!"
 

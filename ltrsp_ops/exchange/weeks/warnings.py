@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
+from functools import cache
 from zoneinfo import ZoneInfo
 
 from ltrsp_ops.domain.geography import on_globe, straight_km
 from ltrsp_ops.domain.situation import Situation, undisturbed
-from ltrsp_ops.domain.spelling import did_you_mean, quote, some_of
+from ltrsp_ops.domain.spelling import closest, did_you_mean, quote, some_of
 from ltrsp_ops.domain.week import Road, Truck, Week
-from ltrsp_ops.exchange.reach import Reach
+from ltrsp_ops.exchange.weeks.reach import Reach
 from ltrsp_ops.rules.timing import TONNE_TOLERANCE, site_hours, time_at_site
 
 SLOWEST_KMH, FASTEST_KMH = 8, 130
@@ -28,7 +29,9 @@ def week_warnings(week: Week) -> list[str]:
         _clock_changes(reach.situation),
         _speeds(week),
         _short_cuts(week),
+        _joined_vias(week),
         _unusable_sites(reach),
+        _misspelt_supply(week),
         _hopeless_demand(reach),
         _idle_trucks(reach),
     )
@@ -92,6 +95,20 @@ def _roads(roads: list[Road]) -> str:
     return f"The road {listed} has" if len(roads) == 1 else f"The roads {listed} have"
 
 
+def _joined_vias(week: Week) -> Iterator[str]:
+    names = dict.fromkeys(name for road in week.roads for name in road.via)
+    for name in names:
+        if "," in name and any(part.strip() in names for part in name.split(",")):
+            yield f"The via {quote(name)} is read as one name. Separate two names with a semicolon."
+
+
+def _misspelt_supply(week: Week) -> Iterator[str]:
+    wanted = dict.fromkeys(order.product for order in week.demand)
+    for product in dict.fromkeys(stock.product for stock in week.supply if stock.product not in wanted):
+        if meant := closest(product, wanted, cutoff=0.9):
+            yield f"No mill takes {quote(product)}, which a block supplies. Did you mean {quote(meant)}?"
+
+
 def _unusable_sites(reach: Reach) -> Iterator[str]:
     situation, trucks = reach.situation, reach.situation.week.trucks
     bases = [base for truck in trucks for base in truck.bases]
@@ -126,11 +143,11 @@ def _hopeless_demand(reach: Reach) -> Iterator[str]:
         if stock.tonnes + TONNE_TOLERANCE >= lightest:
             full_loads[stock.product].append(stock.block)
     served = {product: reach.mills_served(blocks, product) for product, blocks in full_loads.items()}
-    for count, order in enumerate(order for order in week.demand if order.tonnes):
+    hint = cache(lambda product: did_you_mean(product, stocked))
+    for order in (order for order in week.demand if order.tonnes):
         subject = f"The demand of {quote(order.mill)} for {order.tonnes:g} t of {quote(order.product)}"
         if order.product not in stocked:
-            hint = did_you_mean(order.product, stocked) if count < 1000 else ""
-            yield f"{subject} cannot be met: no block supplies that product.{hint}"
+            yield f"{subject} cannot be met: no block supplies that product.{hint(order.product)}"
         elif order.tonnes + order.tolerance_t + TONNE_TOLERANCE < lightest:
             remedy = "Set tolerance_t to allow a load."
             yield f"{subject} is smaller than any payload (the least is {lightest:g} t). {remedy}"

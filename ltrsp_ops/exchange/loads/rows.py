@@ -15,8 +15,8 @@ from ltrsp_ops.exchange.cleaner import Cleaner, Fields, layout
 from ltrsp_ops.exchange.moments import WeekClock, is_clock, stamp
 from ltrsp_ops.exchange.problems import Place, Problems
 from ltrsp_ops.exchange.references import References
-from ltrsp_ops.exchange.sheets import Sheet
-from ltrsp_ops.exchange.tables import read_table
+from ltrsp_ops.exchange.spreadsheets.sheets import Sheet
+from ltrsp_ops.exchange.spreadsheets.tables import read_table
 from ltrsp_ops.exchange.validation import build
 from ltrsp_ops.exchange.vocabulary import Vocabulary
 
@@ -65,9 +65,7 @@ def read_rows(sheet: Sheet, headers: Vocabulary, week: Week, problems: Problems)
     problems.locate = lambda place: (
         table.locate(place[1:]) if place[:1] == ("loads",) else ", ".join(map(str, place))
     )
-    if len(table.records) > limits.LOADS:
-        problems.add((), f"{len(table.records):,} loads are more than the limit of {limits.LOADS:,}.")
-        problems.raise_any()
+    problems.limit((), len(table.records), "loads", limits.LOADS)
     if not table.columns and not problems:
         problems.add((), "the file is empty. A load list needs a header row.")
     elif not table.records and not problems:

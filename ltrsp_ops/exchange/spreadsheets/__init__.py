@@ -1,0 +1,1 @@
+"""CSV files and workbooks, down to rows of loosely written records."""
