@@ -6,7 +6,7 @@ import typer
 
 from ltrsp_ops.cli.options import Home, WeekId, open_desk
 from ltrsp_ops.cli.output import warn
-from ltrsp_ops.cli.plan_options import OptionNumber, VersionNumber, refuse_both
+from ltrsp_ops.cli.plan_options import OptionNumber, VersionNumber, refuse_both, write_output
 
 
 def command(
@@ -28,7 +28,6 @@ def command(
 ) -> None:
     """Print the current plan, another version or an option, for a TMS or a spreadsheet."""
     from ltrsp_ops.desk.exporting import option_manifest, version_manifest
-    from ltrsp_ops.files import write_atomically
     from ltrsp_ops.handoff.formats import WRITERS
 
     refuse_both(option, version)
@@ -45,8 +44,8 @@ def command(
     content = WRITERS[form](manifest, desk.settings.export)
     if manifest.since and not manifest.lines:
         warn(f"No load has changed since version {since}.")
-    if output:
-        write_atomically(output, content)
+    if output and output != Path("-"):
+        write_output(output, content)
     else:
         sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()

@@ -5,7 +5,7 @@ import typer
 
 from ltrsp_ops.cli.options import AsJson, Home, WeekId, open_desk
 from ltrsp_ops.cli.output import print_json, say
-from ltrsp_ops.cli.plan_options import OptionNumber, VersionNumber, refuse_both
+from ltrsp_ops.cli.plan_options import OptionNumber, VersionNumber, refuse_both, write_output
 
 
 def command(
@@ -24,7 +24,6 @@ def command(
     It shows the menu that waits for a choice, or else how the current plan came about.
     """
     from ltrsp_ops.desk.viewing import version_comparison, waiting_menu
-    from ltrsp_ops.files import write_atomically
     from ltrsp_ops.views.report.page import menu_page, version_page
 
     refuse_both(option, version)
@@ -40,7 +39,7 @@ def command(
     else:
         page = version_page(version_comparison(ledger, version))
     path = output or desk.home / "report.html"
-    write_atomically(path, page)
+    write_output(path, page.encode())
     if as_json:
         print_json({"report": str(path.absolute())})
     else:

@@ -1,12 +1,14 @@
 """Ids that stay with a load from one version of the plan to the next."""
 
 import json
+import zlib
 
 from ltrsp_ops.domain.loads import Load, compare_loads, loads_of
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.domain.week import Week
 
 FORMAT = 1
+_CONSONANTS = "BCDFGHJKLMNPQRSTVWXZ"
 
 
 def carry_over(week: Week, timetable: Timetable, previous: tuple[Timetable, str] | None) -> str:
@@ -14,19 +16,31 @@ def carry_over(week: Week, timetable: Timetable, previous: tuple[Timetable, str]
 
     An id is never used twice: the TMS has been told that a dropped load is cancelled.
     """
-    ids: dict[Load, str] = {}
-    issued = 0
+    loads, ids = loads_of(timetable), dict[Load, str]()
     if previous:
-        ids, issued = read_ids(*previous), json.loads(previous[1])["issued"]
+        stored, ids = json.loads(previous[1]), read_ids(*previous)
+        series, issued = stored["series"], stored["issued"]
         ids |= {now: ids[was] for was, now in compare_loads(previous[0], timetable).moved}
-    loads = loads_of(timetable)
+    else:
+        series, issued = _series(week, loads), 0
     for load in sorted(loads, key=lambda load: load.pickup.start):
         if load not in ids:
             issued += 1
-            ids[load] = f"L{week.days[0][2:].replace('-', '')}-{issued:04}"
-    return json.dumps({"format": FORMAT, "issued": issued, "ids": [ids[load] for load in loads]})
+            ids[load] = f"{series}-{issued:04}"
+    return json.dumps(
+        {"format": FORMAT, "series": series, "issued": issued, "ids": [ids[load] for load in loads]}
+    )
 
 
 def read_ids(timetable: Timetable, stored: str) -> dict[Load, str]:
     """By truck, day and time."""
     return dict(zip(loads_of(timetable), json.loads(stored)["ids"], strict=True))
+
+
+def _series(week: Week, first_loads: list[Load]) -> str:
+    """The letters keep apart two fleets' weeks that start on one day, or a week that was started afresh."""
+    checksum = zlib.crc32(json.dumps([week.id, first_loads]).encode())
+    letters = "".join(
+        _CONSONANTS[checksum // len(_CONSONANTS) ** place % len(_CONSONANTS)] for place in range(3)
+    )
+    return f"{week.days[0][2:].replace('-', '')}{letters}"

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ltrsp_ops.domain.history import Option, Recovery
 from ltrsp_ops.domain.loads import changed_days, loads_of_duty
 from ltrsp_ops.domain.situation import Stock
-from ltrsp_ops.domain.timetable import Duty, TruckDay
+from ltrsp_ops.domain.timetable import Duty, TruckDay, started_before
 from ltrsp_ops.reasons.scheduler import Scheduler
 from ltrsp_ops.rules.checker import Checker
 from ltrsp_ops.rules.faults import Fault
@@ -18,7 +18,9 @@ class Damage(NamedTuple):
 
 
 def damage(recovery: Recovery) -> Damage:
-    verdict = Checker(recovery.situation).check(recovery.reference)
+    """A route that drivers have already had to leave counts as broken, even if its event is over."""
+    past = started_before(recovery.followed, recovery.situation.now)
+    verdict = Checker(recovery.situation, past=past).check(recovery.reference)
     newly_short = {}
     for stock, order in recovery.situation.demand.items():
         earlier = recovery.before.demand.get(stock)

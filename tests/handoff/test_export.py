@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 
 import edi_parser
 import pytest
@@ -41,7 +42,7 @@ def test_csv_has_a_row_per_load(planned, ltrsp):
     loads = rows(ltrsp)
     assert len(loads) == 11
     assert loads[0] == {
-        "load_id": "L270111-0001",
+        "load_id": "270111HHL-0001",
         "status": "planned",
         "truck": "T01",
         "day": "2027-01-11",
@@ -70,7 +71,7 @@ def test_columns_and_delimiter_come_from_the_settings(ltrsp, home, tiny, word, d
     settings = f'[export]\ndelimiter = "{word}"\n[export.columns]\n{columns}\n'
     (home / "ltrsp.toml").write_text(settings, encoding="utf-8")
     first = rows(ltrsp, delimiter=delimiter)[0]
-    assert list(first.items()) == [("Poids net", tonnes), ("Unité", "T01"), ("'=No", "L270111-0001")]
+    assert list(first.items()) == [("Poids net", tonnes), ("Unité", "T01"), ("'=No", "270111HHL-0001")]
 
 
 def test_since_gives_the_same_loads_in_every_format_before_and_after_accepting(desk, ltrsp):
@@ -163,3 +164,14 @@ def test_every_export_reads_back_as_the_same_plan(ltrsp, home, form, event, opti
     week, option, path = recovery.situation.week, recovery.options[-1], home / f"export.{form}"
     ltrsp("export", "--option", option.number, "--format", form, "--output", path)
     assert to_timetable(read_plan(path, week, print), week) == option.timetable
+
+
+def test_output_goes_through_a_link_or_a_pipe_without_replacing_it(planned, ltrsp, tmp_path):
+    link, pipe = tmp_path / "link", tmp_path / "pipe"
+    link.symlink_to(tmp_path / "plan.json")
+    ltrsp("export", "--output", link)
+    assert link.is_symlink()
+    os.mkfifo(pipe)
+    with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
+        ltrsp("export", "--output", pipe)
+        assert reader.read() == link.read_bytes()

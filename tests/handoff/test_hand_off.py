@@ -46,7 +46,7 @@ def test_accept_sends_the_whole_plan_first_and_then_only_changes(tms, desk, ltrs
     assert (second["version"], second["since"]) == ("2", "1")
     assert second["input"].splitlines() == second["file"].splitlines()
     assert [line.split(",")[:2] for line in second["file"].splitlines()[1:]] == [
-        ["L270111-0006", "cancelled"]
+        ["270111HHL-0006", "cancelled"]
     ]
     assert "already has" in ltrsp("handoff").stdout
     assert len(received(home)) == 2

@@ -35,7 +35,7 @@ def test_a_load_keeps_its_id_on_another_truck():
     handed_over = {("T02", TUE): PLAN["T03", TUE], ("T03", TUE): PLAN["T02", TUE]}
     first, second = editions(PLAN, PLAN | handed_over)
     assert changes(first, second) == {"07": "changed", "09": "changed", "10": "changed"}
-    assert second.deliveries()["L270111-0010"].truck == "T03"
+    assert second.deliveries()["270111HHL-0010"].truck == "T03"
 
 
 def test_a_cancelled_id_is_never_used_again():
@@ -47,7 +47,17 @@ def test_a_cancelled_id_is_never_used_again():
 def test_a_load_left_on_a_stranded_truck_keeps_its_id_and_is_cancelled():
     first, second = editions(PLAN, rerouted(PLAN, cases.BREAKDOWN_OPTIONS[0]))
     assert changes(first, second) == {"06": "cancelled"}
-    assert "L270111-0006" in read_ids(*second[1:]).values()
+    assert "270111HHL-0006" in read_ids(*second[1:]).values()
+
+
+def test_another_week_or_a_fresh_start_on_the_same_day_has_other_ids():
+    starts = (
+        (WEEK, PLAN),
+        (WEEK.model_copy(update={"id": "east"}), PLAN),
+        (WEEK, rerouted(PLAN, {("T01", TUE): None})),
+    )
+    ids = [name for week, plan in starts for name in read_ids(plan, carry_over(week, plan, None)).values()]
+    assert len(set(ids)) == len(ids) == 31
 
 
 def shuffled(random_source):

@@ -94,8 +94,10 @@ def test_history_puts_each_event_before_the_version_that_answers_it(delayed, des
 def test_diff_names_the_loads_that_differ_in_either_direction(delayed, ltrsp):
     ltrsp("accept", 1)
     forward, backward = (ltrsp("diff", *versions, "--json").json for versions in ((), (2, 1)))
-    assert [(load["load_id"], load["status"]) for load in forward["loads"]] == [("L270111-0006", "cancelled")]
-    assert [(load["load_id"], load["status"]) for load in backward["loads"]] == [("L270111-0006", "new")]
+    assert [(load["load_id"], load["status"]) for load in forward["loads"]] == [
+        ("270111HHL-0006", "cancelled")
+    ]
+    assert [(load["load_id"], load["status"]) for load in backward["loads"]] == [("270111HHL-0006", "new")]
     assert forward["changes"] == backward["changes"] == 8
     assert "Unmet tonnes 35 70 +35" in flowed(ltrsp("diff").stdout)
 
@@ -107,13 +109,12 @@ def test_diff_shows_what_a_changed_load_was(delayed, ltrsp):
         in flowed(ltrsp("diff").stdout)
     )
     loads = {load["load_id"]: load for load in ltrsp("diff", "--json").json["loads"]}
-    assert loads["L270111-0006"]["was"]["day"] == "2027-01-11"
-    assert loads["L270111-0006"]["day"] == "2027-01-12"
+    assert loads["270111HHL-0006"]["was"]["day"] == "2027-01-11"
+    assert loads["270111HHL-0006"]["day"] == "2027-01-12"
 
 
-@pytest.mark.parametrize(
-    ("command", "message"),
-    [
+def test_a_bad_request_is_refused_in_words(delayed, ltrsp):
+    for command, message in (
         (["show", 0], "There is no option 0"),
         (["show", 1, "--version", 1], "not both"),
         (["show", 1, "--all"], "whole menu"),
@@ -123,10 +124,8 @@ def test_diff_shows_what_a_changed_load_was(delayed, ltrsp):
         (["status", "--at", "teatime"], "--at"),
         (["report", "--option", 9], "There is no option 9"),
         (["export", "--since", 4], "There is no version 4"),
-    ],
-)
-def test_a_bad_request_is_refused_in_words(delayed, ltrsp, command, message):
-    assert message in ltrsp(*command, code=2).stderr
+    ):
+        assert message in ltrsp(*command, code=2).stderr
 
 
 @pytest.mark.parametrize("command", ["show", "status", "history", "diff", "report", "export"])

@@ -68,6 +68,12 @@ def test_an_overtaken_menu_does_not_invite_a_choice(desk, ltrsp):
     assert "ltrsp accept" not in menu
 
 
+def test_a_route_that_waited_for_a_false_alarm_is_still_broken(desk, ltrsp):
+    cases.record(desk, cases.EventDraft(cases.DELAY, "a test"))
+    ltrsp("event", "withdraw", "late", "--at", "Mon 12:00", "--engine", "arcs", "--budget", 0)
+    assert "Event late is withdrawn. This breaks 1 route: T02 (Mon)." in flowed(ltrsp("show").stdout)
+
+
 @pytest.mark.parametrize("is_terminal", [True, False])
 def test_progress_shows_the_first_option_and_animates_only_on_a_terminal(desk, is_terminal):
     recovery, screen = offer(desk, cases.DELAY, cases.DELAY_OPTIONS[:1]), io.StringIO()

@@ -35,6 +35,8 @@ document.querySelector('.dot[data-option="1"]').dispatchEvent(new Event("click")
 seen.clicked = look();
 seen.dots = visible(".dot circle").map((dot) => dot.getBoundingClientRect()).map((box) => [box.x, box.y]);
 seen.overflow = document.documentElement.scrollWidth - document.documentElement.clientWidth;
+const scroller = document.querySelector(".options").parentElement;
+seen.hiddenColumns = scroller.scrollWidth - scroller.clientWidth;
 seen.images = document.images.length;
 seen.text = document.body.innerText;
 seen.problems = problems;
@@ -72,7 +74,7 @@ def test_the_page_opens_at_the_recommended_option_and_switches_on_a_click(desk, 
     (x1, y1), (x2, y2) = seen["dots"]
     assert x1 < x2
     assert y1 < y2, "the cheaper option lies lower"
-    assert seen["overflow"] == 0
+    assert seen["overflow"] == seen["hiddenColumns"] == 0
 
 
 @needs_browser
@@ -93,7 +95,7 @@ def test_the_page_refers_to_nothing_outside_itself(desk, ltrsp, tmp_path):
     page = path.read_text(encoding="utf-8")
     assert re.findall(r'(?:src|href)="([^"]*)"|url\(|@import', page) == ["data:,"]
     assert "T02 is stranded at F03" in page
-    assert '<span class="tag">accepted</span>' in page
+    assert "Option 1 was accepted." in page
 
 
 def test_a_week_with_no_event_and_no_coordinates_has_routes_but_no_map(ltrsp, home, tiny):
