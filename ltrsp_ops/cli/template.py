@@ -21,7 +21,10 @@ class Form(StrEnum):
 def command(
     path: Annotated[
         Path | None,
-        typer.Argument(help="A folder, or a file ending in .xlsx or .json. Default: the folder `example`."),
+        typer.Argument(
+            metavar="[PATH]",
+            help="A folder, or a file ending in .xlsx or .json. Default: the folder `example`.",
+        ),
     ] = None,
     form: Annotated[Form | None, typer.Option("--format", help="Write the week alone, in this form.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,

@@ -108,7 +108,7 @@ class Cleaner:
             text = f"read as {fields[name]}, like any others, since other numbers use a decimal {style}."
             self.problems.notice(place, f"{quote(written)} is ambiguous; {text}", topic=style)
         else:
-            plain = f"{decimal:.4f}".replace(".", mark)
+            plain = f"{decimal:g}" if whole % 10 == 0 else f"{decimal:.4f}"
             remedy = f"it could be {whole} or {decimal}. Write {whole} or {plain}."
             self.problems.add(place, f"{quote(written)} is ambiguous: {remedy}")
 

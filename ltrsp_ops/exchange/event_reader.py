@@ -16,7 +16,7 @@ from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.exchange.cleaner import Cleaner, Fields, is_blank, layout
 from ltrsp_ops.exchange.event_checks import check_event
-from ltrsp_ops.exchange.json_file import parse_json
+from ltrsp_ops.exchange.json_file import parse_json, refuse_other_kind
 from ltrsp_ops.exchange.moments import WeekClock, WeekSpan, stamp
 from ltrsp_ops.exchange.problems import Problems, locate_in
 from ltrsp_ops.exchange.validation import build
@@ -99,7 +99,9 @@ def open_event(path: Path) -> EventDraft:
     """Raises IncompleteFileError for a file that may still be being written."""
     notices: list[str] = []
     text = decode(read_bytes(path), str(path), notices.append)
-    return EventDraft(parse_json(text, str(path)), str(path), tuple(notices))
+    fields = parse_json(text, str(path))
+    refuse_other_kind(fields, "an event", str(path))
+    return EventDraft(fields, str(path), tuple(notices))
 
 
 def read_event(path: Path, week: Week, warn: Warn, earlier: Sequence[events.Event] = ()) -> News:

@@ -11,7 +11,7 @@ from ltrsp_ops.domain.encoding import IncompleteFileError
 from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.errors import InputError
 
-__all__ = ["IncompleteFileError", "Repeated", "parse_json"]
+__all__ = ["IncompleteFileError", "Repeated", "parse_json", "refuse_other_kind"]
 
 _STRING = r'"(?:[^"\\]++|\\.?)*+"?'
 # Hand-edited files pick up comments, and a comma before a closing bracket. Neither is ambiguous.
@@ -19,6 +19,7 @@ _COMMENT = re.compile(rf"({_STRING})|//[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
 _ALL_BUT_BRACKETS = re.compile(rf'{_STRING}|[^"\[\]{{}}]++')
 _HALF_A_VALUE = re.compile(r"(?:tr?u?|fa?l?s?|nu?l?|-|\.|[eE][-+]?|\\?u[0-9a-fA-F]{0,4})?\s*")
+_TELLTALES = {"a week": {"sites", "trucks"}, "a plan": {"week", "routes"}, "an event": {"type", "at"}}
 
 
 class Repeated(str):
@@ -47,6 +48,15 @@ def parse_json(text: str, source: str) -> dict[str, Any]:
     if not isinstance(document, dict):
         raise InputError(f"{source}: must hold one JSON object, {{...}}, not {quote(document)}.")
     return document
+
+
+def refuse_other_kind(document: dict[str, Any], wanted: str, source: str) -> None:
+    """A file given in the wrong place gets one message, rather than one for each field."""
+    kinds = [kind for kind, marks in _TELLTALES.items() if document.keys() >= marks]
+    if kinds and wanted not in kinds:
+        raise InputError(
+            printable(f"{source}: this is {kinds[0]}, not {wanted}. Check the order of the files.")
+        )
 
 
 def _load(text: str) -> Any:

@@ -10,7 +10,7 @@ from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.exchange.cleaner import Cleaner, Fields
-from ltrsp_ops.exchange.json_file import parse_json
+from ltrsp_ops.exchange.json_file import parse_json, refuse_other_kind
 from ltrsp_ops.exchange.loads.load_list import plan_from_rows
 from ltrsp_ops.exchange.loads.rows import check_working_day, load_headers, read_rows
 from ltrsp_ops.exchange.loads.x12_file import is_x12, parse_x12
@@ -59,8 +59,7 @@ def _load_sheet(book: Book, columns: Vocabulary, source: str) -> Sheet:
 
 
 def _clean_plan(raw: Fields, source: str, week: Week, warn: Warn) -> Plan:
-    if "sites" in raw and "routes" not in raw:
-        raise InputError(printable(f"{source}: this is a week, not a plan."))
+    refuse_other_kind(raw, "a plan", source)
     problems, clock = Problems(source, warn, locate_in(raw)), WeekClock(week)
     fields = Cleaner(problems, clock).clean(Plan, raw)
     references = References.of(week, problems)

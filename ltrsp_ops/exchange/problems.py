@@ -75,16 +75,17 @@ class Problems:
         tables = list(dict.fromkeys(place[0] for place, _ in self._faults if len(place) > 1))
         rank = {table: number for number, table in enumerate(tables)}
         faults = sorted(self._faults, key=lambda fault: _reading_order(fault[0], rank))
-        totals = Counter(text for _, text in faults)
-        seen: Counter[str] = Counter()
+        totals = Counter((place[-1:], text) for place, text in faults)
+        seen: Counter[tuple[Place, str]] = Counter()
         lines: list[str] = []
         for place, text in faults:
-            seen[text] += 1
-            if seen[text] > MOST_REPEATS:
+            same = place[-1:], text
+            seen[same] += 1
+            if seen[same] > MOST_REPEATS:
                 continue
             if len(lines) == MOST_SHOWN:
                 return [*lines, f"Only the first {MOST_SHOWN} are shown."]
-            more = totals[text] - MOST_REPEATS if seen[text] == MOST_REPEATS else 0
+            more = totals[same] - MOST_REPEATS if seen[same] == MOST_REPEATS else 0
             others = f" The same in {more:,} more place{'s' * (more > 1)}." if more else ""
             lines.append(self._line(place, text + others))
         return lines

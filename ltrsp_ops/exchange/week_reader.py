@@ -8,7 +8,7 @@ from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.exchange.cleaner import Cleaner, Fields, layout
-from ltrsp_ops.exchange.json_file import parse_json
+from ltrsp_ops.exchange.json_file import parse_json, refuse_other_kind
 from ltrsp_ops.exchange.problems import Place, Problems, locate_in
 from ltrsp_ops.exchange.spreadsheets.csv_file import SUFFIXES, open_folder
 from ltrsp_ops.exchange.spreadsheets.sheets import Book
@@ -41,8 +41,9 @@ def read_week(path: Path, warn: Warn) -> Week:
 
 def _read_folder(folder: Path, warn: Warn) -> Week:
     book = open_folder(folder, warn)
-    if not book:
-        raise InputError(printable(f"{folder}: a folder with no CSV files. Name the week's own file."))
+    if len(book) < 2:
+        wanted = "Name a .json or .xlsx file, or a folder with a CSV file for each table."
+        raise InputError(printable(f"{folder}: this folder does not hold a week's CSV files. {wanted}"))
     return _from_tables(book, str(folder), warn)
 
 
@@ -55,8 +56,7 @@ def _read_file(path: Path, warn: Warn) -> Week:
         raise InputError(printable(f"{path}: one table is not a week. Name the folder that holds them all."))
     raw = parse_json(text, source)
     problems = Problems(source, warn, locate_in(raw))
-    if "routes" in raw and "sites" not in raw:
-        raise InputError(printable(f"{path}: this is a plan, not a week. Name the week first."))
+    refuse_other_kind(raw, "a week", source)
     if isinstance(raw.get("roads"), dict):
         _expand_matrices(raw, problems)
     return _clean_week(raw, Cleaner(problems))

@@ -140,10 +140,22 @@ def test_a_misspelt_table_is_not_replaced_by_estimates(tmp_path, raw):
 
 
 def test_the_same_fault_in_many_rows_is_counted(tmp_path, raw):
-    raw["sites"][2]["id"] = "Lake"
+    for road in raw["roads"][:8]:
+        road["km"] = None
     message = refusal(save_json(tmp_path, raw))
     assert "has 8 errors" in message
-    assert "The same in 1 more place." in message
+    assert message.endswith("entry 5 (B01 M02), km: missing. Give it a value. The same in 3 more places.")
+
+
+def test_each_missing_field_is_named(tmp_path):
+    message = refusal(save_json(tmp_path, {}))
+    assert all(f"{name}: missing" in message for name in ("id", "days", "sites", "trucks", "demand"))
+
+
+def test_a_load_list_beside_the_tables_is_not_taken_for_roads(tmp_path, raw):
+    grids = week_grids(raw)
+    grids["loads"] = grids.pop("roads")
+    assert read_week(save_folder(tmp_path, grids), print).roads[0].estimated
 
 
 def test_files_that_are_no_week(tmp_path, tiny, raw):
@@ -152,7 +164,8 @@ def test_files_that_are_no_week(tmp_path, tiny, raw):
     assert "Save it as .xlsx" in refusal(tmp_path / "old.xls")
     assert "is damaged" in refusal(tmp_path / "cut.xlsx")
     assert "no such file" in refusal(tmp_path / "none.json")
-    assert "no CSV files" in refusal(tmp_path)
+    assert "does not hold a week" in refusal(tmp_path)
+    assert "an event, not a week" in refusal(tiny / "events" / "washout.json")
     assert "a plan, not a week" in refusal(tiny / "plan.json")
     assert "Name the folder" in refusal(save_folder(tmp_path, week_grids(raw)) / "sites.csv")
 

@@ -19,7 +19,8 @@ from ltrsp_ops.exchange.weeks.road_matrix import MEASURES, Matrix, read_matrix, 
 SHEETS = Vocabulary(("week", *TABLES, *MEASURES))
 MODELS: dict[str, type[Record]] = {"sites": Site, "trucks": Truck, "supply": Supply, "demand": Demand}
 _ID_HEADERS = {"sites": ("site", "site id"), "trucks": ("truck", "truck id", "camion")}
-_GUIDES = ("readme", "help", "guide", "instructions", "lisezmoi")
+# What is often kept beside a week, and is no table of it.
+_COMPANIONS = Vocabulary(("loads", "events", "readme", "help", "guide", "instructions", "lisez-moi"))
 
 
 @dataclass
@@ -118,6 +119,7 @@ def _words(text: str) -> list[str]:
 def _match_titles(book: Book, problems: Problems) -> dict[str, str]:
     """By table, the title of its sheet or file: `Trucks`, `trucks.csv` or `Week 2 - Trucks.csv`."""
     stems = {title: re.sub(r"(?i)\.(csv|tsv|txt)$", "", title) for title in book}
+    stems = {title: stem for title, stem in stems.items() if not (is_remark(stem) or _COMPANIONS.find(stem))}
     titles: dict[str, str] = {}
     for title, stem in stems.items():
         if name := SHEETS.find(stem):
@@ -133,7 +135,7 @@ def _match_titles(book: Book, problems: Problems) -> dict[str, str]:
         elif (meant := meant or name) and meant not in titles:
             problems.add((title,), f"unknown table. Did you mean {quote(meant)}?")
             problems.excuse((meant,))
-        elif not is_remark(stems[title]) and field_key(stems[title]) not in _GUIDES:
+        else:
             problems.notice((title,), f"ignored. The tables are {', '.join(SHEETS.words)}.")
     for name in ("week", *MODELS):
         if name not in titles:
