@@ -84,6 +84,14 @@ def test_trucks_take_turns_at_one_loader(tmp_path, week):
     assert faults(timed, week) == []
 
 
+def test_rest_counts_across_a_day_off(tmp_path, raw):
+    raw["days"].append("2027-01-13")
+    raw["trucks"][0]["rest_minutes"] = 48 * 60
+    week = Week.model_validate(raw)
+    rows = [HEADER, *(["T01", day, "F01", "M01", "pine"] for day in ("Mon", "Wed"))]
+    assert faults(read_rows(tmp_path, rows, week), week) == []
+
+
 def test_a_night_shift_with_a_slow_road_and_two_bases(tmp_path, raw):
     raw |= {"day_start": "20:00", "day_end": "07:15"}
     for site in raw["sites"][2:]:

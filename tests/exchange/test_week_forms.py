@@ -158,6 +158,14 @@ def test_square_triangular_and_json_matrices(tmp_path, raw, week):
     }
 
 
+def test_zeros_in_the_unused_half_of_a_matrix_are_no_roads(tmp_path, raw, week):
+    grids = with_matrices(raw)
+    for name in ("km", "minutes"):
+        for number, row in enumerate(grids[name][1:], 1):
+            row[1:number] = [cell and 0 for cell in row[1:number]]
+    assert read_week(save_folder(tmp_path, grids), print) == week
+
+
 def test_a_matrix_keeps_directions_apart_and_a_list_adds_to_it(tmp_path, raw):
     grids = with_matrices(raw)
     put(grids["minutes"], 4, "M01", 70)

@@ -55,10 +55,11 @@ class _Board:
         truck, day = trip.truck_day
         if old := self.duties.pop(trip.truck_day, None):
             self._serving.subtract(self._loader_slots(truck, old))
+        before, after = self._neighbours(truck, day)
         tolls = Tolls(
             service=partial(self._service_toll, truck),
-            leaving=lambda minute: self._rest_toll(truck, day - 1, self._home(truck, day - 1), minute),
-            home=lambda minute: self._rest_toll(truck, day, minute, self._leaves(truck, day + 1)),
+            leaving=lambda minute: self._rest_toll(truck, before, self._home(truck, before), minute),
+            home=lambda minute: self._rest_toll(truck, day, minute, self._leaves(truck, after)),
         )
         timing = self.timer.time(trip, tolls)
         self.timer.work += 20  # so that trips with no choice of times use up the effort too
@@ -69,9 +70,15 @@ class _Board:
         for slot in self._loader_slots(truck, self.duties[truck_day]):
             if self._serving[slot] > (self.situation.sites[slot[1]].loaders or 0):
                 yield slot
-        for night in (day - 1, day):
-            if self._rest_toll(truck, night, self._home(truck, night), self._leaves(truck, night + 1)):
+        before, after = self._neighbours(truck, day)
+        for night, following in ((before, day), (day, after)):
+            if self._rest_toll(truck, night, self._home(truck, night), self._leaves(truck, following)):
                 yield "rest", truck, night
+
+    def _neighbours(self, truck: str, day: int) -> tuple[int, int]:
+        """The truck's working days before and after this one; -1 where there is none."""
+        days = [other for other in range(len(self.situation.week.days)) if (truck, other) in self.duties]
+        return max((d for d in days if d < day), default=-1), min((d for d in days if d > day), default=-1)
 
     def _place(self, truck_day: TruckDay, duty: Duty) -> None:
         self.duties[truck_day] = duty

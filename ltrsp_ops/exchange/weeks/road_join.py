@@ -42,7 +42,8 @@ def join_roads(matrices: dict[str, Matrix], listed: Table | None, sites: Names, 
             links.setdefault(link, {})[measure] = cell
     strays = _overlay(links, listed, sites) if listed else []
     done: set[Link] = set()
-    for (origin, to), fields in links.items():
+    rank = {site: position for position, site in enumerate(sites.ids)}
+    for (origin, to), fields in sorted(links.items(), key=lambda link: (rank[link[0][0]], rank[link[0][1]])):
         back = links.get((to, origin))
         if (to, origin) not in done or not _alike(back or {}, fields):
             one_way = {"one_way": True} if back is None else {}

@@ -35,7 +35,7 @@ class Matrix:
                 elif not (is_blank(cell) or is_placeholder(cell) or cell in ("x", "X")):
                     given[origin, to] = cell
         for origin, to in [link for link, cell in given.items() if _is_zero(cell)]:
-            if origin == to:
+            if origin == to or not _is_zero(given.get((to, origin), 0)):  # the unused half, filled with zeros
                 del given[origin, to]
             else:
                 text = "0 is read as a road of no length. Leave the cell empty where there is no road."
