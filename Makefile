@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint format check-wheel clean
+.PHONY: demo test lint format reference bench check-wheel clean
 
 demo: $(VENV)/.installed
 	$(BIN)/ltrsp demo
@@ -21,6 +21,13 @@ format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 
+# Rewrites the generated part of docs/commands.md.
+reference: $(VENV)/.installed
+	$(BIN)/python -m tests.cli.reference
+
+bench: $(VENV)/.installed-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
 # The demo, from a wheel installed without extras, away from the checkout.
 check-wheel: $(VENV)/.installed
 	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
@@ -36,8 +43,14 @@ $(BIN)/python:
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q ltrsp_ops
 	touch $@
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[dev,train,study,dask]"
+	$(BIN)/python -m compileall -q ltrsp_ops
+	touch $@ $(VENV)/.installed
+
+$(VENV)/.installed-bench: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[bench]"
 	touch $@ $(VENV)/.installed

@@ -1,5 +1,7 @@
 """The `ltrsp` command. A command's module is imported only when that command runs."""
 
+import atexit
+import gc
 import time
 from contextvars import ContextVar
 
@@ -39,6 +41,9 @@ COMMANDS = {
 
 def main() -> None:
     STARTED.set(time.monotonic())
+    # Imports make many objects and no garbage. Collecting rarely, and not at exit, saves time.
+    gc.set_threshold(200_000, 10, 10)
+    atexit.register(gc.freeze)
     from ltrsp_ops.cli.application import run
 
     run(COMMANDS)

@@ -1,11 +1,12 @@
 """The command line's front door: it loads one command, runs it, and turns errors into exit codes."""
 
 import importlib
+import io
 import os
 import sys
 import traceback
 from collections.abc import Mapping
-from pathlib import Path
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -44,6 +45,13 @@ def build(commands: Mapping[str, str]) -> typer.Typer:
                 self.add_command(load_command(args[0]))
             return super().resolve_command(ctx, args)
 
+        def invoke(self, ctx: Any) -> Any:
+            try:
+                return super().invoke(ctx)
+            except typer.TyperException as usage_error:
+                _print_error_document(usage_error.format_message(), ExitCode.BAD_INPUT)
+                raise
+
     help_flags = {"help_option_names": ["-h", "--help"]}
     app = typer.Typer(cls=LazyGroup, no_args_is_help=True, context_settings=help_flags, **STYLE)
     app.callback()(_before_any_command)
@@ -51,6 +59,9 @@ def build(commands: Mapping[str, str]) -> typer.Typer:
 
 
 def run(commands: Mapping[str, str]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks is no reason to fail.
+        sys.stdout.reconfigure(errors="replace")
     try:
         build(commands)(prog_name="ltrsp")
     except LtrspError as error:
@@ -64,9 +75,15 @@ def run(commands: Mapping[str, str]) -> None:
 
 def _fail(message: str, code: ExitCode) -> None:
     warn(f"Error: {message}")
-    if "--json" in sys.argv:
-        print_json({"error": message, "exit_code": int(code)})
+    _print_error_document(message, code)
     sys.exit(code)
+
+
+def _print_error_document(message: str, code: ExitCode) -> None:
+    if "--json" in sys.argv:
+        # The failure may be that of stdout itself.
+        with suppress(OSError):
+            print_json({"error": message, "exit_code": int(code)})
 
 
 def _print_version(wanted: bool) -> None:
@@ -83,4 +100,4 @@ def _before_any_command(
 ) -> None:
     """Recovery plans for log-truck dispatchers. New here? Try `ltrsp demo`."""
     if home:
-        os.environ[HOME_VARIABLE] = str(Path(home))
+        os.environ[HOME_VARIABLE] = str(home)

@@ -11,7 +11,7 @@ from ltrsp_ops.errors import InputError
 def command(
     target: Annotated[
         Path | None,
-        typer.Argument(metavar="[FILE]", help="A new file, or a folder. Default: under plans/backups/."),
+        typer.Argument(metavar="FILE", help="A new file, or a folder. Default: under plans/backups/."),
     ] = None,
     home: Home = None,
     as_json: AsJson = False,

@@ -17,7 +17,7 @@ def command(
     plan_file: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file, load list or X12 export.")],
     chain: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[EVENT PLAN]...", help="Events, each with the plan accepted after it."),
+        typer.Argument(metavar="EVENT PLAN", help="Events, each with the plan accepted after it."),
     ] = None,
     home: Home = None,
     as_json: AsJson = False,

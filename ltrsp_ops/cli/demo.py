@@ -16,9 +16,7 @@ EXPORT_LINES = 4
 def command(
     folder: Annotated[
         Path | None,
-        typer.Argument(
-            metavar="[FOLDER]", help="A new folder to work in and keep. Default: a temporary one."
-        ),
+        typer.Argument(metavar="FOLDER", help="A new folder to work in and keep. Default: a temporary one."),
     ] = None,
     budget: Annotated[float, typer.Option(min=0.1, metavar="S", help="Seconds for each search.")] = 5,
 ) -> None:

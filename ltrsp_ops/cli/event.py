@@ -32,8 +32,13 @@ def _types(incomplete: str) -> list[str]:
 
 
 def command(
-    kind: Annotated[str, typer.Argument(metavar="TYPE", autocompletion=_types)],
-    words: Annotated[list[str] | None, typer.Argument(metavar="[WHAT]...")] = None,
+    kind: Annotated[
+        str, typer.Argument(metavar="TYPE", help="The type of event or amendment.", autocompletion=_types)
+    ],
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="WHAT", help="The road, site, truck, stock or event that it concerns."),
+    ] = None,
     at: Annotated[str | None, _field("TIME", "When the desk learnt of it. Default: now.")] = None,
     minutes: Annotated[str | None, _field("N", "How long it lasts, or is extended by: 90 or 1h30.")] = None,
     starts: Annotated[str | None, _field("TIME", "When it starts, if not at --at.")] = None,
@@ -57,8 +62,12 @@ def command(
     pins: flag.Pins = None,
     what_if: flag.WhatIf = False,
     show_all: flag.ShowAll = False,
+    strategy: flag.StrategyName = None,
     engine: flag.EngineName = None,
+    solver: flag.SolverName = None,
     threads: flag.Threads = None,
+    seed: flag.Seed = 0,
+    work: flag.Work = None,
     week: WeekId = None,
     home: Home = None,
     as_json: AsJson = False,
@@ -86,8 +95,12 @@ def command(
     request = flag.request_from(
         desk.settings.recovery,
         budget=budget,
+        work=work,
+        strategy=strategy,
         engine=engine,
+        solver=solver,
         threads=threads,
+        seed=seed,
         allow_overtime=allow_overtime,
         pins=tuple(pins or ()),
     )

@@ -1,10 +1,9 @@
 """Plain output: results on stdout, notices and errors on stderr."""
 
 import json
-import re
 import sys
 
-_CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+from ltrsp_ops.domain.spelling import printable
 
 
 def say(text: str) -> None:
@@ -21,4 +20,4 @@ def print_json(document: object) -> None:
 
 def _visible(text: str) -> str:
     """Names from users' files must not drive the terminal."""
-    return _CONTROL_CODES.sub(lambda code: ascii(code.group())[1:-1], text)
+    return "\n".join(map(printable, text.split("\n")))

@@ -10,7 +10,7 @@ from ltrsp_ops.cli.options import AsJson, Home, WeekId, open_desk
 def command(
     events: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[EVENT]...", help="Event files. With none, a new menu for what is recorded."),
+        typer.Argument(metavar="EVENT", help="Event files. With none, a new menu for what is recorded."),
     ] = None,
     budget: flag.Seconds = None,
     allow_overtime: flag.AllowOvertime = None,

@@ -8,7 +8,7 @@ from ltrsp_ops.cli.options import AsJson, Home, LateTime, WeekId, open_desk
 
 def command(
     version: Annotated[
-        int | None, typer.Argument(metavar="[VERSION]", help="Default: the one before the current one.")
+        int | None, typer.Argument(metavar="VERSION", help="Default: the one before the current one.")
     ] = None,
     at: LateTime = None,
     repair: Annotated[

@@ -1,12 +1,14 @@
 """Local times as minutes since the midnight that opens the week."""
 
 from datetime import datetime, timedelta
+from functools import cache
 
 from ltrsp_ops.domain.week import Week
 
 DAY_MINUTES = 1440
 
 
+@cache
 def clock_minutes(clock_time: str) -> int:
     return int(clock_time[:2]) * 60 + int(clock_time[3:5])
 

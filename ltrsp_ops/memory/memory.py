@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
+import duckdb
 from filelock import FileLock, Timeout
 
 from ltrsp_ops import __version__
@@ -15,10 +16,6 @@ from ltrsp_ops.memory import files
 from ltrsp_ops.memory.reader import Reader
 from ltrsp_ops.memory.schema import MIGRATIONS
 from ltrsp_ops.memory.writer import Writer
-
-
-class NewerMemoryError(StorageError):
-    """A memory that a later release wrote."""
 
 
 class Memory:
@@ -107,7 +104,7 @@ class Memory:
     def _schema_version(self, database: files.Connection, path: Path) -> int:
         found: int = database.execute("SELECT schema_version FROM meta").fetchall()[0][0]
         if found > len(self._migrations):
-            raise NewerMemoryError(
+            raise StorageError(
                 f"{path} was written by a newer ltrsp (schema {found}; ltrsp {__version__} knows up to "
                 f"{len(self._migrations)}). It was left untouched. Upgrade ltrsp."
             )
@@ -118,33 +115,30 @@ class Memory:
             raise InputError(f"{source}: there is no such file. Name one that `ltrsp backup` wrote.")
         if self.path.exists() and source.samefile(self.path):
             raise InputError(f"{source} is the memory itself. Name a file that `ltrsp backup` wrote.")
+        if not self._is_sound(source):
+            raise InputError(f"{source} is damaged, unreadable or not a backup. Nothing was changed.")
+
+    def _is_sound(self, path: Path) -> bool:
+        """Reads every row, so that DuckDB tests every checksum."""
         try:
-            with files.explained(source), files.connect(source, read_only=True) as database:
-                self._schema_version(database, source)
-        except NewerMemoryError:
-            raise
-        except StorageError:
-            raise InputError(
-                f"{source} is damaged, unreadable or not a backup. Nothing was changed."
-            ) from None
+            with files.connect(path, read_only=True) as database:
+                self._schema_version(database, path)
+                for (table,) in database.execute("SHOW TABLES").fetchall():
+                    database.table(table).aggregate("max(hash(COLUMNS(*)))").fetchall()
+        except duckdb.Error:
+            return False
+        return True
 
     def _set_aside(self) -> Path:
-        try:
-            with files.explained(self.path), files.connect(self.path, read_only=True) as database:
-                self._schema_version(database, self.path)
-                database.close()
-                kept = self._copy_out(None, "before-restore")
-                # Fold the log in, so that a kill between dropping it and swapping the file loses nothing.
-                files.connect(self.path, read_only=False).close()
-                return kept
-        except NewerMemoryError:
-            raise
-        except StorageError:
-            kept = self._backup_path("damaged")
-            for part, twin in ((self.path, kept), (files.log_of(self.path), files.log_of(kept))):
-                if part.exists():
-                    shutil.copyfile(part, twin)
-            return kept
+        if self._is_sound(self.path):
+            # Fold the log in, so that a kill between dropping it and swapping the file loses nothing.
+            files.connect(self.path, read_only=False).close()
+            return self._copy_out(None, "before-restore")
+        kept = self._backup_path("damaged")
+        for part, twin in ((self.path, kept), (files.log_of(self.path), files.log_of(kept))):
+            if part.exists():
+                shutil.copyfile(part, twin)
+        return kept
 
     def _copy_out(self, target: Path | None, reason: str) -> Path:
         with files.explained(target or self.path):

@@ -132,7 +132,15 @@ class TestBackups:
         duckdb.connect(tmp_path / "foreign.duckdb").close()
         whole = desk.memory.back_up().read_bytes()
         (tmp_path / "cut.duckdb").write_bytes(whole[: len(whole) // 2])
+        (tmp_path / "rotten.duckdb").write_bytes(whole.replace(b"America/Toronto", b"America/Torontx"))
         before = desk.memory.path.read_bytes()
-        for name in ("foreign.duckdb", "cut.duckdb", "missing", tiny / "week.json", desk.memory.path):
+        for name in (
+            "foreign.duckdb",
+            "rotten.duckdb",
+            "cut.duckdb",
+            "missing",
+            tiny / "week.json",
+            desk.memory.path,
+        ):
             assert "backup" in ltrsp("restore", tmp_path / name, code=2).stderr
         assert desk.memory.path.read_bytes() == before

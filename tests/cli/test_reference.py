@@ -1,0 +1,62 @@
+"""docs/commands.md says what the commands do."""
+
+import re
+
+from ltrsp_ops.cli.exit_codes import ExitCode
+from tests.cli import reference
+
+WRITTEN, _, GENERATED = reference.PAGE.read_text(encoding="utf-8").partition(reference.MARK)
+FIGURES = {"changes", "total", "haul", "penalty", "unmet_t", "stranded", "overtime_minutes", "idle_calls"}
+LOAD_COUNTS = {"trucks_affected", "loads_added", "loads_dropped", "loads_moved"}
+
+
+def field_names(document):
+    if isinstance(document, list):
+        return {name for item in document for name in field_names(item)}
+    if isinstance(document, dict):
+        # An event is as in its file, and has its own page.
+        return set(document) | field_names(
+            [value for name, value in document.items() if name not in ("event", "pending")]
+        )
+    return set()
+
+
+def documented(text):
+    names = set(re.findall(r"`(\w+)`", text))
+    return (
+        names | (FIGURES if "figures" in text else set()) | (LOAD_COUNTS if "load counts" in text else set())
+    )
+
+
+def test_the_flag_tables_are_up_to_date():
+    assert reference.generated() == GENERATED, "run `make reference`"
+
+
+def test_every_exit_code_is_listed():
+    listed = re.findall(r"^\| (\d+) \| ([a-z ]+) \|", WRITTEN, re.MULTILINE)
+    assert listed == [(str(code.value), code.name.lower().replace("_", " ")) for code in ExitCode]
+
+
+def test_every_json_field_is_listed(planned, ltrsp, tiny, tmp_path):
+    week, plan, closure = tiny / "week.json", tiny / "plan.json", tiny / "events" / "road-closure.json"
+    menu = ltrsp("recover", closure, "--budget", 0, "--engine", "arcs", "--pin", "T03", "--json").json
+    section = WRITTEN.partition("### `recover` and `event`")[2].partition("###")[0]
+    assert field_names(menu) <= documented(section)
+    assert set(
+        re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|[^|]+", section, re.MULTILINE)))
+    ) <= field_names(menu)
+    for command, *arguments in [
+        ("show", 1),
+        ("status",),
+        ("accept", 1),
+        ("history",),
+        ("diff",),
+        ("check", week, plan),
+        ("backup", tmp_path / "copy"),
+        ("restore", tmp_path / "copy"),
+        ("plan", week, "--from", plan, "--repair", "--replace"),
+    ]:
+        (row,) = re.findall(
+            rf"^\| (?:`\w+`, )?`{command}`[,| ].*$", WRITTEN.partition("### Other")[2], re.MULTILINE
+        )
+        assert field_names(ltrsp(command, *arguments, "--json").json) <= documented(row), command
