@@ -7,12 +7,13 @@ from ltrsp_ops.search.exploration import Exploration
 
 @dataclass(frozen=True)
 class Grid:
-    # The paper leaves N open. Five probes at their time limit fill a budget, so five points reach k_max.
-    points: int = 5
+    points: int = 10
 
     def explore(self, exploration: Exploration) -> None:
-        k_min, span = exploration.k_min, exploration.k_max - exploration.k_min
+        budget, k_min, span = exploration.budget, exploration.k_min, exploration.k_max - exploration.k_min
         for step in range(1, self.points):
-            if exploration.budget.spent:
+            if budget.spent:
                 return
-            exploration.probe(k_min + step * span // (self.points - 1))
+            # An even share of what is left, so that the grid always reaches k_max.
+            seconds = min(exploration.probe_seconds, budget.left / (self.points - step))
+            exploration.probe(k_min + step * span // (self.points - 1), seconds=seconds)

@@ -1,0 +1,64 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import getpass
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _cache_roots() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen)
+    yield Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "ltrsp"
+    yield Path(tempfile.gettempdir()) / f"ltrsp-{getpass.getuser()}"
+
+
+def _cache_folder() -> Path:
+    """Named after all the sources together, since numba does not notice a change in a kernel's callees."""
+    here = Path(__file__).parent
+    digest = hashlib.sha256(f"{here} {numba.__version__} {sys.version_info[:2]}".encode())
+    for source in sorted(here.glob("*.py")):
+        digest.update(source.read_bytes() + str(source.stat().st_mtime).encode())
+    for root in _cache_roots():
+        folder = root / f"kernels-{digest.hexdigest()[:16]}"
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        except OSError:
+            continue
+        # The cache holds code that will be run, so it must be nobody else's.
+        ours = not hasattr(os, "getuid") or folder.stat().st_uid == os.getuid()
+        if ours and os.access(folder, os.W_OK):
+            return folder
+    return Path(tempfile.mkdtemp(prefix="ltrsp-kernels-"))
+
+
+CACHE_FOLDER = _cache_folder()
+# Reference counting on the network's arrays would cost more than the arithmetic.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a small function into each kernel that calls it."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))

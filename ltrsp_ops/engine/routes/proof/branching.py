@@ -1,0 +1,131 @@
+"""How to split a node whose relaxation is fractional.
+
+Forbidding one route achieves little, since another truck, day or departure time takes its place at the same cost.
+So the splits on offer are counts, from the widest (all loads of the week) to the narrowest (one shift's visits),
+and experience of how far each has raised the bound picks among them.
+"""
+
+import math
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ltrsp_ops.engine.routes.board import Board
+from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Array
+from ltrsp_ops.engine.routes.proof.cuts import Cuts
+from ltrsp_ops.engine.routes.proof.relaxation import Mix
+from ltrsp_ops.engine.routes.proof.rules import Keep, Limit, Rule, Tally, Visit
+
+FRACTIONAL = 1e-4
+# Trucks are grouped by payload only where there are few payloads.
+MOST_PAYLOAD_GROUPS = 8
+
+
+class Split(NamedTuple):
+    family: Hashable
+    key: Hashable
+    fraction: float
+    down: Rule
+    up: Rule
+
+
+class Splitter:
+    def __init__(self, board: Board, cuts: Cuts) -> None:
+        self._board, self._cuts = board, cuts
+        net = board.net
+        products = net.nodes["product"][net.sites + net.supplies :]
+        edges = (net.supplies + np.flatnonzero(np.diff(products, prepend=-2, append=-2))).tolist()
+        self._spans = [("week", net.supplies, net.stocks)]
+        self._spans += (
+            [("product", *pair) for pair in zip(edges, edges[1:], strict=False)] if len(edges) > 2 else []
+        )
+        self._spans += [("working", net.stocks + layout.WORKING, net.stocks + layout.WORKING + 1)]
+        self._spans += [("changed", net.stocks + layout.CHANGED, net.stocks + layout.CHANGED + 1)]
+        self._spans += [
+            ("demand" if stock >= net.supplies else "supply", stock, stock + 1) for stock in range(net.stocks)
+        ]
+        self._first, self._end = np.array([span[1:] for span in self._spans]).T
+        self._everyone = np.ones(len(board.truck_payloads))
+        self._by_payload = [
+            (cuts.payload_of_truck == group).astype(float) for group in range(len(cuts.payloads))
+        ]
+
+    def splits(self, mix: Mix) -> list[Split]:
+        part = mix.weights < 1 - 1e-6
+        found = [*self._fleet_splits(mix), *self._keep_splits(mix, part)]
+        return found or list(self._shift_splits(mix, part)) or [self._visit_split(mix, part)]
+
+    def _fleet_splits(self, mix: Mix) -> Iterator[Split]:
+        cuts = self._cuts
+        groups = cuts.payload_of_shift[mix.shifts]
+        counts = self._board.count(mix.shifts, mix.paths, mix.weights, groups, len(cuts.payloads))
+        yield from self._count_splits(counts.sum(axis=0), "fleet", None, self._everyone)
+        if 1 < len(cuts.payloads) <= MOST_PAYLOAD_GROUPS:
+            for group, weights in enumerate(self._by_payload):
+                yield from self._count_splits(counts[group], "payload", group, weights)
+
+    def _keep_splits(self, mix: Mix, part: Array) -> Iterator[Split]:
+        planned = part & mix.is_planned
+        for shift, share in zip(mix.shifts[planned].tolist(), mix.weights[planned].tolist(), strict=True):
+            if FRACTIONAL < share < 1 - FRACTIONAL:
+                yield Split("keep", ("keep", shift), share, Keep(shift, False), Keep(shift, True))
+
+    def _shift_splits(self, mix: Mix, part: Array) -> Iterator[Split]:
+        shifts, groups = np.unique(mix.shifts[part], return_inverse=True)
+        counts = self._board.count(
+            mix.shifts[part], mix.paths[part], mix.weights[part], groups.astype(np.int32), len(shifts)
+        )
+        for shift, row in zip(shifts.tolist(), counts, strict=True):
+            yield from self._count_splits(row, "shift", None, self._everyone, shift)
+
+    def _count_splits(
+        self, counts: Array, scope: str, group: int | None, weights: Array, shift: int = NOWHERE
+    ) -> Iterator[Split]:
+        running = np.append(0, counts.cumsum())
+        sums = running[self._end] - running[self._first]
+        for number in np.flatnonzero(np.abs(sums - sums.round()) > FRACTIONAL).tolist():
+            (kind, first, end), value = self._spans[number], float(sums[number])
+            tally, below = Tally(first, end, ("payload", group), weights, shift), math.floor(value)
+            yield Split(
+                (scope, kind), tally, value - below, Limit(tally, upper=below), Limit(tally, lower=below + 1)
+            )
+
+    def _visit_split(self, mix: Mix, part: Array) -> Split:
+        """Two routes of a shift differ in where the truck is at some slot, so this split always exists."""
+        shares: dict[tuple[int, int, int], float] = {}
+        for shift, path, share in zip(
+            mix.shifts[part].tolist(), mix.paths[part].tolist(), mix.weights[part].tolist(), strict=True
+        ):
+            for slot, node in enumerate(path):
+                if node != NOWHERE:
+                    shares[shift, slot, node] = shares.get((shift, slot, node), 0) + share
+        visit = min(shares, key=lambda visit: abs(shares[visit] - 0.5))
+        return Split("visit", visit, shares[visit], Visit(*visit, False), Visit(*visit, True))
+
+
+class Experience:
+    """Pseudo-costs: the mean rise of the bound per unit of rounding, for each split and for its family."""
+
+    def __init__(self) -> None:
+        self._rises: dict[tuple[Hashable, bool], tuple[float, int]] = {}
+
+    def learn(self, split: Split, up: bool, rise: float) -> None:
+        per_unit = max(rise, 0.0) / max(1 - split.fraction if up else split.fraction, 0.05)
+        for name in (split.key, split.family):
+            total, count = self._rises.get((name, up), (0.0, 0))
+            self._rises[name, up] = total + per_unit, count + 1
+
+    def trials(self, split: Split) -> int:
+        return min(self._rises.get((split.key, up), (0.0, 0))[1] for up in (False, True))
+
+    def expect(self, split: Split) -> tuple[float, float]:
+        return self._per_unit(split, False) * split.fraction, self._per_unit(split, True) * (
+            1 - split.fraction
+        )
+
+    def _per_unit(self, split: Split, up: bool) -> float:
+        # An untried family looks promising, so that it gets its trial.
+        total, count = self._rises.get((split.key, up)) or self._rises.get((split.family, up)) or (1e6, 1)
+        return total / count

@@ -1,0 +1,234 @@
+"""The restricted master: an LP that picks one route for each shift from those generated so far.
+
+Rows: one per shift, one per figure, then stocks, busy loader slots, rest and tallies as they are needed.
+Columns: routes, tonnes short and over at each mill, and elastic columns at a high price, which keep the LP
+feasible. The elastic LP is a relaxation whatever that price, so its bounds always hold.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.interface import EngineSettings
+from ltrsp_ops.engine.routes.board import Board
+from ltrsp_ops.engine.routes.kernels import columns as kernels
+from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.layout import FIGURES, NOWHERE, Array, Tallies
+from ltrsp_ops.engine.routes.kernels.pricing import Prices
+from ltrsp_ops.engine.routes.pricer import NO_TALLIES
+from ltrsp_ops.engine.routes.proof.rules import Goal, Keep, Limit, Rule, Tally, Visit
+from ltrsp_ops.engine.solvers import Outcome, Sparse, open_model
+
+Entries = tuple[Array, Array, Array]  # columns, rows, values
+
+
+class Master:
+    def __init__(self, board: Board, settings: EngineSettings, figure: int, resources: Array) -> None:
+        """Starts with no routes, and with rows for the given resources and for every demand."""
+        self.board, self.figure = board, figure
+        net = board.net
+        self.model = open_model(settings.solver, seed=settings.seed)
+        self.shifts = np.zeros(0, np.int32)
+        self.paths = np.zeros((0, board.grid.width), np.int32)
+        self.figures = np.zeros((0, FIGURES))
+        self.columns = np.zeros(0, np.int32)  # of each route
+        self.is_planned = np.zeros(0, bool)
+        self.resources = np.zeros(0, np.int32)
+        self.tallies: dict[Tally, int] = {}
+        self.elastic = np.zeros(0, np.int32)
+        self._elastic_price = _first_elastic_price(board, figure)
+        self._costs = np.zeros(0)
+        self._allowed = np.zeros(0, bool)
+        self._known: set[tuple[int, bytes]] = set()
+        self._resource_rows = np.full(len(net.capacity), NOWHERE, np.int32)
+        self._tally_table, self._tally_rows = NO_TALLIES, np.zeros(0, np.int32)
+        self._row_bounds: dict[int, tuple[float, float]] = {}
+        self._scratch = board.resource_scratch()
+        self._entry_room = 4096
+        self.row_count = 0
+        self.shift_rows = self._add_rows(np.ones(len(net.shifts)), np.ones(len(net.shifts)))
+        self.figure_rows = self._add_rows(np.full(FIGURES, -math.inf), np.full(FIGURES, math.inf))
+        self._add_elastic(self.shift_rows, 1.0)
+        self._add_elastic(self.figure_rows, -1.0)
+        self._add_demands()
+        self.add_resources(resources[self._resource_rows[resources] == NOWHERE])
+
+    def add_routes(self, shifts: Array, paths: Array) -> int:
+        """Add the routes that are new, and say how many those were."""
+        fresh = []
+        for number, key in enumerate(zip(shifts.tolist(), map(np.ndarray.tobytes, paths), strict=True)):
+            if key not in self._known:
+                self._known.add(key)
+                fresh.append(number)
+        if not fresh:
+            return 0
+        shifts, paths, net = shifts[fresh], paths[fresh], self.board.net
+        figures = self.board.measure(shifts, paths)
+        owners, capped = np.nonzero(figures[:, 1:])
+        shared = self._entries(shifts, paths, self._resource_rows, self._tally_table, self._tally_rows)
+        own = np.arange(len(shifts)), shifts, np.ones(len(shifts))
+        caps = owners, self.figure_rows[capped + 1], figures[owners, capped + 1]
+        columns, rows, values = (np.concatenate(part) for part in zip(own, caps, shared, strict=True))
+        added = self._add_columns(figures[:, self.figure].copy(), _pack(columns, rows, values, len(shifts)))
+        planned = (paths == net.planned_path[shifts]).all(axis=1) & net.shifts["plan_is_legal"][shifts]
+        self.shifts, self.paths = np.append(self.shifts, shifts), np.concatenate([self.paths, paths])
+        self.figures, self.columns = np.concatenate([self.figures, figures]), np.append(self.columns, added)
+        self.is_planned = np.append(self.is_planned, planned)
+        self._allowed = np.append(self._allowed, np.ones(len(shifts), bool))
+        return len(shifts)
+
+    def add_resources(self, resources: Array) -> None:
+        if not len(resources):
+            return
+        only = np.full_like(self._resource_rows, NOWHERE)
+        only[resources] = np.arange(len(resources))
+        routes, rows, values = self._entries(self.shifts, self.paths, only, NO_TALLIES, NO_TALLIES.first)
+        entries = _pack(rows, self.columns[routes], values, len(resources))
+        upper = self.board.net.capacity[resources]
+        self._resource_rows[resources] = self._add_rows(np.full(len(upper), -math.inf), upper, entries)
+        self.resources = np.append(self.resources, resources).astype(np.int32)
+
+    def lacks_rows(self, resources: Array) -> Array:
+        lacking: Array = resources[self._resource_rows[resources] == NOWHERE]
+        return lacking
+
+    def add_tallies(self, tallies: Iterable[Tally]) -> None:
+        """New rows are free until `restrict` limits them."""
+        fresh = [tally for tally in dict.fromkeys(tallies) if tally not in self.tallies]
+        if not fresh:
+            return
+        first, end, shift = np.array([(t.first, t.end, t.shift) for t in fresh], np.int32).T.copy()
+        table = Tallies(first, end, shift, np.array([tally.weights for tally in fresh], float))
+        numbers, none = np.arange(len(fresh), dtype=np.int32), np.full_like(self._resource_rows, NOWHERE)
+        routes, rows, values = self._entries(self.shifts, self.paths, none, table, numbers)
+        shortfalls = np.array([tally.shortfall for tally in fresh])
+        owing = np.flatnonzero(shortfalls)
+        columns = np.append(self.columns[routes], self._short_columns[first[owing] - self.board.net.supplies])
+        entries = _pack(np.append(rows, owing), columns, np.append(values, shortfalls[owing]), len(fresh))
+        added = self._add_rows(np.full(len(fresh), -math.inf), np.full(len(fresh), math.inf), entries)
+        self._add_elastic(added, 1.0)
+        if self.tallies:
+            table = Tallies(*(np.concatenate(pair) for pair in zip(self._tally_table, table, strict=True)))
+        self._tally_table, self._tally_rows = table, np.append(self._tally_rows, added)
+        self.tallies.update(zip(fresh, added.tolist(), strict=True))
+
+    def restrict(self, goal: Goal, rules: Sequence[Rule], frozen: Array, absent: Array) -> None:
+        """Make the LP that of one node. Frozen shifts keep their reference; absent ones stay at home."""
+        self.limit(goal, [rule for rule in rules if isinstance(rule, Limit)])
+        allowed = self.is_planned | ~frozen[self.shifts]
+        if absent.any():
+            allowed = np.where(absent[self.shifts], (self.paths == NOWHERE).all(axis=1), allowed)
+        for rule in rules:
+            if isinstance(rule, Keep):
+                allowed &= (self.shifts != rule.shift) | (self.is_planned == rule.kept)
+            elif isinstance(rule, Visit):
+                allowed &= (self.shifts != rule.shift) | (
+                    (self.paths[:, rule.slot] == rule.node) == rule.required
+                )
+        flipped = np.flatnonzero(allowed != self._allowed)
+        if len(flipped):
+            upper = np.where(allowed[flipped], math.inf, 0.0)
+            self.model.set_column_bounds(self.columns[flipped], np.zeros(len(flipped)), upper)
+        self._allowed = allowed
+
+    def limit(self, goal: Goal, limits: Sequence[Limit]) -> None:
+        self.add_tallies(limit.tally for limit in limits)
+        free = -math.inf, math.inf
+        bounds = {
+            row: (-math.inf, cap) for row, cap in zip(self.figure_rows.tolist(), goal.caps, strict=True)
+        }
+        for tally, lower, upper in limits:
+            row = self.tallies[tally]
+            known = bounds.get(row, free)
+            bounds[row] = max(lower, known[0]), min(upper, known[1])
+        rows = sorted(
+            row for row in bounds.keys() | self._row_bounds if bounds.get(row) != self._row_bounds.get(row)
+        )
+        if rows:
+            lowers, uppers = np.array([bounds.get(row, free) for row in rows], float).T.copy()
+            self.model.set_row_bounds(np.array(rows, np.int32), lowers, uppers)
+        self._row_bounds = bounds
+
+    def solve(self, budget: Budget) -> Outcome:
+        return self.model.solve_lp(budget)
+
+    def prices(self, duals: Array, visits: Array) -> tuple[Prices, Tallies]:
+        figures = -duals[self.figure_rows]
+        figures[self.figure] += 1
+        resources = np.zeros(len(self._resource_rows))
+        resources[self.resources] = -duals[self._resource_rows[self.resources]]
+        return Prices(figures, resources, -duals[self._tally_rows], visits), self._tally_table
+
+    def reduced_costs(self, duals: Array) -> Array:
+        routes, rows, values = self._entries(
+            self.shifts, self.paths, self._resource_rows, self._tally_table, self._tally_rows
+        )
+        shared = np.bincount(routes, values * duals[rows], minlength=len(self.shifts))
+        caps = (self.figures * duals[self.figure_rows]).sum(axis=1)
+        reduced: Array = self.figures[:, self.figure] - duals[self.shifts] - caps - shared
+        return reduced
+
+    def stiffen(self) -> None:
+        """Raise the elastic price, for a node that leans on elastic columns without being ruled out by them."""
+        self._elastic_price *= 10
+        self._costs[self.elastic] = self._elastic_price
+        self.model.set_costs(self._costs)
+
+    def _add_demands(self) -> None:
+        net = self.board.net
+        demands = np.arange(net.supplies, net.stocks, dtype=np.int32)
+        need, room = net.need[demands], net.capacity[demands]
+        rows = self._resource_rows[demands] = self._add_rows(need, need)
+        self.resources = demands
+        penalty = net.penalty[demands] * (self.figure == layout.COST)
+        self._short_columns = self._add_columns(penalty, _singletons(rows, 1.0), need)
+        self._add_columns(np.zeros(len(rows)), _singletons(rows, -1.0), np.maximum(room - need, 0))
+
+    def _add_elastic(self, rows: Array, sign: float) -> None:
+        added = self._add_columns(np.full(len(rows), self._elastic_price), _singletons(rows, sign))
+        self.elastic = np.append(self.elastic, added)
+
+    def _add_rows(self, lower: Array, upper: Array, entries: Sparse | None = None) -> Array:
+        self.model.add_rows(lower, upper, entries)
+        self.row_count += len(lower)
+        return np.arange(self.row_count - len(lower), self.row_count, dtype=np.int32)
+
+    def _add_columns(self, costs: Array, entries: Sparse, upper: Array | None = None) -> Array:
+        self.model.add_columns(costs, np.full(len(costs), math.inf) if upper is None else upper, entries)
+        self._costs = np.append(self._costs, costs)
+        return np.arange(len(self._costs) - len(costs), len(self._costs), dtype=np.int32)
+
+    def _entries(
+        self, shifts: Array, paths: Array, resource_rows: Array, tallies: Tallies, tally_rows: Array
+    ) -> Entries:
+        while True:
+            room = self._entry_room
+            found = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room)
+            count = kernels.column_entries(
+                self.board.net, shifts, paths, resource_rows, tallies, tally_rows, self._scratch, found
+            )
+            if count != NOWHERE:
+                return found[0][:count], found[1][:count], found[2][:count]
+            self._entry_room *= 2
+
+
+def _first_elastic_price(board: Board, figure: int) -> float:
+    """Dearer than anything that one route can be worth, yet not so dear as to upset the simplex."""
+    net = board.net
+    if figure != layout.COST:
+        return 1000.0
+    load = net.penalty.max(initial=0) * board.truck_payloads.max(initial=0)
+    day = net.shifts["slot_cost"].max(initial=0) * board.grid.width
+    return float(10 * (load + day + net.strand_cost) + 1000)
+
+
+def _singletons(rows: Array, value: float) -> Sparse:
+    return Sparse(np.arange(len(rows) + 1, dtype=np.int32), rows.astype(np.int32), np.full(len(rows), value))
+
+
+def _pack(owners: Array, indices: Array, values: Array, count: int) -> Sparse:
+    order = np.argsort(owners, kind="stable")
+    starts = np.searchsorted(owners[order], np.arange(count + 1))
+    return Sparse(starts.astype(np.int32), indices[order].astype(np.int32), values[order])

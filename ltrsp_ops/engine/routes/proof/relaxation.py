@@ -1,0 +1,212 @@
+"""Column generation: the linear relaxation of one node, over every route that there is."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.interface import EngineSettings
+from ltrsp_ops.engine.routes.board import Board, RoutePlan
+from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Array
+from ltrsp_ops.engine.routes.pricer import Pricer
+from ltrsp_ops.engine.routes.proof.cuts import Cuts
+from ltrsp_ops.engine.routes.proof.master import Master
+from ltrsp_ops.engine.routes.proof.rules import Goal, Keep, Limit, Rule, Tally, Visit
+from ltrsp_ops.engine.solvers import Outcome, Status
+
+WHOLE = 1e-6
+# A route must save this much to be added.
+REDUCED_COST_SLACK = 1e-5
+# The master is rebuilt from its best routes when it holds this many per shift, or this many idle tallies.
+ROUTES_PER_SHIFT, LEAST_ROUTES, IDLE_TALLIES = 8, 2000, 60
+# Pricing checks the budget after this many shifts.
+PRICING_BATCH = 500
+SECONDS_PER_ROUND = 4e-4
+
+
+@dataclass(frozen=True)
+class Mix:
+    """A solution of the master: routes in use, and the share of its shift that each has."""
+
+    shifts: Array
+    paths: Array
+    weights: Array
+    is_planned: Array
+    objective: float
+
+    @property
+    def is_whole(self) -> bool:
+        return bool((self.weights > 1 - WHOLE).all())
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    bound: float  # holds even where column generation was cut short
+    slope: float = 0.0  # the bound falls by no more than this for each extra change allowed
+    mix: Mix | None = None  # None if the node is ruled out, or the budget ran out
+    # By shift, how much the bound rises at least if it leaves the reference.
+    change_costs: Array | None = None
+
+
+class Relaxation:
+    """Keeps its routes, cuts and basis from node to node and from radius to radius. For one thread."""
+
+    def __init__(
+        self, board: Board, settings: EngineSettings, on_plan: Callable[[RoutePlan], object]
+    ) -> None:
+        self.board, self._settings, self._on_plan = board, settings, on_plan
+        self.pricer, self.cuts = Pricer(board), Cuts(board)
+        self.master = Master(board, settings, layout.CHANGES, np.zeros(0, np.int32))
+        self.active_cuts: dict[Tally, Limit] = {}
+        self._duals: Array | None = None
+        self._add_standing_routes()
+
+    def aim(self, goal: Goal, plans: Sequence[RoutePlan]) -> None:
+        """Turn to a goal, knowing the routes of some good plans."""
+        if goal.figure != self.master.figure:
+            self._rebuild(goal.figure)
+        for plan in plans:
+            changed = (plan.paths != self.board.net.planned_path).any(axis=1)
+            self.master.add_routes(self.board.every_shift[changed], plan.paths[changed])
+
+    def solve(
+        self,
+        goal: Goal,
+        rules: Sequence[Rule],
+        frozen: Array,
+        cutoff: Callable[[], float],
+        slack: float,
+        budget: Budget,
+    ) -> Relaxed:
+        """Stops once the bound reaches the cutoff, or is within `slack` of a fractional solution."""
+        self._tidy(rules)
+        master = self.master
+        priced = ~(frozen | self._absent(goal))
+        priced[[rule.shift for rule in rules if isinstance(rule, Keep) and rule.kept]] = False
+        visits = np.array([rule for rule in rules if isinstance(rule, Visit)], np.int32).reshape(-1, 4)
+        limits = [rule for rule in rules if isinstance(rule, Limit)]
+        master.restrict(goal, [*rules, *self.active_cuts.values()], frozen, self._absent(goal))
+        best = Relaxed(-math.inf)
+        while not budget.spent and (outcome := master.solve(budget)).status is Status.OPTIMAL:
+            assert outcome.values is not None and outcome.duals is not None
+            budget.clock.charge(SECONDS_PER_ROUND)
+            self._duals = outcome.duals
+            mix = self._mix(outcome)
+            if self._add_broken_rows(goal, limits, mix):
+                continue
+            elastic = bool(outcome.values[master.elastic].sum() > WHOLE)
+            if mix.is_whole and not elastic:
+                self._offer(mix)
+            reduced, paths = self._price(outcome.duals, visits, priced, budget)
+            bound = outcome.objective + float(np.minimum(reduced, 0).sum())
+            if bound > best.bound:
+                slope = -float(outcome.duals[master.figure_rows[layout.CHANGES]])
+                best = Relaxed(bound, slope, None, np.maximum(reduced, 0))
+            if best.bound >= cutoff():
+                break
+            near = outcome.objective < cutoff() and _is_close(goal, best.bound, outcome.objective, slack)
+            if (near and not mix.is_whole and not elastic) or not (
+                self._add_routes(reduced, paths) or budget.spent
+            ):
+                if not elastic:
+                    return Relaxed(best.bound, best.slope, mix, best.change_costs)
+                master.stiffen()
+        return best
+
+    def try_rule(self, goal: Goal, rules: Sequence[Rule], frozen: Array, rule: Rule, budget: Budget) -> float:
+        """The objective with one more rule, on the routes at hand: an estimate, not a bound."""
+        self.master.restrict(goal, [*rules, rule, *self.active_cuts.values()], frozen, self._absent(goal))
+        return self.master.solve(budget).objective
+
+    def _absent(self, goal: Goal) -> Array:
+        shifts = self.board.net.shifts
+        absent: Array = (shifts["start_node"] == NOWHERE) & ~shifts["pinned"] & goal.under_way_only
+        return absent
+
+    def _mix(self, outcome: Outcome) -> Mix:
+        assert outcome.values is not None
+        master = self.master
+        shares = outcome.values[master.columns]
+        used = np.flatnonzero(shares > WHOLE)
+        return Mix(
+            master.shifts[used], master.paths[used], shares[used], master.is_planned[used], outcome.objective
+        )
+
+    def _add_broken_rows(self, goal: Goal, limits: list[Limit], mix: Mix) -> bool:
+        usage = self.board.usage(mix.shifts, mix.paths, mix.weights)
+        overdrawn = self.master.lacks_rows(
+            np.flatnonzero(usage > self.board.net.capacity + layout.TONNE_SLACK)
+        )
+        self.master.add_resources(overdrawn)
+        cuts = self.cuts.broken_by(mix.shifts, mix.paths, mix.weights)
+        fresh = {cut.tally: cut for cut in cuts if cut.tally not in self.active_cuts}
+        if fresh:
+            self.active_cuts |= fresh
+            self.master.limit(goal, [*limits, *self.active_cuts.values()])
+        return bool(len(overdrawn) or fresh)
+
+    def _offer(self, mix: Mix) -> None:
+        paths = np.empty_like(self.board.net.planned_path)
+        paths[mix.shifts] = mix.paths
+        if plan := self.board.plan(paths):
+            self._on_plan(plan)
+
+    def _price(self, duals: Array, visits: Array, priced: Array, budget: Budget) -> tuple[Array, Array]:
+        """By shift, a lower bound on the reduced cost of leaving the reference, and the path where it is negative."""
+        prices, tallies = self.master.prices(duals, visits)
+        reduced, paths = np.where(priced, -math.inf, math.inf), np.empty_like(self.board.net.planned_path)
+        waiting = self.board.every_shift[priced]
+        for first in range(0, len(waiting), PRICING_BATCH):
+            if first and budget.spent:
+                break
+            shifts = waiting[first : first + PRICING_BATCH]
+            values, paths[shifts] = self.pricer.cheapest(shifts, prices, duals[shifts], tallies)
+            reduced[shifts] = values - duals[shifts]
+            budget.clock.charge(self.pricer.take_work())
+        return reduced, paths
+
+    def _add_routes(self, reduced: Array, paths: Array) -> int:
+        shifts = self.board.every_shift[(reduced < -REDUCED_COST_SLACK) & np.isfinite(reduced)]
+        return self.master.add_routes(shifts, paths[shifts])
+
+    def _add_standing_routes(self) -> None:
+        """Pricing never returns the reference, so the bounds rely on its being in the master."""
+        net, every_shift = self.board.net, self.board.every_shift
+        legal = net.shifts["plan_is_legal"]
+        self.master.add_routes(every_shift[legal], net.planned_path[legal])
+        at_base = net.shifts["start_node"] == NOWHERE
+        self.master.add_routes(every_shift[at_base], np.full_like(net.planned_path[at_base], NOWHERE))
+
+    def _tidy(self, rules: Sequence[Rule]) -> None:
+        master = self.master
+        idle_tallies = len(master.tallies) - len(self.active_cuts) - len(rules)
+        if len(master.shifts) > self._most_routes or idle_tallies > IDLE_TALLIES:
+            self._rebuild(master.figure)
+
+    @property
+    def _most_routes(self) -> int:
+        return max(LEAST_ROUTES, ROUTES_PER_SHIFT * len(self.board.every_shift))
+
+    def _rebuild(self, figure: int) -> None:
+        old, duals = self.master, self._duals
+        keep = np.arange(len(old.shifts))
+        if duals is not None and len(duals) == old.row_count and len(keep) > self._most_routes // 2:
+            keep = np.sort(
+                np.argsort(np.abs(old.reduced_costs(duals)), kind="stable")[: self._most_routes // 2]
+            )
+        self.master, self._duals = Master(self.board, self._settings, figure, old.resources), None
+        self._add_standing_routes()
+        self.master.add_routes(old.shifts[keep], old.paths[keep])
+
+
+def _is_close(goal: Goal, bound: float, objective: float, slack: float) -> bool:
+    if goal.figure == layout.COST:
+        return objective - bound <= slack
+    return (
+        bound > -math.inf
+        and math.ceil(bound - WHOLE) >= math.ceil(objective - WHOLE)
+        and objective - bound < 0.1
+    )

@@ -1,0 +1,54 @@
+"""What a node of the search tree asks of the plans under it."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Array
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The counters from `first` up to `end`, summed over routes with a weight for each truck."""
+
+    first: int
+    end: int
+    name: Hashable  # stands for the weights in comparisons
+    weights: Array = field(compare=False)
+    shift: int = NOWHERE
+    shortfall: float = 0.0  # the weight of the tonnes that stock `first` is short
+
+
+class Limit(NamedTuple):
+    tally: Tally
+    lower: float = -math.inf
+    upper: float = math.inf
+
+
+class Keep(NamedTuple):
+    """A shift does, or does not, follow the reference."""
+
+    shift: int
+    kept: bool
+
+
+class Visit(NamedTuple):
+    """A shift is, or is not, at a node at a slot."""
+
+    shift: int
+    slot: int
+    node: int
+    required: bool
+
+
+Rule = Limit | Keep | Visit
+
+
+class Goal(NamedTuple):
+    """Minimise one figure of the coming moves, with a cap on each."""
+
+    figure: int
+    caps: tuple[float, ...]
+    # Leaves out the shifts that can stay at home, which never need to have any trouble.
+    under_way_only: bool = False

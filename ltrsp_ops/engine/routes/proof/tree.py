@@ -1,0 +1,164 @@
+"""Branch and price for one goal. The tree keeps its open nodes between calls, and threads may share it."""
+
+import heapq
+import itertools
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.layout import Array
+from ltrsp_ops.engine.routes.proof.branching import Experience, Split, Splitter
+from ltrsp_ops.engine.routes.proof.relaxation import Mix, Relaxation, Relaxed
+from ltrsp_ops.engine.routes.proof.rules import Goal, Rule
+import os
+
+TRIALS_PER_NODE = int(os.environ.get("TR", 4))
+RELIABLE = int(os.environ.get("REL", 1))
+# A thread follows one branch down while its bound stays in this lowest share of the tree's gap.
+PLUNGE = float(os.environ.get("PL", 0.4))
+# Column generation at a node may stop this share of the tree's gap short of its optimum.
+SLACK = float(os.environ.get("SL", 0.02))
+
+
+@dataclass(order=True)
+class Node:
+    bound: float
+    order: int
+    rules: tuple[Rule, ...] = field(compare=False)
+    frozen: Array = field(compare=False)
+    # The split that made this node, whether it is the upper side, and the parent's objective.
+    origin: tuple[Split, bool, float] | None = field(default=None, compare=False)
+
+
+class Tree:
+    def __init__(
+        self, goal: Goal, frozen: Array, cutoff: Callable[[], float], experience: Experience
+    ) -> None:
+        """Nodes whose bound reaches `cutoff()` hold nothing of interest."""
+        self.goal, self._cutoff, self._experience = goal, cutoff, experience
+        self.root = Relaxed(-math.inf)
+        self.nodes_solved = 0
+        self._newest_first = itertools.count(0, -1)
+        self._open = [Node(-math.inf, 0, (), frozen)]
+        self._in_hand: dict[int, Node] = {}
+        self._changed = threading.Condition()
+
+    @property
+    def bound(self) -> float:
+        """No plan under the cutoff is lower; infinite once there is none."""
+        with self._changed:
+            lowest = min(
+                (node.bound for node in (*self._open[:1], *self._in_hand.values())), default=math.inf
+            )
+        return lowest if lowest < self._cutoff() else math.inf
+
+    def grow(
+        self,
+        relaxation: Relaxation,
+        splitter: Splitter,
+        budget: Budget,
+        on_mix: Callable[[Mix], object],
+        nodes: float = math.inf,
+    ) -> None:
+        node, solved = None, 0
+        try:
+            while solved < nodes and not budget.spent and (node := node or self._take(budget)):
+                children = self._process(node, relaxation, splitter, budget, on_mix)
+                solved += 1
+                node = self._hand_back(children, plunge=True)
+        finally:
+            self._hand_back([node] if node else [], plunge=False)
+
+    def _take(self, budget: Budget) -> Node | None:
+        with self._changed:
+            while not (self._open and self._open[0].bound < self._cutoff()):
+                if not self._in_hand or budget.spent:
+                    return None
+                self._changed.wait(0.02)
+            node = self._in_hand[threading.get_ident()] = heapq.heappop(self._open)
+            return node
+
+    def _hand_back(self, nodes: list[Node], *, plunge: bool) -> Node | None:
+        """Put nodes on the heap in place of the one in hand, keeping the first where it is worth following."""
+        with self._changed:
+            cutoff, kept = self._cutoff(), None
+            self._in_hand.pop(threading.get_ident(), None)
+            nodes = [node for node in nodes if node.bound < cutoff]
+            if plunge and nodes:
+                lowest = min(node.bound for node in (*nodes, *self._open[:1]))
+                if nodes[0].bound - lowest <= PLUNGE * (cutoff - lowest):
+                    kept = self._in_hand[threading.get_ident()] = nodes.pop(0)
+            for node in nodes:
+                heapq.heappush(self._open, node)
+            self._changed.notify_all()
+            return kept
+
+    def _process(
+        self,
+        node: Node,
+        relaxation: Relaxation,
+        splitter: Splitter,
+        budget: Budget,
+        on_mix: Callable[[Mix], object],
+    ) -> list[Node]:
+        """What is left of the node: its children, itself if the budget ran out, or nothing."""
+        gap = self._cutoff() - self.bound
+        slack = SLACK * gap if node.rules and math.isfinite(gap) else 0.0
+        relaxed = relaxation.solve(self.goal, node.rules, node.frozen, self._cutoff, slack, budget)
+        node.bound, mix = max(node.bound, relaxed.bound), relaxed.mix
+        if not node.rules and relaxed.bound > self.root.bound:
+            self.root = relaxed
+        if mix is None and node.bound < self._cutoff():
+            return [node]
+        self.nodes_solved += 1
+        if node.origin:
+            split, up, before = node.origin
+            self._experience.learn(
+                split, up, min(mix.objective if mix else node.bound, self._cutoff()) - before
+            )
+        if mix is None or mix.is_whole or relaxed.change_costs is None:
+            return []
+        on_mix(mix)
+        frozen = node.frozen | (relaxed.bound + relaxed.change_costs >= self._cutoff())
+        split, (down, up_rise) = self._choose(splitter.splits(mix), node, mix, relaxation, budget)
+        sides = [(down, False, split.down), (up_rise, True, split.up)]
+        return [
+            Node(
+                node.bound, next(self._newest_first), (*node.rules, rule), frozen, (split, up, mix.objective)
+            )
+            for _, up, rule in sorted(sides, key=lambda side: side[0])
+        ]
+
+    def _choose(
+        self, splits: list[Split], node: Node, mix: Mix, relaxation: Relaxation, budget: Budget
+    ) -> tuple[Split, tuple[float, float]]:
+        """Reliability branching: a promising split that is still untried is tried on the routes at hand."""
+        experience = self._experience
+        room = min(max(self._cutoff() - mix.objective, 0.0), 1e9)
+        least = 1e-4 * room if self.goal.figure == layout.COST else 1e-3
+
+        def score(rises: tuple[float, float]) -> float:
+            return max(min(rises[0], room), least) * max(min(rises[1], room), least)
+
+        rated = sorted(
+            ((split, experience.expect(split)) for split in splits), key=lambda pair: -score(pair[1])
+        )
+        untried = [split for split, _ in rated[: 3 * TRIALS_PER_NODE] if experience.trials(split) < RELIABLE]
+        rated = [pair for pair in rated if experience.trials(pair[0]) >= RELIABLE][:1] or (
+            [] if untried and len(splits) > 1 else rated[:1]
+        )
+        for split in untried[:TRIALS_PER_NODE] if len(splits) > 1 else ():
+            down, up = (
+                min(
+                    relaxation.try_rule(self.goal, node.rules, node.frozen, rule, budget) - mix.objective,
+                    room,
+                )
+                for rule in (split.down, split.up)
+            )
+            experience.learn(split, False, down)
+            experience.learn(split, True, up)
+            rated.append((split, (down, up)))
+        return max(rated, key=lambda pair: score(pair[1]))
