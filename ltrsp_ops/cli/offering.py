@@ -33,6 +33,8 @@ def offer(
     for receipt in receipts:
         for notice in receipt.notices:
             warn(notice)
+        if receipt.is_new and not (what_if or as_json):
+            warn(f"Recorded as {receipt.entry.news.id} in week {receipt.week}.")
     recovery = None
     if receipts and all(ledger.answered_by(receipt.entry) for receipt in receipts):
         recovery = desk.recovery_for(ledger, receipts[-1].entry.news.id)

@@ -35,7 +35,7 @@ def to_timetable(plan: Plan, week: Week) -> Timetable:
     for route in plan.routes:
         key, moves = (route.truck, week.days.index(route.day)), tuple(_moves(route, calendar))
         if key in timetable:
-            moves = tuple(sorted(timetable[key].moves + moves, key=lambda move: move.start))
+            moves = tuple(sorted(dict.fromkeys(timetable[key].moves + moves), key=lambda move: move.start))
         if moves:
             timetable[key] = Duty(moves, route.stranded)
     return timetable

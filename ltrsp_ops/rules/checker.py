@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -132,11 +132,16 @@ class Checker:
 def check_plan(plan: Plan, situation: Situation, reference: Timetable | None = None) -> Verdict:
     """Unlike a timetable, a plan can give a truck two routes on one day."""
     verdict = Checker(situation, reference).check(to_timetable(plan, situation.week))
-    doubles = _double_routes((route.truck, route.day) for route in plan.routes if route.steps)
-    return replace(verdict, faults=(*doubles, *verdict.faults))
-
-
-def _double_routes(truck_days: Iterable[tuple[str, str]]) -> Iterator[Fault]:
-    for (truck, day), routes in Counter(truck_days).items():
-        if routes > 1:
-            yield Fault(Rule.ROUTE, f"there are {routes} routes, and a truck makes one a day", truck, day)
+    counts = Counter((route.truck, route.day) for route in plan.routes if route.steps)
+    doubles = [
+        Fault(Rule.ROUTE, f"there are {routes} routes, and a truck makes one a day", truck, day)
+        for (truck, day), routes in counts.items()
+        if routes > 1
+    ]
+    # Strung together, such routes break rules that neither breaks alone.
+    others = [
+        fault
+        for fault in verdict.faults
+        if not (fault.truck and fault.day and counts[fault.truck, fault.day] > 1)
+    ]
+    return replace(verdict, faults=(*doubles, *others))

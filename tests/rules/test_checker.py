@@ -124,7 +124,8 @@ def test_two_routes_on_one_day_are_named():
     state = situation()
     routes = [to_plan({T1: duty(ROUND_TRIP, hour)}, state.week).routes[0] for hour in (12, 6)]
     verdict = check_plan(Plan(week="round", routes=routes), state)
-    assert str(verdict.faults[0]).startswith(f"T1 on {MONDAY}: there are 2 routes")
+    (fault,) = verdict.faults
+    assert str(fault).startswith(f"T1 on {MONDAY}: there are 2 routes")
     assert verdict.figures.unmet_t == 40
 
 
