@@ -94,7 +94,11 @@ class _Doctor:
             yield "warning", "Some of the service's folders are missing: run `ltrsp init`."
 
     def _memory(self) -> Remarks:
-        weeks = self._desk.weeks()
+        weeks, path = self._desk.weeks(), self._desk.memory.path
+        # Another user's umask can leave the files closed inside a folder that is open.
+        for file in sorted(path.parent.glob(f"{path.stem}.*")):
+            if not os.access(file, os.W_OK) and os.path.exists(file):
+                yield "fault", f"This user cannot write to {file}. Change its permissions."
         if faults := memory_faults(self._desk):
             yield from (("fault", fault) for fault in faults)
         elif weeks:

@@ -67,7 +67,7 @@ class Running:
 
 
 def configure(home, more="", budget=0):
-    recovery = f"[recovery]\nbudget = {budget}\nthreads = 1\nengine='arcs'\n"
+    recovery = f"[recovery]\nbudget = {budget}\nthreads = 1\n"
     (home / "ltrsp.toml").write_text(f"{recovery}[inbox]\npoll_seconds = 0.05\npatience_seconds = 1\n{more}")
 
 

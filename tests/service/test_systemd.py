@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import ltrsp_ops
+from ltrsp_ops.engine.routes.kernels.compiled import CACHE_FOLDER
 from tests.service.processes import answer, configure, names, order, plan_for_tomorrow, write
 
 SOURCE = Path(__file__).parents[2] / "systemd"
@@ -34,6 +35,9 @@ def installed(home, tmp_path):
 
 @pytest.fixture
 def run_unit(installed, own_mounts, start, tmp_path):
+    # A head start only: whatever is not compiled yet gets compiled inside the unit.
+    shutil.copytree(CACHE_FOLDER, tmp_path / "cache" / "numba" / CACHE_FOLDER.name)
+
     def run(name, key, program=None):
         settings = re.findall(r"(?m)^(\w+)=(.*)$", (installed / name).read_text())
         variables = [word for each, value in settings if each == "Environment" for word in shlex.split(value)]
@@ -91,6 +95,12 @@ def test_the_service_unit_answers_and_stops(planned, run_unit):
     service.until(lambda: names(planned / "inbox" / "done"))
     service.stop()
     assert answer(planned, "e1")["options"]
+
+
+def test_compiled_kernels_outlast_a_restart(run_unit, tmp_path):
+    where = "from ltrsp_ops.engine.routes.kernels.compiled import CACHE_FOLDER; print(CACHE_FOLDER)"
+    used = run_unit("ltrsp.service", None, [sys.executable, "-c", where]).ends(0).stdout
+    assert Path(used.strip()).is_relative_to(tmp_path / "cache")
 
 
 def test_the_training_unit_trains_the_coming_week_once(home, run_unit, ltrsp, tiny, tmp_path):
