@@ -11,6 +11,8 @@ from ltrsp_ops.rules.timing import TONNE_TOLERANCE, ceiling
 
 Limit = Literal["roads", "closed_sites", "loaders", "holds", "pins", "supply"]
 
+_SHARES = 1000
+
 
 class ExtraLoad(NamedTuple):
     truck_day: TruckDay
@@ -40,7 +42,7 @@ def extra_loads(plan: Plan, stock: Stock, lifted: frozenset[Limit] = frozenset()
     left = {block: t for block, t in plan.stocks_left(product).items() if (block, mill) in situation.roads}
     days = [
         (key, scheduler.hauls_to_come(key, plan.timetable.get(key)))
-        for key in _days_with_room(plan, plan.room(stock))
+        for key in _days_with_room(plan, stock)
         if not scheduler.is_over(key) and (key not in plan.pinned or "pins" in lifted)
     ]
     for block in sorted(left, key=lambda block: situation.roads[block, mill].km):
@@ -53,12 +55,26 @@ def extra_loads(plan: Plan, stock: Stock, lifted: frozenset[Limit] = frozenset()
                     yield ExtraLoad(key, block, duty)
 
 
-def _days_with_room(plan: Plan, tonnes: float) -> Iterator[TruckDay]:
-    for truck in plan.situation.trucks.values():
-        for day in range(len(plan.situation.week.days) if truck.payload_t <= tonnes else 0):
+def _days_with_room(plan: Plan, stock: Stock) -> Iterator[TruckDay]:
+    """Payloads that can add up to the order come first, so that no remainder is of this search's making."""
+    room = plan.room(stock)
+    trucks = [truck for truck in plan.situation.trucks.values() if truck.payload_t <= room]
+    leftovers = _least_leftovers({truck.payload_t for truck in trucks}, room)
+    for truck in sorted(trucks, key=lambda truck: (leftovers[truck.payload_t], -truck.payload_t)):
+        for day in range(len(plan.situation.week.days)):
             duty = plan.timetable.get((truck.id, day))
             if sum(move.do == "load" for move in (duty.moves if duty else ())) < truck.max_loads:
                 yield truck.id, day
+
+
+def _least_leftovers(payloads: set[float], room: float) -> dict[float, int]:
+    """By first payload, the fewest thousandths of the room that further loads must leave empty."""
+    shares = {payload: int(payload / room * _SHARES) or 1 for payload in payloads}
+    sums, mask = 1, 2 ** (_SHARES + 1) - 1  # bit n is set if loads can add up to n shares
+    for share in set(shares.values()):
+        for _ in range(_SHARES // share):
+            sums |= (sums << share) & mask
+    return {payload: _SHARES + 1 - ((sums << share) & mask).bit_length() for payload, share in shares.items()}
 
 
 def _lift(situation: Situation, lifted: frozenset[Limit]) -> Situation:

@@ -41,7 +41,7 @@ class Obstacle(NamedTuple):
     tonnes: float
     finding: Finding
     example: ExtraLoad | None = None  # a load that fits, or would without the obstacle
-    figure: float = 0  # the option that delivers, the least that a load costs, or the smallest payload
+    figure: float = 0  # by finding: the option's number, the loads that fit, a load's cost or a payload
 
 
 def explain_unmet(
@@ -78,7 +78,7 @@ def _explain(checker: Checker, plan: Plan, stock: Stock, better: dict[int, Plan]
     if best is not None and (gain := _short(plan, stock) - _short(better[best], stock)) > TONNE_TOLERANCE:
         yield Obstacle(stock, gain, "option", figure=best)
         plan = better[best]
-    short, first = _short(plan, stock), None
+    short, added = _short(plan, stock), list[ExtraLoad]()
     while True:
         cost, extra = _cheap_load(plan, stock) if _short(plan, stock) else (0, None)
         if extra is None or cost >= _penalty_saved(plan, stock, extra):
@@ -86,9 +86,10 @@ def _explain(checker: Checker, plan: Plan, stock: Stock, better: dict[int, Plan]
         timetable = plan.timetable | {extra.truck_day: extra.duty}
         verdict = checker.check(timetable)
         assert not verdict.faults, f"a load that was fitted breaks a rule: {verdict.faults[0]}"
-        plan, first = plan._replace(timetable=timetable, moved=verdict.moved), first or extra
-    if first:
-        yield Obstacle(stock, short - _short(plan, stock), "fits", first)
+        plan = plan._replace(timetable=timetable, moved=verdict.moved)
+        added.append(extra)
+    if added:
+        yield Obstacle(stock, short - _short(plan, stock), "fits", added[0], len(added))
     if extra:
         yield Obstacle(stock, _short(plan, stock), "too_dear", extra, cost)
     elif _short(plan, stock):

@@ -96,6 +96,8 @@ def _next_steps(words: Wording, duty: Duty, minute: int) -> str:
     coming = [move for move in join_waits(duty.moves) if move.end > minute]
     coming = coming[: 2 if coming and coming[0].do == "wait" else 1]
     steps = [step_in_words(words, move, duty.moves[0].origin) for move in coming]
+    if coming and coming[0].do == "drive":
+        steps[0] = f"from {words.site(coming[0].origin)}, {steps[0]}"
     if duty.stranded and (not coming or coming[-1].end == duty.moves[-1].end):
         steps.append(f"stay at {words.site(duty.moves[-1].to)} to be fetched")
     return ", then ".join(steps) or f"go on as planned, home at {words.clock(duty.moves[-1].end)}"

@@ -85,7 +85,7 @@ def obstacle_in_words(words: Wording, obstacle: Obstacle) -> str:
         example = f"{truck} could add a load from {words.site(block)} on {words.day(day)}"
     return {
         "option": f"option {obstacle.figure:.0f} delivers it",
-        "fits": example,
+        "fits": f"{obstacle.figure:.0f} more loads fit; {example}" if obstacle.figure > 1 else example,
         "too_dear": f"{example}, but for {money(obstacle.figure)}, more than the penalty saved",
         "load_size": f"the smallest load, {tonnes(obstacle.figure)}, is more than the mill still takes",
         "no_supply": f"no block has a full load of {product} left",

@@ -97,6 +97,12 @@ def test_a_shortfall_is_split_between_what_fits_and_what_does_not():
     assert [row[:2] for row in explain(week(demand=70))] == [(60, "changes"), (10, "load size")]
 
 
+def test_no_remainder_is_blamed_on_load_size_when_other_trucks_would_leave_none():
+    mixed = week(demand=95, trucks="TUV")
+    trucks = [t.model_copy(update={"payload_t": p}) for t, p in zip(mixed.trucks, (40, 30, 35), strict=True)]
+    assert [row[:2] for row in explain(mixed.model_copy(update={"trucks": trucks}))] == [(95, "changes")]
+
+
 def test_another_truck_at_the_only_loader_is_an_obstacle():
     busy = {
         ("U", 0): "at B 06:00; drive F 07:00; load pine 08:00; drive M 09:00; unload 10:00; drive B 11:00"
