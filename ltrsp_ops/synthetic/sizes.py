@@ -60,3 +60,10 @@ def find_size(name: str) -> tuple[str, Size]:
             return known, size
     named = ", ".join(known for known in SIZES if known not in PAPER_SIZES)
     raise InputError(f"There is no size {name!r}. Choose W1 to W20, or one of {named}.")
+
+
+def find_sizes(names: str) -> tuple[str, ...]:
+    """From a list with commas, in which `all` stands for W1 to W20."""
+    listed = names.replace(",", " ").split()
+    found = (PAPER_SIZES if name.lower() == "all" else [find_size(name)[0]] for name in listed)
+    return tuple(dict.fromkeys(size for sizes in found for size in sizes))

@@ -1,0 +1,1 @@
+"""Learned strategies as they run during a recovery, with numpy alone, and the files that hold them."""

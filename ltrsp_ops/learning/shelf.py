@@ -1,0 +1,88 @@
+"""The policy files of a `policies/` folder, and the general ones that ship in the package."""
+
+import hashlib
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from ltrsp_ops.errors import InputError
+from ltrsp_ops.files import write_atomically
+from ltrsp_ops.learning.policy import Policy
+
+SHIPPED = Path(__file__).parent / "general"
+GENERAL = "general"
+LARGEST_FILE_BYTES = 20_000_000
+_FILE_NAME = re.compile(r"(?P<stem>.+)\.v(?P<version>[0-9]+)\.json")
+
+
+class Shelved(NamedTuple):
+    path: Path
+    policy: Policy
+
+    @property
+    def name(self) -> str:
+        return f"shipped-{self.path.stem}" if self.path.parent == SHIPPED else self.path.stem
+
+
+def stem_of(week: str | None) -> str:
+    """A safe file name that no other week shares."""
+    if week is None:
+        return GENERAL
+    safe = re.sub(r"[^A-Za-z0-9_-]+", "_", week).lstrip("-")[:60]
+    if safe == week and safe.lower() != GENERAL:
+        return safe
+    return f"{safe}-{hashlib.sha256(week.encode(errors='replace')).hexdigest()[:8]}"
+
+
+def policy_files(folder: Path, stem: str | None = None) -> list[Path]:
+    """The newest version first. A folder that is missing or unreadable holds none."""
+    try:
+        names = os.listdir(folder)
+    except OSError:
+        return []
+    matches = [match for name in sorted(names) if (match := _FILE_NAME.fullmatch(name))]
+    matches.sort(key=lambda match: -int(match["version"]))
+    return [folder / match.string for match in matches if stem in (None, match["stem"])]
+
+
+def read_policy(path: Path) -> Shelved:
+    try:
+        if not path.is_file() or path.stat().st_size > LARGEST_FILE_BYTES:
+            raise InputError(f"The policy {path} is damaged: it is missing, or not a policy file.")
+        return Shelved(path, Policy.model_validate_json(path.read_bytes().removeprefix(b"\xef\xbb\xbf")))
+    except OSError as error:
+        raise InputError(f"The policy {path} cannot be read: {error.strerror}.") from error
+    except ValidationError as error:
+        fault = error.errors()[0]
+        if fault["loc"] == ("format",):
+            raise InputError(f"The policy {path} has a format that this release does not know.") from error
+        cause = " ".join([*map(str, fault["loc"]), fault["msg"].removeprefix("Value error, ")])
+        raise InputError(f"The policy {path} is damaged: {cause}.") from error
+
+
+def read_policies(paths: list[Path]) -> tuple[list[Shelved], list[str]]:
+    """The sound policies, and a warning for each other file."""
+    sound, warnings = [], []
+    for path in paths:
+        try:
+            sound.append(read_policy(path))
+        except InputError as error:
+            warnings.append(str(error))
+    return sound, warnings
+
+
+def shipped_policy(agent: str) -> Shelved:
+    return read_policy(SHIPPED / f"{agent}.json")
+
+
+def shelve(folder: Path, policy: Policy) -> Shelved:
+    """Write the policy as its week's next version. The caller holds the week's training lock."""
+    stem = stem_of(policy.week)
+    versions = [int(path.stem.rpartition(".v")[2]) for path in policy_files(folder, stem)]
+    numbered = policy.model_copy(update={"version": max(versions, default=0) + 1})
+    path = folder / f"{stem}.v{numbered.version}.json"
+    write_atomically(path, numbered.model_dump_json(indent=1) + "\n")
+    return Shelved(path, numbered)

@@ -1,0 +1,84 @@
+"""Plans the study's weeks, finds or trains its policies, and makes the runs that are missing."""
+
+from pathlib import Path
+
+from ltrsp_ops.learning.policy import Policy
+from ltrsp_ops.learning.shelf import policy_files, read_policies, shipped_policy, stem_of
+from ltrsp_ops.settings import TrainingSettings
+from ltrsp_ops.study.design import AGENTS, RULES, WEEKLY, Design, hold_conditions
+from ltrsp_ops.study.findings import Findings, find
+from ltrsp_ops.study.journal import append_run, read_runs
+from ltrsp_ops.study.plots import plot_curves, plot_hypervolumes
+from ltrsp_ops.study.tables import write_tables
+from ltrsp_ops.study.trial import Run, Trial, run_trial
+from ltrsp_ops.synthetic.events import generate_events
+from ltrsp_ops.synthetic.weeks import generate_week
+from ltrsp_ops.training.course import Course, Onlooker
+from ltrsp_ops.training.courses import for_week
+from ltrsp_ops.training.episode import Episode, Standing
+from ltrsp_ops.training.executor import Workers
+from ltrsp_ops.training.lock import alone
+from ltrsp_ops.training.planned_weeks import planned_weeks
+from ltrsp_ops.training.trainer import train
+
+Players = dict[str, Policy | str]
+
+
+def run_study(
+    design: Design, training: TrainingSettings, folder: Path, workers: Workers, onlooker: Onlooker
+) -> Findings:
+    conditions = design.conditions
+    with alone(folder / ".study.lock", f"Another process is already running the study in {folder}."):
+        hold_conditions(folder, conditions)
+        weeks = [generate_week(size, conditions.seed) for size in design.sizes]
+        standings = planned_weeks(weeks, folder / "weeks", conditions.plan_budget, workers, onlooker)
+        general = {agent: shipped_policy(agent).policy for agent in AGENTS}
+        curves, trials = dict(general), []
+        for size, standing in zip(design.sizes, standings, strict=True):
+            players: Players = {**{rule: rule for rule in RULES}, **general}
+            for agent in AGENTS if size in design.weekly else ():
+                course = Course(None, (), training.model_copy(update={"agent": agent}), conditions.laws)
+                policy = _weekly_policy(
+                    for_week(course, standing, None), folder / "policies", workers, onlooker
+                )
+                players[agent + WEEKLY] = curves[f"{agent} {size}"] = policy
+            trials += _trials(design, size, standing, players)
+        findings = find(_make_runs(trials, folder / "runs.jsonl", workers, onlooker))
+        write_tables(findings, folder)
+        plot_hypervolumes(findings, folder / "hypervolume.png")
+        plot_curves(curves, folder / "learning.png")
+        return findings
+
+
+def _weekly_policy(course: Course, folder: Path, workers: Workers, onlooker: Onlooker) -> Policy:
+    """The agent's newest policy for the week, adopted or not: the study judges it for itself."""
+    shelved, _ = read_policies(policy_files(folder, stem_of(course.week)))
+    own = (found for found in shelved if found.policy.agent == course.settings.agent)
+    return (next(own, None) or train(course, folder, workers, onlooker)).policy
+
+
+def _trials(design: Design, size: str, standing: Standing, players: Players) -> list[Trial]:
+    """Each event strikes the weekly plan by itself, so that all strategies get the very same problem."""
+    conditions, week = design.conditions, standing.situation.week
+    events = generate_events(
+        week, standing.timetable, seed="study", count=conditions.events, laws=conditions.laws
+    )
+    return [
+        Trial(size, name, Episode(standing, event, player, conditions.budget, seed=number))
+        for number, event in enumerate(events)
+        for name, player in players.items()
+    ]
+
+
+def _make_runs(trials: list[Trial], journal: Path, workers: Workers, onlooker: Onlooker) -> list[Run]:
+    runs = read_runs(journal)
+    missing = [trial for trial in trials if trial.key not in runs]
+    kept = len(trials) - len(missing)
+    if kept:
+        onlooker.on_notice(f"{kept} of {len(trials)} runs were already made.")
+    onlooker.on_stage("running the study", kept, len(trials))
+    for done, run in enumerate(workers.run_all(run_trial, missing), start=kept + 1):
+        append_run(journal, run)
+        runs[run.key] = run
+        onlooker.on_stage("running the study", done, len(trials))
+    return [runs[trial.key] for trial in trials]

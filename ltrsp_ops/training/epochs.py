@@ -1,0 +1,63 @@
+"""The training loop. Each epoch is a chain of events, and as many chains run at once as there are workers."""
+
+import zlib
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+from statistics import fmean
+
+from ltrsp_ops.domain.events import Event
+from ltrsp_ops.learning.hypervolume import front_score
+from ltrsp_ops.learning.policy import Epoch
+from ltrsp_ops.training.course import Course, Learner
+from ltrsp_ops.training.episode import Episode, Outcome, Standing
+from ltrsp_ops.training.executor import Workers
+
+OBSERVED_EPOCH = 0
+
+
+@dataclass
+class _Chain:
+    number: int
+    standing: Standing
+    coming: list[Event]
+    outcomes: list[Outcome] = field(default_factory=list)
+
+    def summary(self) -> Epoch:
+        return Epoch(
+            number=self.number,
+            reward=fmean(sum(step.reward for step in outcome.decisions) for outcome in self.outcomes),
+            plans=fmean(len(outcome.points) for outcome in self.outcomes),
+            score=fmean(front_score(outcome.points, outcome.box) for outcome in self.outcomes),
+        )
+
+
+def run_epochs(course: Course, learner: Learner, numbers: Iterable[int], workers: Workers) -> Iterator[Epoch]:
+    """Update the learner after each episode, and yield each epoch as it ends."""
+    untrained = course.policy(course.learner())
+    waiting = (
+        _Chain(number, *course.scenario("train", number, course.settings.events)) for number in numbers
+    )
+    running: dict[Future[Outcome], _Chain] = {}
+
+    def go_on(chain: _Chain | None) -> None:
+        if chain:
+            event = chain.coming.pop(0)
+            policy = untrained if chain.number == OBSERVED_EPOCH else course.policy(learner)
+            seed = zlib.crc32(event.id.encode()) >> 1
+            episode = Episode(chain.standing, event, policy, course.settings.budget, seed, training=True)
+            running[workers.executor.submit(course.run, episode)] = chain
+
+    for _ in range(workers.slots):
+        go_on(next(waiting, None))
+    while running:
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            chain, outcome = running.pop(future), future.result()
+            chain.standing = outcome.standing
+            chain.outcomes.append(outcome)
+            if chain.number != OBSERVED_EPOCH:
+                learner.learn(outcome.decisions)
+            ended = not chain.coming
+            go_on(next(waiting, None) if ended else chain)
+            if ended:
+                yield chain.summary()

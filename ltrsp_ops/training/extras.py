@@ -1,0 +1,14 @@
+"""Libraries that only an extra installs."""
+
+import importlib
+from types import ModuleType
+
+from ltrsp_ops.errors import InputError
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        remedy = f"pip install 'ltrsp-ops[{extra}]'"
+        raise InputError(f"{purpose} needs {module}, which is not installed. Run: {remedy}") from error

@@ -1,0 +1,80 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+from ltrsp_ops.learning.in_use import learned_strategy, policy_in_use
+from ltrsp_ops.learning.paper_agent import PaperAgent
+from ltrsp_ops.learning.shelf import read_policy, shelve, stem_of
+from tests.learning.staircase import policy_of
+
+
+def test_the_weeks_newest_adopted_policy_comes_before_the_general_ones(tmp_path):
+    assert policy_in_use(tmp_path / "missing", "w").name == "shipped-payoff"
+    shelve(tmp_path, policy_of("payoff", adopted=True))
+    shelve(tmp_path, policy_of("payoff", week="other", adopted=True))
+    assert policy_in_use(tmp_path, "w").name == "general.v1"
+    for version in range(1, 12):
+        shelve(tmp_path, policy_of("paper", week="w", adopted=version != 11))
+    assert policy_in_use(tmp_path, "w").name == "w.v10"
+    strategy, notices = learned_strategy(tmp_path, "w", None, 1000)
+    assert isinstance(strategy, PaperAgent) and notices == []
+
+
+def changed(**fields):
+    return lambda text: json.dumps(json.loads(text) | fields)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: "",
+        lambda text: text[: len(text) // 2],
+        lambda text: "[" * 100_000,
+        lambda text: text.replace('"bias": 0.0', '"bias": NaN'),
+        lambda text: text.replace('"bias": 0.0', '"bias": 1e308'),
+        lambda text: text.replace('"bias"', '"other"'),
+        lambda text: text.replace('"payoff"', '"paper"'),
+        changed(format=2),
+        changed(weights={}),
+    ],
+)
+def test_a_damaged_policy_gets_a_warning_and_the_fallback(tmp_path, damage):
+    path = shelve(tmp_path, policy_of("payoff", week="w", adopted=True)).path
+    path.write_text(damage(path.read_text()))
+    _, (warning, notice) = learned_strategy(tmp_path, "w", None, 1000)
+    assert str(path) in warning and "ltrsp train" in warning
+    assert "general" in notice
+
+
+def test_a_policy_saved_with_a_byte_order_mark_is_sound(tmp_path):
+    shelved = shelve(tmp_path, policy_of("payoff"))
+    shelved.path.write_text(shelved.path.read_text(), encoding="utf-8-sig")
+    assert read_policy(shelved.path) == shelved
+
+
+def test_week_ids_make_safe_and_distinct_file_names(tmp_path):
+    weeks = ["../up", "a/b", "a_b", "a b", "general", "-rf", "été", "x" * 200, "w.v1"]
+    assert len({stem_of(week) for week in [*weeks, None]}) == len(weeks) + 1
+    for week in weeks:
+        assert shelve(tmp_path, policy_of("payoff", week=week, adopted=True)).path.parent == tmp_path
+        assert policy_in_use(tmp_path, week).policy.week == week
+
+
+def test_running_a_policy_needs_numpy_alone():
+    script = (
+        "import sys, pathlib; from ltrsp_ops.learning.in_use import learned_strategy;"
+        "learned_strategy(pathlib.Path('none'), 'w', None, 1);"
+        "print({'torch', 'scipy', 'numba', 'distributed'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_recovery_goes_on_past_a_damaged_policy(ltrsp, planned, tiny):
+    (planned / "policies").mkdir(exist_ok=True)
+    (planned / "policies" / "tiny-1.v1.json").write_text("{")
+    event = tiny / "events" / "road-closure.json"
+    outcome = ltrsp("recover", event, "--strategy", "learned", "--budget", 2, "--threads", 1, "--json")
+    assert outcome.json["k_min"] == 11
+    assert "tiny-1.v1.json is damaged" in outcome.stderr and "general" in outcome.stderr

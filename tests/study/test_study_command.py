@@ -1,0 +1,30 @@
+import csv
+
+import pytest
+
+for library in ("scipy", "matplotlib", "torch"):
+    pytest.importorskip(library)
+
+
+def test_a_study_writes_its_files_and_resumes(ltrsp, home):
+    (home / "ltrsp.toml").write_text("[training]\nbudget = 0.05\nevents = 1\nvalidation_events = 1\n")
+    out = home / "study"
+    flags = ("--sizes", "tiny", "--weekly", "tiny", "--events", 2, "--epochs", 2, "--plan-budget", 0.2)
+    command = ("study", *flags, "--threads", 1, "--out", out)
+    assert "Wilcoxon" in ltrsp(*command, "--budget", 0.05).stdout
+    with (out / "runs.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    strategies = ["grid", "dichotomic", "gap", "paper", "payoff", "paper-weekly", "payoff-weekly"]
+    assert [row["strategy"] for row in rows] == strategies * 2
+    assert all(0 <= float(row["hypervolume"]) <= 1 and float(row["plans"]) >= 1 for row in rows)
+    assert all(
+        (out / name).read_bytes().startswith(b"\x89PNG") for name in ("hypervolume.png", "learning.png")
+    )
+
+    journal, table = out / "runs.jsonl", (out / "runs.csv").read_text()
+    made = journal.read_text()
+    again = ltrsp(*command, "--budget", 0.05, "--json")
+    assert "14 of 14 runs were already made" in again.stderr
+    assert (journal.read_text(), (out / "runs.csv").read_text()) == (made, table)
+    assert (list(again.json["weekly"]), again.json["plans_rejected"]) == (strategies, 0)
+    assert "begun with --budget 0.05" in ltrsp(*command, "--budget", 1, code=2).stderr

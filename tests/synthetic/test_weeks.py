@@ -1,0 +1,62 @@
+from collections import Counter
+from datetime import date
+
+import pytest
+
+from ltrsp_ops.domain.week import Week
+from ltrsp_ops.errors import InputError
+from ltrsp_ops.exchange.weeks.warnings import week_warnings
+from ltrsp_ops.synthetic.documents import to_document
+from ltrsp_ops.synthetic.sizes import PAPER_SIZES, SIZES, find_sizes
+from ltrsp_ops.synthetic.weeks import generate_week
+
+
+@pytest.mark.parametrize("name", [*PAPER_SIZES, "tiny", "sample"])
+def test_a_week_has_its_dimensions_and_nothing_to_warn_of(name):
+    size, week = SIZES[name], generate_week(name, 3)
+    kinds = Counter(site.kind for site in week.sites)
+    assert kinds == {"mill": size.mills, "block": size.blocks, "base": size.bases}
+    assert len(week.trucks) == size.trucks
+    assert len({row.product for row in week.demand}) == size.products
+    assert len({row.mill for row in week.demand}) == size.mills
+    assert len({row.block for row in week.supply}) == size.blocks
+    assert sum(row.tonnes for row in week.demand) == size.demand_t
+    assert sum(row.tonnes for row in week.supply) == pytest.approx(1.3 * size.demand_t, rel=0.01)
+    assert week_warnings(week) == []
+
+
+def test_the_seed_decides_the_week():
+    assert generate_week("W3", 1) == generate_week("w3 ", 1)
+    assert generate_week("W3", 1).roads != generate_week("W3", 2).roads
+    assert generate_week("small", 1).roads == generate_week("W3", 1).roads
+
+
+def test_variants_change_only_what_they_name():
+    plain = generate_week("large")
+    variant = generate_week("large", slot_minutes=15, fractional_payloads=True, first_day=date(2027, 2, 1))
+    assert (variant.sites, variant.roads, variant.demand) == (plain.sites, plain.roads, plain.demand)
+    assert (variant.slot_minutes, variant.days[0], variant.days[-1]) == (15, "2027-02-01", "2027-02-05")
+    assert variant.id != plain.id
+    assert len({truck.payload_t for truck in variant.trucks if truck.payload_t % 1}) == 72
+
+
+def test_the_huge_week_joins_neighbours_only():
+    week = generate_week("huge")
+    assert Counter(site.kind for site in week.sites) == {"mill": 180, "block": 460, "base": 270}
+    assert len(week.trucks) == 720
+    assert max(road.km for road in week.roads) <= 210
+
+
+def test_a_written_week_reads_back():
+    week = generate_week("tiny", fractional_payloads=True)
+    document = to_document(week)
+    assert Week.model_validate(document) == week
+    assert next(iter(document)) == "format"
+    assert set(document["roads"][0]) == {"from", "to", "km", "minutes"}
+
+
+def test_lists_of_sizes():
+    assert find_sizes("w18, tiny,W18,") == ("W18", "tiny")
+    assert find_sizes("all") == tuple(f"W{number}" for number in range(1, 21))
+    with pytest.raises(InputError, match=r"no size 'W21'.*W1 to W20"):
+        find_sizes("W21")
