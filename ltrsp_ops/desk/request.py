@@ -19,7 +19,7 @@ LEARNED = "learned"
 
 # Time kept back to check, store and show the result: a fixed part, a part per move of the plan, and a cap.
 FINISH_SECONDS = 0.2
-FINISH_SECONDS_PER_MOVE = 1e-4
+FINISH_SECONDS_PER_MOVE = 2e-4
 FINISH_SHARE = 0.25
 
 

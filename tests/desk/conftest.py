@@ -5,8 +5,8 @@ import pytest
 
 @pytest.fixture
 def home(home):
-    """These tests are about the desk, so they use the engine that needs no compiling."""
-    (home / "ltrsp.toml").write_text('[recovery]\nengine = "arcs"\nthreads = 1\nbudget = 0\n')
+    """Unless a test says otherwise, a recovery is the most stable option alone."""
+    (home / "ltrsp.toml").write_text("[recovery]\nthreads = 1\nbudget = 0\n")
     return home
 
 

@@ -11,7 +11,7 @@ from ltrsp_ops.errors import ConflictError, InputError
 from ltrsp_ops.exchange.event_reader import open_event
 from ltrsp_ops.search.strategies import STRATEGIES
 
-MOST_STABLE = Request(budget=0, engine="arcs", threads=1)
+MOST_STABLE = Request(budget=0, threads=1)
 
 
 def known(tiny, name):
