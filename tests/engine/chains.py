@@ -41,11 +41,11 @@ def exact_front(problem, settings):
         return None
 
 
-def seeded_week(seed, oracle=ARCS, most_trucks=3):
+def seeded_week(seed, oracle=ARCS, draw=random_week, **sizes):
     """A generator, the first week it draws whose best plan has two routes or more, and that plan."""
     rng = random.Random(seed)
     while True:
-        situation = undisturbed(random_week(rng, most_trucks))
+        situation = undisturbed(draw(rng, **sizes))
         best = plan_week(Problem(situation), oracle, work())
         if len(best.timetable) >= 2:
             return rng, situation, best

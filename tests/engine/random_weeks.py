@@ -7,6 +7,7 @@ from pydantic import TypeAdapter
 
 from ltrsp_ops.domain.amending import window_of
 from ltrsp_ops.domain.amendments import News
+from ltrsp_ops.domain.calendar import clock_minutes
 from ltrsp_ops.domain.events import Spell
 from ltrsp_ops.domain.week import Week
 
@@ -15,10 +16,10 @@ PRODUCTS = ("fir", "pine")
 BRIDGES = ("north bridge", "south bridge")
 
 
-def random_week(rng, most_trucks=3):
+def random_week(rng, most_trucks=3, most_slots=10):
     slot = rng.choice([15, 25, 30, 45, 60])
     opens = rng.choice([240, 365, 1320, 1380])  # the late ones cross midnight
-    slots = rng.randint(7, 10)
+    slots = rng.randint(7, most_slots)
     length = slots * slot + rng.choice([0, 0, 10])
     bases, blocks, mills = ([f"{kind}{n}" for n in range(rng.randint(1, 2))] for kind in "BFM")
     sites = [{"id": base, "kind": "base"} for base in bases]
@@ -60,6 +61,27 @@ def random_week(rng, most_trucks=3):
                 }
                 for mill, product in _stocks(rng, mills, products)
             ],
+        }
+    )
+
+
+def round_the_clock(rng, **sizes):
+    """Days of 24 hours whose sites open only around the change of day, so overtime meets the next day."""
+    week = random_week(rng, **sizes)
+    while week.slot_minutes < 45 or len(week.days) != 2:
+        week = random_week(rng, **sizes)
+    change, slot = clock_minutes(week.day_start), week.slot_minutes
+    hours = {"opens": _clock(change - 6 * slot), "closes": _clock(change + 4 * slot)}
+    return week.model_copy(
+        update={
+            "day_end": week.day_start,
+            "sites": tuple(
+                site if site.kind == "base" else site.model_copy(update=hours) for site in week.sites
+            ),
+            "trucks": tuple(
+                truck.model_copy(update={"rest_minutes": rng.choice([0, slot]), "shift_minutes": 8 * slot})
+                for truck in week.trucks
+            ),
         }
     )
 

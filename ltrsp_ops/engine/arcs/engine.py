@@ -15,6 +15,9 @@ from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.solvers import Model, Outcome, Status, open_model
 from ltrsp_ops.errors import NoPlanError
 
+# A smaller model is solved sooner than the routes engine's kernels are loaded.
+SHARED_START_COLUMNS = 20_000
+
 
 class ArcsEngine:
     def __init__(
@@ -35,9 +38,7 @@ class ArcsEngine:
         if not (milp := self._whole_model(budget)):
             return False
         milp.limit(CHANGES, math.inf)
-        return (
-            self._minimise(milp, CHANGES, self.archive.front[0].timetable(), budget).status is Status.OPTIMAL
-        )
+        return self._minimise(milp, CHANGES, self._warm_start(milp), budget).status is Status.OPTIMAL
 
     def floor(self, k_max: int, budget: Budget) -> None:
         if not (whole := self._whole_model(budget)) or budget.spent:
@@ -108,6 +109,16 @@ class ArcsEngine:
             milp.limit(measure, float(milp.measures[measure] @ outcome.values.round()))
         self._minimise(milp, CHANGES, self.archive.front[0].timetable(), budget)
         return Status.OPTIMAL
+
+    def _warm_start(self, milp: Milp) -> Timetable:
+        """The routes engine's first plan if it beats ours. The solver checks a start before it uses it."""
+        best = self.archive.front[0]
+        if milp.columns.count > SHARED_START_COLUMNS:
+            from ltrsp_ops.engine.routes.engine import warm_start
+
+            if (timetable := warm_start(self._problem)) is not None:
+                best = min(best, appraise(self._problem, timetable), key=lambda p: (p.trouble, p.changes))
+        return best.timetable()
 
     def _whole_model(self, budget: Budget) -> Milp | None:
         """Over every least-trouble plan; none while the budget has not sufficed to build it."""
