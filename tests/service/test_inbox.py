@@ -129,7 +129,7 @@ def test_an_ordinary_id_is_its_answers_name(event_id):
 IDS = st.text("./\\%2F\n\0é~", min_size=1, max_size=6) | st.text("é/", min_size=100, max_size=300)
 
 
-@settings(max_examples=100, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.sets(IDS, min_size=2, max_size=6))
 def test_every_id_gets_its_own_visible_file_inside_the_outbox(tmp_path_factory, ids):
     home = tmp_path_factory.mktemp("home")

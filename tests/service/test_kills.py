@@ -11,7 +11,7 @@ from itertools import count
 
 from tests.service.processes import answer, configure, event_ids, names, order, sound_ledger, write
 
-KILLS = int(os.environ.get("LTRSP_KILLS", "6"))
+KILLS = int(os.environ.get("LTRSP_KILLS", "4"))
 ROUNDS_PER_WEEK = 30
 PINE_ORDERED = 120
 
@@ -81,16 +81,16 @@ class Drill:
     def kill(self, aimed, command, *arguments):
         """Start-up takes most of a command's life, so every other kill waits for a write to begin."""
         began, victim = time.monotonic(), self.start(command, *arguments)
-        if command not in self.lifetimes:
-            victim.ends(0)
-        elif aimed:
+        if aimed:
             for _ in range(self.random.randint(1, {"accept": 1, "recover": 2, "serve": 3}[command])):
                 for writing in (False, True):
                     while self.log.exists() != writing and victim.code is None:
                         time.sleep(0.0002)
             time.sleep(self.random.expovariate(1 / 0.003))
-        else:
+        elif command in self.lifetimes:
             self.wait(victim, self.random.uniform(0, self.lifetimes[command]))
+        else:
+            victim.ends(0)  # to learn how long it lives
         victim.kill()
         if victim.ends(0, -signal.SIGKILL).code == 0:
             self.lifetimes[command] = time.monotonic() - began

@@ -30,14 +30,13 @@ def installed(home, tmp_path):
     places |= dict.fromkeys(("%C/ltrsp", "/var/cache/ltrsp"), tmp_path / "cache")
     for path in folder.iterdir():
         path.write_text(re.sub("|".join(places), lambda old: str(places[old[0]]), path.read_text()))
+    # A head start only: whatever is not compiled yet gets compiled inside the unit.
+    shutil.copytree(CACHE_FOLDER, tmp_path / "cache" / "numba" / CACHE_FOLDER.name)
     return folder
 
 
 @pytest.fixture
 def run_unit(installed, own_mounts, start, tmp_path):
-    # A head start only: whatever is not compiled yet gets compiled inside the unit.
-    shutil.copytree(CACHE_FOLDER, tmp_path / "cache" / "numba" / CACHE_FOLDER.name)
-
     def run(name, key, program=None):
         settings = re.findall(r"(?m)^(\w+)=(.*)$", (installed / name).read_text())
         variables = [word for each, value in settings if each == "Environment" for word in shlex.split(value)]
