@@ -45,7 +45,9 @@ def _walk_through(folder: Path, budget: float) -> None:
     write_atomically(folder / "week.json", week.model_dump_json(indent=1, exclude_none=True))
     say(f"A synthetic week: {len(week.trucks)} trucks, {len(week.sites)} sites, {len(week.days)} days.")
     _run(folder, "plan", "week.json", "--budget", f"{budget:g}")
-    events = sample_events(week, desk.ledger().current.timetable)
+    if not (timetable := desk.ledger().current.timetable):
+        raise InputError(f"--budget {budget:g} was too short to plan a load here. Give the demo more time.")
+    events = sample_events(week, timetable)
     for event in events:
         write_atomically(
             folder / "events" / f"{event.id}.json", event.model_dump_json(indent=1, exclude_none=True)

@@ -21,6 +21,8 @@ LEARNED = "learned"
 FINISH_SECONDS = 0.2
 FINISH_SECONDS_PER_MOVE = 2e-4
 FINISH_SHARE = 0.25
+# The search gets this much even if starting up and reading files took the whole budget.
+LEAST_SEARCH_SECONDS = 0.3
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,8 @@ class Request:
             return Budget(self.work or math.inf, Clock(counting=True), stop)
         clock = Clock(already=0.0 if self.started is None else time.monotonic() - self.started)
         reserve = min(FINISH_SECONDS + FINISH_SECONDS_PER_MOVE * moves, FINISH_SHARE * self.budget)
-        return Budget(self.budget - reserve or math.inf, clock, stop)
+        deadline = max(self.budget - reserve, clock.now() + min(self.budget, LEAST_SEARCH_SECONDS))
+        return Budget(deadline if self.budget else math.inf, clock, stop)
 
 
 def _require_one_of(flag: str, name: str, choices: tuple[str, ...]) -> None:

@@ -34,7 +34,7 @@ def apply_news(situation: Situation, news: News, followed: Timetable) -> Situati
         return _extend(situation, event, window, window.end + news.minutes, followed)
     end = situation.calendar.minute(news.ends or news.at)
     if end >= window.end:
-        planned_end = situation.calendar.local_time(int(window.end))
+        planned_end = situation.calendar.local_time(window.end)
         raise InputError(
             f"Event {quote(event.id)} already ends at {planned_end}, so it "
             f"cannot end early at {news.ends or news.at}. To make it last longer, extend it."

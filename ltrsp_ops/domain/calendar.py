@@ -31,5 +31,5 @@ class Calendar:
             self._minutes[local_time] = since // timedelta(minutes=1)
         return self._minutes[local_time]
 
-    def local_time(self, minute: int) -> str:
-        return (self._midnight + timedelta(minutes=minute)).strftime("%Y-%m-%dT%H:%M")
+    def local_time(self, minute: float, form: str = "%Y-%m-%dT%H:%M") -> str:
+        return (self._midnight + timedelta(minutes=minute)).strftime(form)

@@ -25,7 +25,7 @@ def cautions(situation: Situation, news: News, followed: Timetable) -> Iterator[
 
 
 def _when(situation: Situation, minute: float) -> str:
-    return situation.calendar.local_time(int(minute)).replace("T", " ")
+    return situation.calendar.local_time(minute, "%a %H:%M")
 
 
 def _already_over(situation: Situation, window: Window) -> Iterator[str]:

@@ -16,7 +16,7 @@ def describe(situation: Situation, move: Move) -> str:
 
 
 def clock(situation: Situation, minute: int) -> str:
-    return situation.calendar.local_time(minute)[-5:]
+    return situation.calendar.local_time(minute, "%H:%M")
 
 
 def move_breaches(situation: Situation, truck: str, move: Move, cargo: str | None) -> Iterator[Breach]:

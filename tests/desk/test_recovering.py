@@ -215,4 +215,5 @@ def test_ctrl_c_keeps_the_options_found(planned, ltrsp, event, monkeypatch):
 def test_a_budget_counts_from_the_start_and_keeps_time_to_finish(monkeypatch):
     monkeypatch.setattr("time.monotonic", lambda: 102.0)
     assert 7 < Request(budget=10, started=100).open_budget(3000, threading.Event()).left < 8
+    assert Request(budget=1, started=100).open_budget(3000).left == pytest.approx(0.3)
     assert Request(work=5, started=100).open_budget(3000).left == 5
