@@ -1,7 +1,7 @@
 """The loads of a timetable, and which load of one plan is which load of another."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from ltrsp_ops.domain.timetable import Duty, Move, Timetable, TruckDay
@@ -40,7 +40,7 @@ def loads_of_duty(truck_day: TruckDay, duty: Duty) -> list[Load]:
         if move.do == "load":
             loads.append(Load(*truck_day, move, None))
         elif move.do == "unload" and loads:
-            loads[-1] = loads[-1]._replace(delivery=move)
+            loads[-1] = Load(*truck_day, loads[-1].pickup, move)
     return loads
 
 
@@ -65,36 +65,42 @@ def _lane_of_truck_day(load: Load) -> Hashable:
     return load.truck, load.day, _lane(load)
 
 
+def _order_of_truck_day(load: Load) -> Hashable:
+    return load.truck, load.day, load.mill, load.product
+
+
 def compare_loads(before: Timetable, after: Timetable) -> LoadChanges:
-    """A load is the same one if it has the same pickup, or else the same block, mill and product."""
+    """A load is the same one if it keeps its pickup, or its truck, day and mill, or its block and mill."""
     days = changed_days(before, after)
     old, new = (loads_of({key: side[key] for key in days if key in side}) for side in (before, after))
-    unchanged = set(old) & set(new)
+    unchanged = set(old).intersection(new)
+    old, new = ([load for load in side if load not in unchanged] for side in (old, new))
     moved: list[tuple[Load, Load]] = []
-    for likeness in (_pickup, _lane_of_truck_day, _lane):
-        taken = unchanged | {load for pair in moved for load in pair}
-        old, new = ([load for load in side if load not in taken] for side in (old, new))
-        moved += _pair_up(old, new, likeness)
-    taken = {load for pair in moved for load in pair}
-    return LoadChanges(
-        added=[load for load in new if load not in taken],
-        dropped=[load for load in old if load not in taken],
-        moved=sorted(moved, key=lambda pair: (pair[1].truck, pair[1].pickup.start)),
-    )
+    for likeness in (_pickup, _lane_of_truck_day, _order_of_truck_day, _lane):
+        pairs = _pair_up(old, new, likeness)
+        moved += [(old[was], new[now]) for was, now in pairs.items()]
+        old, new = _without(old, set(pairs)), _without(new, set(pairs.values()))
+    return LoadChanges(added=new, dropped=old, moved=moved)
 
 
-def _pair_up(
-    old: Iterable[Load], new: Iterable[Load], likeness: Callable[[Load], Hashable]
-) -> list[tuple[Load, Load]]:
-    """Pair alike loads, the nearest in time first."""
+def _pair_up(old: list[Load], new: list[Load], likeness: Callable[[Load], Hashable]) -> dict[int, int]:
+    """Places in `old` with the places of alike loads in `new`, the nearest in time paired first."""
     alike = defaultdict(list)
-    for load in old:
-        alike[likeness(load)].append(load)
-    candidates = [(was, now) for now in new for was in alike[likeness(now)]]
-    pairs: list[tuple[Load, Load]] = []
-    taken: set[Load] = set()
-    for pair in sorted(candidates, key=lambda pair: abs(pair[0].pickup.start - pair[1].pickup.start)):
-        if taken.isdisjoint(pair):
-            taken.update(pair)
-            pairs.append(pair)
+    for was, load in enumerate(old):
+        alike[likeness(load)].append(was)
+    candidates = [
+        (abs(old[was].pickup.start - load.pickup.start), was, now)
+        for now, load in enumerate(new)
+        for was in alike.get(likeness(load), ())
+    ]
+    pairs: dict[int, int] = {}
+    taken = set()
+    for _, was, now in sorted(candidates):
+        if was not in pairs and now not in taken:
+            pairs[was] = now
+            taken.add(now)
     return pairs
+
+
+def _without(loads: list[Load], places: set[int]) -> list[Load]:
+    return [load for place, load in enumerate(loads) if place not in places]

@@ -23,14 +23,14 @@ _UNDECOMPOSED = str.maketrans({"œ": "oe", "Œ": "OE", "æ": "ae", "Æ": "AE", "
 
 
 def write(manifest: Manifest, settings: ExportSettings) -> bytes:
-    """Empty when there is nothing to tender, since an interchange needs at least one transaction."""
+    """Empty when no load has changed. A whole plan with no loads is an interchange with no group."""
     names = {site.id: site.name or site.id for site in manifest.week.sites}
     tenders = [
         _tender(manifest, line, line.load, names, settings)
         for line in manifest.lines
         if line.load and line.status in PURPOSES
     ]
-    if not tenders:
+    if manifest.since and not tenders:
         return b""
     body = "".join(_transaction(number, tender) for number, tender in enumerate(tenders, 1))
     return _interchange(body, len(tenders), manifest, settings).encode("ascii")
@@ -88,11 +88,23 @@ def _interchange(body: str, count: int, manifest: Manifest, settings: ExportSett
     no_authorization = ("00", " " * 10, "00", " " * 10)
     parties = ("ZZ", settings.sender.ljust(15), "ZZ", settings.receiver.ljust(15))
     usage = "T" if manifest.option else "P"
-    head = [
-        ("ISA", *no_authorization, *parties, date[2:], time, "U", "00401", f"{control:09}", "0", usage, ">"),
-        ("GS", "SM", settings.sender, settings.receiver, date, time, str(control), "X", "004010"),
-    ]
-    return _join(head) + body + _join([("GE", str(count), str(control)), ("IEA", "1", f"{control:09}")])
+    if count:
+        opening = ("GS", "SM", settings.sender, settings.receiver, date, time, str(control), "X", "004010")
+        body = _join([opening]) + body + _join([("GE", str(count), str(control))])
+    head = (
+        "ISA",
+        *no_authorization,
+        *parties,
+        date[2:],
+        time,
+        "U",
+        "00401",
+        f"{control:09}",
+        "0",
+        usage,
+        ">",
+    )
+    return _join([head]) + body + _join([("IEA", str(min(count, 1)), f"{control:09}")])
 
 
 def _join(segments: list[Segment]) -> str:

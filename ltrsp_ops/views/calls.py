@@ -28,9 +28,7 @@ def first_difference(before: Timetable, after: Timetable, truck_day: TruckDay) -
 def driver_calls(words: Wording, before: Timetable, after: Timetable, now: int) -> list[Call]:
     """The most urgent first. A driver who is on the road hears the next step before anything else."""
     load_orders = defaultdict(list)
-    for load, order in sorted(
-        _load_orders(words, compare_loads(before, after)), key=lambda o: o[0].pickup.start
-    ):
+    for load, order in sorted(_load_orders(words, compare_loads(before, after)), key=_in_turn):
         load_orders[load.truck, load.day].append(order)
     calls: dict[str, Call] = {}
     for key in changed_days(before, after):
@@ -103,12 +101,17 @@ def _next_steps(words: Wording, duty: Duty, minute: int) -> str:
     return ", then ".join(steps) or f"go on as planned, home at {words.clock(duty.moves[-1].end)}"
 
 
+def _in_turn(entry: tuple[Load, str]) -> tuple[int, bool]:
+    """By time, and a load is dropped before another takes its place."""
+    return entry[0].pickup.start, not entry[1].startswith("drop")
+
+
 def _load_orders(words: Wording, changes: LoadChanges) -> Iterator[tuple[Load, str]]:
     def trip(load: Load) -> str:
-        return f"{words.moment(load.pickup.start)} load, {lane(words, load)}"
+        return f"{words.moment(load.pickup.start)} {load.product}, {lane(words, load)}"
 
     yield from ((load, f"drop the {trip(load)}") for load in changes.dropped)
-    yield from ((load, f"add a {trip(load)}") for load in changes.added)
+    yield from ((load, f"add the {trip(load)}") for load in changes.added)
     retimed: dict[TruckDay, list[tuple[Load, int]]] = defaultdict(list)
     for was, now in changes.moved:
         if not was.delivery or not now.delivery:
@@ -117,11 +120,15 @@ def _load_orders(words: Wording, changes: LoadChanges) -> Iterator[tuple[Load, s
         elif was.mill != now.mill:
             mills = f"{words.site(now.delivery.to)}, not {words.site(was.delivery.to)}"
             yield now, f"take the {words.moment(now.pickup.start)} {now.product} to {mills}"
+        elif was.block != now.block:
+            blocks = f"{words.site(now.block)}, not {words.site(was.block)}"
+            yield now, f"load the {words.moment(now.pickup.start)} {now.product} at {blocks}"
         elif was.truck != now.truck:
             yield was, f"drop the {trip(was)} (goes to {now.truck})"
-            yield now, f"add a {trip(now)} (from {was.truck})"
+            yield now, f"add the {trip(now)} (from {was.truck})"
         elif was.day != now.day:
-            yield min(was, now), f"move the {trip(was)}, to {words.moment(now.pickup.start)}"
+            yield was, f"drop the {trip(was)} (now on {words.day(now.day)})"
+            yield now, f"add the {trip(now)} (was on {words.day(was.day)})"
         else:
             shift = now.delivery.start - was.delivery.start or now.pickup.start - was.pickup.start
             retimed[now.truck, now.day].append((now, shift))

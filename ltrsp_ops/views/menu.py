@@ -97,9 +97,12 @@ def _call_rows(
     mills = list(mill_notices(words, recovery.reference, option.timetable).items()) if with_mills else []
     rows: list[tuple[Cell, ...]] = []
     for call in calls[:MOST_DRIVERS]:
-        orders = call.orders
+        orders = list[Cell](call.orders)
         if len(orders) > MOST_ORDERS:
-            orders = [*orders[: MOST_ORDERS - 1], f"And {len(orders) - MOST_ORDERS + 1} more things."]
+            orders = [
+                *orders[: MOST_ORDERS - 1],
+                text(f"... and {len(orders) - MOST_ORDERS + 1} more.", FAINT),
+            ]
         rows.append((text(call.truck, "bold"), call.deadline(words, now), orders[0]))
         rows += [("", "", order) for order in orders[1:]]
     rows += [
@@ -107,7 +110,7 @@ def _call_rows(
     ]
     unlisted = {"more driver": len(calls) - MOST_DRIVERS, "more mill": len(mills) - MOST_MILLS}
     if others := [counted(number, noun) for noun, number in unlisted.items() if number > 0]:
-        rows.append(("", "", text(f"And {listed(others)}.", FAINT)))
+        rows.append(("", "", text(f"Also {listed(others)}.", FAINT)))
     return rows
 
 
@@ -127,7 +130,7 @@ def _footnote(recovery: Recovery, shown: int) -> str:
         "Gap: the most that a better plan with no more changes could save.",
     ]
     if shown < len(recovery.options):
-        notes.append(f"Showing {shown} of {len(recovery.options)} options; ltrsp show --all lists them all.")
+        notes.append(f"{shown} of {len(recovery.options)} options are shown; --all gives the rest.")
     if search.interrupted:
         notes.append("The search was stopped early.")
     if not search.k_min_proven:
@@ -156,5 +159,6 @@ def _print_trouble(console: Console, words: Wording, recovery: Recovery, option:
         paragraph(console, f"{no_plan} strands fewer trucks{' under these pins' * bool(search.pinned)}.")
     elif not search.allow_overtime:
         paragraph(
-            console, f"{no_plan} gets the trucks home with less{' under these pins' * bool(search.pinned)}."
+            console,
+            f"{no_plan} gets the trucks home with less overtime{' under these pins' * bool(search.pinned)}.",
         )

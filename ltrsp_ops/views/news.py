@@ -43,7 +43,8 @@ def _roads(event: events.RoadSpell, words: Wording) -> str:
 
 def _window(event: events.Spell, words: Wording) -> str:
     start = words.calendar.minute(event.starts or event.at)
-    return words.span(start, start + event.minutes)
+    end = start + event.minutes
+    return words.span(start, end) if event.starts else f"until {words.moment(end)}"
 
 
 def _change(change_t: float) -> str:

@@ -175,3 +175,11 @@ def test_output_goes_through_a_link_or_a_pipe_without_replacing_it(planned, ltrs
     with open(os.open(pipe, os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         ltrsp("export", "--output", pipe)
         assert reader.read() == link.read_bytes()
+
+
+def test_a_plan_with_no_loads_reads_back(ltrsp, home, tiny):
+    (home / "idle.json").write_text('{"format": 1, "week": "tiny-1", "routes": []}')
+    ltrsp("plan", tiny / "week.json", "--from", home / "idle.json")
+    for form in ("json", "csv", "x12"):
+        ltrsp("export", "--format", form, "--output", home / f"export.{form}")
+        assert read_plan(home / f"export.{form}", cases.tiny_week(), print).routes == ()

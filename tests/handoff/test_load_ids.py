@@ -6,6 +6,8 @@ import pytest
 from ltrsp_ops.domain.loads import compare_loads
 from ltrsp_ops.handoff.load_ids import carry_over, read_ids
 from ltrsp_ops.handoff.manifest import Edition, Manifest
+from ltrsp_ops.views.calls import driver_calls
+from ltrsp_ops.views.text import Wording
 from tests.views import cases
 from tests.views.cases import TUE, rerouted, tiny_timetable, tiny_week
 
@@ -25,9 +27,9 @@ def changes(since, edition):
     }
 
 
-def test_a_load_keeps_its_id_when_retimed_redirected_or_put_off_a_day():
+def test_a_load_keeps_its_id_when_retimed_or_redirected():
     first, second = editions(PLAN, rerouted(PLAN, cases.DELAY_OPTIONS[1]))
-    expected = {"06": "changed", "07": "changed", "09": "changed", "10": "cancelled", "12": "new"}
+    expected = {"06": "cancelled", "07": "changed", "09": "changed", "10": "changed", "12": "new"}
     assert changes(first, second) == expected
 
 
@@ -36,6 +38,28 @@ def test_a_load_keeps_its_id_on_another_truck():
     first, second = editions(PLAN, PLAN | handed_over)
     assert changes(first, second) == {"07": "changed", "09": "changed", "10": "changed"}
     assert second.deliveries()["270111HHL-0010"].truck == "T03"
+
+
+def test_a_load_keeps_its_id_when_picked_up_at_another_block():
+    elsewhere = (
+        "at B02 08:30; drive F03 10:00; load pine 10:45; drive M02 12:15; unload 13:00; drive B02 13:45"
+    )
+    first, second = editions(PLAN, rerouted(PLAN, {("T02", TUE): elsewhere}))
+    assert changes(first, second) == {"10": "changed"}
+    (call,) = driver_calls(Wording(WEEK), PLAN, second.timetable, now=0)
+    assert call.orders == ["Load the Tue 10:00 pine at F03, not F02."]
+
+
+def test_a_load_keeps_its_id_on_another_day():
+    trip = "at B02 08:30; drive F02 09:15; load pine 10:00; drive M02 11:30; unload 12:15; drive B02 13:00"
+    first, second = editions(*(rerouted({}, {("T02", day): trip}) for day in (0, 1)))
+    assert changes(first, second) == {"01": "changed"}
+    (call,) = driver_calls(Wording(WEEK), first.timetable, second.timetable, now=0)
+    assert call.orders == [
+        "Stay home on Mon.",
+        "Drop the Mon 09:15 pine, F02 to M02 (now on Tue).",
+        "Add the Tue 09:15 pine, F02 to M02 (was on Mon).",
+    ]
 
 
 def test_a_cancelled_id_is_never_used_again():

@@ -109,8 +109,8 @@ def test_diff_shows_what_a_changed_load_was(delayed, ltrsp):
         in flowed(ltrsp("diff").stdout)
     )
     loads = {load["load_id"]: load for load in ltrsp("diff", "--json").json["loads"]}
-    assert loads["270111HHL-0006"]["was"]["day"] == "2027-01-11"
-    assert loads["270111HHL-0006"]["day"] == "2027-01-12"
+    assert (loads["270111HHL-0007"]["was"]["mill"], loads["270111HHL-0007"]["mill"]) == ("M01", "M02")
+    assert loads["270111HHL-0012"]["was"] is None
 
 
 def test_a_bad_request_is_refused_in_words(delayed, ltrsp):

@@ -35,15 +35,15 @@ def test_figures(written, expected):
     [
         (
             events.RoadClosure(**AT, road=("F01", "M01"), minutes=1440),
-            "The road between F01 and M01 is closed from Mon 09:10 to Tue 09:10.",
+            "The road between F01 and M01 is closed until Tue 09:10.",
         ),
         (
             events.RoadDelay(**AT, via="the bridge", minutes=50, extra_minutes=20),
-            "Roads via the bridge are slower by 20 min from Mon 09:10 to 10:00.",
+            "Roads via the bridge are slower by 20 min until Mon 10:00.",
         ),
         (
             events.SiteClosure(**AT, site="M01", minutes=14400),
-            "M01 is closed from Mon 09:10 to Thu 21 Jan 09:10.",
+            "M01 is closed until Thu 21 Jan 09:10.",
         ),
         (
             events.LoaderBreakdown(**AT, site="M01", starts="2027-01-12T06:00", minutes=60, loaders=2),

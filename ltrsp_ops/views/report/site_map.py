@@ -14,6 +14,7 @@ from ltrsp_ops.views.text import counted
 
 WIDTH, HEIGHT, MARGIN = 560, 380, 34
 KM_PER_DEGREE = 111.2
+LEAST_SPAN_KM = 60
 # Up to this many sites, all of them are named.
 FEW_SITES = 30
 
@@ -36,36 +37,34 @@ class Stroke(NamedTuple):
 
 
 class SiteMap:
-    """Empty when fewer than two sites have coordinates."""
+    """Framed on what changed, if anything did. Empty when fewer than two sites have coordinates."""
 
     def __init__(self, plan: Comparison) -> None:
-        self._plan = plan
-        self.spots, pixels_per_km = _project(plan.situation)
-        self.unplaced = len(plan.situation.sites) - len(self.spots)
+        self._plan, situation = plan, plan.situation
+        strokes = [Stroke(*stroke) for stroke in self._strokes()]
+        limits = (*situation.closed_sites.items(), *situation.broken_loaders.items())
+        self._disrupted = {site for site, windows in limits if any(w.end > situation.now for w in windows)}
+        changed = {site for stroke in strokes if stroke.kind in ("more", "fewer") for site in stroke.link}
+        self._focus = changed | self._disrupted
+        self.spots, pixels_per_km = _project(situation, self._focus)
+        self.strokes = [stroke for stroke in strokes if set(stroke.link) <= self.spots.keys()]
+        self.unplaced = len(situation.sites) - len(self.spots)
         self.scale_km = 10 ** math.floor(math.log10(WIDTH / 3 / pixels_per_km))
         self.scale_pixels = round(self.scale_km * pixels_per_km, 1)
-        strokes = (Stroke(*stroke) for stroke in self._strokes())
-        self.strokes = [stroke for stroke in strokes if set(stroke.link) <= self.spots.keys()]
-        self._named = {
-            site for stroke in self.strokes if stroke.kind in ("more", "fewer") for site in stroke.link
-        }
 
     @property
     def markers(self) -> list[Marker]:
-        situation, words = self._plan.situation, self._plan.words
-        limits = (*situation.closed_sites.items(), *situation.broken_loaders.items())
-        disrupted = {
-            site for site, windows in limits if any(window.end > situation.now for window in windows)
-        }
+        """Where names would collide, the site that matters more keeps its own."""
+        visible = [site for site, (x, y) in self.spots.items() if 0 <= x <= WIDTH and 0 <= y <= HEIGHT]
         markers, labelled = [], list[Spot]()
-        for site in sorted(self.spots, key=lambda site: (site not in disrupted, site not in self._named)):
-            (x, y), kind = self.spots[site], situation.sites[site].kind
-            wanted = site in disrupted or site in self._named or len(self.spots) <= FEW_SITES
-            has_room = wanted and all(abs(x - a) > 28 or abs(y - b) > 11 for a, b in labelled)
-            labelled += [(x, y)] * has_room
-            markers.append(
-                Marker((x, y), kind, f"{words.site(site)}, {kind}", site * has_room, site in disrupted)
-            )
+        for site in sorted(visible, key=lambda site: (site not in self._disrupted, site not in self._focus)):
+            (x, y), kind = self.spots[site], self._plan.situation.sites[site].kind
+            wanted = site in self._focus or kind == "mill" or len(visible) <= FEW_SITES
+            is_named = wanted and all(abs(x - a) > 28 or abs(y - b) > 11 for a, b in labelled)
+            if is_named:
+                labelled.append((x, y))
+            title = f"{self._plan.words.site(site)}, {kind}"
+            markers.append(Marker((x, y), kind, title, site if is_named else "", site in self._disrupted))
         return markers[::-1]
 
     def _strokes(self) -> Iterator[tuple[Link, str, float, str]]:
@@ -92,7 +91,7 @@ def _lanes(timetable: Timetable) -> Counter[Link]:
     return Counter((load.block, load.mill) for load in loads_of(timetable) if load.mill)
 
 
-def _project(situation: Situation) -> tuple[dict[str, Spot], float]:
+def _project(situation: Situation, focus: set[str]) -> tuple[dict[str, Spot], float]:
     """Each site's place in the picture, and the pixels to a kilometre."""
     sites = situation.sites.values()
     degrees = {
@@ -102,14 +101,19 @@ def _project(situation: Situation) -> tuple[dict[str, Spot], float]:
         return {}, 1
     meridian = next(iter(degrees.values()))[0]
     squeeze = math.cos(math.radians(fmean(lat for _, lat in degrees.values())))
-    east = [((lon - meridian + 180) % 360 - 180) * squeeze * KM_PER_DEGREE for lon, _ in degrees.values()]
-    south = [-lat * KM_PER_DEGREE for _, lat in degrees.values()]
-    axes = (east, WIDTH), (south, HEIGHT)
-    scale = min((size - 2 * MARGIN) / max(max(kms) - min(kms), 1) for kms, size in axes)
-    xs, ys = (_centre(kms, size, scale) for kms, size in axes)
-    return dict(zip(degrees, zip(xs, ys, strict=True), strict=True)), scale
-
-
-def _centre(kms: list[float], size: int, scale: float) -> list[float]:
-    middle = (min(kms) + max(kms)) / 2
-    return [round(size / 2 + (km - middle) * scale, 1) for km in kms]
+    kms = {
+        site: (((lon - meridian + 180) % 360 - 180) * squeeze * KM_PER_DEGREE, -lat * KM_PER_DEGREE)
+        for site, (lon, lat) in degrees.items()
+    }
+    framed = [kms[site] for site in focus & kms.keys()] if len(kms) > FEW_SITES else []
+    (west, east), (north, south) = (
+        (min(axis), max(axis)) for axis in zip(*framed or kms.values(), strict=True)
+    )
+    least = LEAST_SPAN_KM if framed else 1
+    scale = min(
+        (WIDTH - 2 * MARGIN) / max(east - west, least), (HEIGHT - 2 * MARGIN) / max(south - north, least)
+    )
+    left, top = WIDTH / 2 - scale * (west + east) / 2, HEIGHT / 2 - scale * (north + south) / 2
+    return {
+        site: (round(left + scale * x, 1), round(top + scale * y, 1)) for site, (x, y) in kms.items()
+    }, scale
