@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ltrsp_ops.domain.loads import Load, LoadChanges, changed_days, compare_loads
 from ltrsp_ops.domain.situation import Stock
 from ltrsp_ops.domain.timetable import Duty, Move, Timetable, TruckDay, join_waits
-from ltrsp_ops.views.text import Wording, counted, duration, listed, sentence, tonnes
+from ltrsp_ops.views.text import Wording, duration, listed, sentence, tonnes
 
 
 class Call(NamedTuple):
@@ -34,7 +34,7 @@ def driver_calls(words: Wording, before: Timetable, after: Timetable, now: int) 
     for key in changed_days(before, after):
         minute, duty, orders = first_difference(before, after, key), after.get(key), load_orders[key]
         if duty is None:
-            orders.insert(0, f"stay home on {words.day(key[1])}")
+            orders = [f"stay home on {words.day(key[1])}"]
         elif duty.moves[0].start < now:
             orders.insert(0, _next_steps(words, duty, max(minute, now)))
         elif not orders:
@@ -77,7 +77,7 @@ def lane(words: Wording, load: Load) -> str:
 
 
 def step_in_words(words: Wording, move: Move, base: str) -> str:
-    site = words.site(move.to)
+    site = words.site_in_full(move.to) if move.do == "drive" else words.site(move.to)
     if move.do == "wait":
         return f"wait at {site} until {words.clock(move.end)}"
     if move.do != "drive":
@@ -134,7 +134,8 @@ def _load_orders(words: Wording, changes: LoadChanges) -> Iterator[tuple[Load, s
             retimed[now.truck, now.day].append((now, shift))
     for loads in retimed.values():
         (load, shift), shifts = loads[0], {shift for _, shift in loads}
-        what = lane(words, load) if len(loads) == 1 else counted(len(loads), "load")
+        single = f"the {load.product} for {words.site(load.mill or '')} is"
+        what = single if len(loads) == 1 else f"{len(loads)} loads are"
         same = len(shifts) == 1 and shift
-        how = f"{duration(abs(shift))} {'later' if shift > 0 else 'earlier'}" if same else "at new times"
-        yield load, f"on {words.day(load.day)}, haul {what} {how}"
+        how = f"{duration(abs(shift))} {'later' if shift > 0 else 'earlier'}" if same else "retimed"
+        yield load, f"on {words.day(load.day)}, {what} {how}"

@@ -1,10 +1,13 @@
 """`ltrsp show`: one option or version in full."""
 
+from itertools import groupby
+
 from rich.console import Console
 
 from ltrsp_ops.domain.history import Recovery
 from ltrsp_ops.domain.timetable import TruckDay
 from ltrsp_ops.reasons.damage import damage
+from ltrsp_ops.rules.faults import Rule
 from ltrsp_ops.views.comparison import Comparison
 from ltrsp_ops.views.explanations import damage_summary, fault_in_words
 from ltrsp_ops.views.instructions import print_instructions, steps_in_words
@@ -30,7 +33,9 @@ def print_damage(console: Console, recovery: Recovery) -> None:
     words, broken = Wording(recovery.situation.week), damage(recovery)
     print_news(console, words, recovery)
     paragraph(console, damage_summary(words, broken))
-    faults = [fault for fault in broken.faults if fault.minute is not None or fault.truck]
+    # A route's first fault is where its driver would come to a halt.
+    routes = groupby(broken.faults, key=lambda fault: (fault.truck or fault.message, fault.day))
+    faults = [fault for _, (fault, *_) in routes if fault.rule != Rule.TONNES]
     print_list(console, [fault_in_words(words, fault) for fault in faults[:MOST_FAULTS]])
     if len(faults) > MOST_FAULTS:
         paragraph(console, f"and {len(faults) - MOST_FAULTS} more; --json lists them all", FAINT, indent=2)
@@ -44,7 +49,9 @@ def print_details(console: Console, plan: Comparison) -> None:
     print_timeline(console, plan.words, plan.days, plan.after, plan.before if plan.previous else None)
     if plan.mills:
         heading(console, "Mills")
-        print_list(console, [(f"{plan.words.site(mill)} {notice}",) for mill, notice in plan.mills.items()])
+        print_list(
+            console, [(f"{plan.words.site_in_full(mill)} {notice}",) for mill, notice in plan.mills.items()]
+        )
     _print_unmet(console, plan)
 
 

@@ -55,7 +55,7 @@ def trouble(words: Wording, situation: Situation, before: Timetable, after: Time
                     if cargo
                     else ""
                 )
-                where = f"at {words.site(last.to)} from {words.moment(last.end)}"
+                where = f"at {words.site_in_full(last.to)} from {words.moment(last.end)}"
                 stranded.append(f"{truck} is stranded {where}{load}. It must be fetched.")
             elif (minutes := last.end - due_home(situation, (truck, day), duty.moves[0].start)) > 0:
                 home = f"on {words.day(day)}, and is home at {words.clock(last.end)}"

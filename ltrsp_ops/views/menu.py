@@ -106,7 +106,8 @@ def _call_rows(
         rows.append((text(call.truck, "bold"), call.deadline(words, now), orders[0]))
         rows += [("", "", order) for order in orders[1:]]
     rows += [
-        (text("Mill", "bold"), "", f"{words.site(mill)} {notice}") for mill, notice in mills[:MOST_MILLS]
+        (text("Mill", "bold"), "", f"{words.site_in_full(mill)} {notice}")
+        for mill, notice in mills[:MOST_MILLS]
     ]
     unlisted = {"more driver": len(calls) - MOST_DRIVERS, "more mill": len(mills) - MOST_MILLS}
     if others := [counted(number, noun) for noun, number in unlisted.items() if number > 0]:

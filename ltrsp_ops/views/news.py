@@ -11,9 +11,10 @@ def describe(news: amendments.News, words: Wording) -> str:
         case events.RoadDelay():
             return f"{_roads(news, words)} slower by {duration(news.extra_minutes)} {_window(news, words)}."
         case events.SiteClosure():
-            return f"{words.site(news.site)} is closed {_window(news, words)}."
+            return f"{words.site_in_full(news.site)} is closed {_window(news, words)}."
         case events.LoaderBreakdown():
-            return f"{words.site(news.site)} loses {counted(news.loaders, 'loader')} {_window(news, words)}."
+            site = words.site_in_full(news.site)
+            return f"{site} loses {counted(news.loaders, 'loader')} {_window(news, words)}."
         case events.TruckHold():
             what = "is broken down" if news.type == "truck_breakdown" else "is delayed"
             later = news.starts and news.starts > news.at
@@ -22,9 +23,9 @@ def describe(news: amendments.News, words: Wording) -> str:
             )
             return f"{news.truck} {what} for {duration(news.minutes)}{start}."
         case events.DemandChange():
-            return f"{words.site(news.mill)} wants {_change(news.change_t)} {news.product}."
+            return f"{words.site_in_full(news.mill)} wants {_change(news.change_t)} {news.product}."
         case events.SupplyChange():
-            return f"{words.site(news.block)} has {_change(news.change_t)} {news.product}."
+            return f"{words.site_in_full(news.block)} has {_change(news.change_t)} {news.product}."
         case amendments.Extension():
             return f"Event {news.event} lasts {duration(news.minutes)} longer."
         case amendments.EarlyEnd():
@@ -37,8 +38,14 @@ def describe(news: amendments.News, words: Wording) -> str:
 
 def _roads(event: events.RoadSpell, words: Wording) -> str:
     if event.road:
-        return f"The road between {words.site(event.road[0])} and {words.site(event.road[1])} is"
-    return f"Roads via {event.via} are" if event.via else f"All roads to {words.site(event.site or '')} are"
+        return (
+            f"The road between {words.site_in_full(event.road[0])} and {words.site_in_full(event.road[1])} is"
+        )
+    return (
+        f"Roads via {event.via} are"
+        if event.via
+        else f"All roads to {words.site_in_full(event.site or '')} are"
+    )
 
 
 def _window(event: events.Spell, words: Wording) -> str:

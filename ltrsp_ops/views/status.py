@@ -160,5 +160,5 @@ def _print_orders(console: Console, words: Wording, orders: list[dict[str, Any]]
         filled = int(BAR_WIDTH * min(1, delivered / demand)) if demand else BAR_WIDTH
         bar = text(full * filled, "green") + text(empty * (BAR_WIDTH - filled), FAINT)
         unmet = ", ".join(f"{quantity(row['unmet_t'])} {row['product']}" for row in rows if row["unmet_t"])
-        add_row(mills, words.site(mill), bar, *map(quantity, (delivered, planned, demand)), unmet)
+        add_row(mills, words.site_in_full(mill), bar, *map(quantity, (delivered, planned, demand)), unmet)
     print_table(console, mills)

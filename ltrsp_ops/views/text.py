@@ -3,7 +3,6 @@
 import io
 import re
 import sys
-from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
@@ -13,6 +12,8 @@ from ltrsp_ops.domain.week import Week
 
 if TYPE_CHECKING:
     from rich.console import Console
+
+SHORT_NAME = 16
 
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
@@ -76,15 +77,19 @@ class Wording:
         self.week = week
         self.calendar = Calendar(week)
         self._midnight = datetime.fromisoformat(week.days[0])
-        uses = Counter(site.name for site in week.sites)
-        self._sites = {
-            site.id: site.name if uses[site.name] == 1 else f"{site.name} ({site.id})"
-            for site in week.sites
-            if site.name
-        }
+        self._names = {site.id: site.name for site in week.sites if site.name and site.name != site.id}
+        names = [self._names.get(site.id, site.id) for site in week.sites]
+        self._names_suffice = len(set(names)) == len(names) and all(
+            len(n) <= SHORT_NAME for n in self._names.values()
+        )
 
     def site(self, site: str) -> str:
-        return self._sites.get(site, site)
+        """For crowded lines: the name if the week's names are all short and distinct, else the id."""
+        return self._names.get(site, site) if self._names_suffice else site
+
+    def site_in_full(self, site: str) -> str:
+        name = self._names.get(site)
+        return f"{name} ({site})" if name and not self._names_suffice else self.site(site)
 
     def clock(self, minute: float) -> str:
         return f"{self._time(minute):%H:%M}"

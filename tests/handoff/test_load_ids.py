@@ -57,7 +57,6 @@ def test_a_load_keeps_its_id_on_another_day():
     (call,) = driver_calls(Wording(WEEK), first.timetable, second.timetable, now=0)
     assert call.orders == [
         "Stay home on Mon.",
-        "Drop the Mon 09:15 pine, F02 to M02 (now on Tue).",
         "Add the Tue 09:15 pine, F02 to M02 (was on Mon).",
     ]
 

@@ -19,7 +19,8 @@ def test_the_menu_gives_the_event_the_options_the_advice_and_the_calls(desk, ltr
         "* Option 2 is recommended. It costs 1,891 less than option 1 and delivers 35 t more",
         "T02 by Mon 11:30 Wait at F03 until 13:45, then drive home. "
         "Drop the Mon 11:30 pine, F03 to M02. Add the Tue 07:45 pine, F02 to M01.",
-        "T03 by Tue 05:30 Take the Tue 04:45 pine to M02, not M01. On Tue, haul F03 to M01 45 min later.",
+        "T03 by Tue 05:30 Take the Tue 04:45 pine to M02, not M01. "
+        "On Tue, the spruce for M01 is 45 min later.",
         "ltrsp accept 2",
     ):
         assert part in flowed(menu)

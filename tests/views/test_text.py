@@ -69,12 +69,18 @@ def test_news_in_a_sentence(news, expected):
     assert describe(news, text.Wording(tiny_week())) == expected
 
 
-def test_sites_go_by_name_unless_two_share_it():
+@pytest.mark.parametrize(
+    ("second_name", "brief", "full"),
+    [(None, "Amos", "Amos"), ("Amos", "B01", "Amos (B01)"), ("Garage Tremblay et fils", "B01", "Amos (B01)")],
+)
+def test_sites_go_by_name_alone_only_if_all_names_are_short_and_distinct(second_name, brief, full):
     week = tiny_week()
-    names = ["Amos", "Amos", "Lac Noir", None]
-    sites = [site.model_copy(update={"name": name}) for site, name in zip(week.sites, names, strict=False)]
+    sites = [
+        site.model_copy(update={"name": name})
+        for site, name in zip(week.sites, ["Amos", second_name], strict=False)
+    ]
     words = text.Wording(week.model_copy(update={"sites": sites}))
-    assert [words.site(site.id) for site in sites] == ["Amos (B01)", "Amos (B02)", "Lac Noir", "F02"]
+    assert (words.site("B01"), words.site_in_full("B01")) == (brief, full)
 
 
 def test_control_codes_in_a_name_never_reach_the_terminal():

@@ -63,13 +63,13 @@ class SiteMap:
             is_named = wanted and all(abs(x - a) > 28 or abs(y - b) > 11 for a, b in labelled)
             if is_named:
                 labelled.append((x, y))
-            title = f"{self._plan.words.site(site)}, {kind}"
+            title = f"{self._plan.words.site_in_full(site)}, {kind}"
             markers.append(Marker((x, y), kind, title, site if is_named else "", site in self._disrupted))
         return markers[::-1]
 
     def _strokes(self) -> Iterator[tuple[Link, str, float, str]]:
         """In the order of drawing, with the changes on top."""
-        plan, name = self._plan, self._plan.words.site
+        plan, name = self._plan, self._plan.words.site_in_full
         now = _lanes(plan.after)
         was = _lanes(plan.before) if plan.previous else now
         for link, loads in now.items():
