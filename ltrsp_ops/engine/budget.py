@@ -21,6 +21,10 @@ class Clock:
         """Record work, in the seconds that it takes on a typical core."""
         self._work += seconds
 
+    def excuse(self, seconds: float) -> None:
+        """Leave a wait that is no part of the search off the clock."""
+        self._started += seconds
+
 
 @dataclass(frozen=True)
 class Budget:

@@ -1,6 +1,8 @@
 """What the search asks of an engine, and how one is opened."""
 
 import os
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -50,6 +52,16 @@ class Engine(Protocol):
 
     def plan_week(self, budget: Budget) -> None:
         """For a problem with no reference: the cheapest plan, and `archive.bound(inf)`."""
+
+
+def prepare(settings: EngineSettings, budget: Budget, announce: Callable[[], None]) -> None:
+    """Do the engine's one-off set-up, if any is left, off the budget's clock."""
+    if settings.engine == "routes":
+        from ltrsp_ops.engine.routes.warm_up import compile_kernels
+
+        began = time.monotonic()
+        if compile_kernels(announce):
+            budget.clock.excuse(time.monotonic() - began)
 
 
 def open_engine(problem: Problem, settings: EngineSettings) -> Engine:

@@ -4,14 +4,17 @@ import math
 from dataclasses import dataclass
 
 from ltrsp_ops.domain.timetable import Timetable
-from ltrsp_ops.engine.archive import Archive, Trouble
+from ltrsp_ops.engine.archive import Archive, Solution, Trouble
 from ltrsp_ops.engine.budget import Budget
-from ltrsp_ops.engine.interface import EngineSettings, open_engine
+from ltrsp_ops.engine.interface import Engine, EngineSettings, open_engine, prepare
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.search.exploration import Exploration, Probe, Strategy
+from ltrsp_ops.search.thinning import thin
 
 # The floor is worth no more of the budget than this.
 FLOOR_SHARE = 0.1
+# For the cheapest of the plans with the fewest changes; a strategy may come back to it.
+ANCHOR_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -56,21 +59,21 @@ def search_front(
 ) -> Front:
     """With no strategy, find and prove the most stable option alone."""
     watcher = watcher or Watcher()
-    watcher.on_stage("finding the most stable option")
-    engine = open_engine(problem, settings)
+    engine = _open(problem, settings, budget, watcher, "finding the most stable option")
     archive = engine.archive
     proven = engine.most_stable(budget)
-    watcher.on_most_stable(_points(archive, archive.front[0].changes)[0], proven)
+    watcher.on_most_stable(_point(archive, archive.front[0]), proven)
     archive.on_change = lambda: watcher.on_front(len(archive.front), archive.front[-1].total)
     loads = sum(move.do == "load" for duty in problem.reference.values() for move in duty.moves)
     exploration = Exploration(engine, problem.reference_moves, loads, budget)
     if not budget.spent:
-        exploration.probe(exploration.k_min)
+        exploration.probe(exploration.k_min, seconds=min(exploration.probe_seconds, ANCHOR_SECONDS))
     if strategy and not budget.spent:
         watcher.on_stage("looking for cheaper options")
         engine.floor(exploration.k_max, budget.share(FLOOR_SHARE))
         strategy.explore(exploration)
-    points = _points(archive, exploration.k_max if strategy else exploration.k_min)
+    plans = thin(archive, exploration.k_max if strategy else exploration.k_min)
+    points = tuple(_point(archive, plan) for plan in plans)
     return Front(points, proven, exploration.k_max, exploration.floor, tuple(exploration.probes))
 
 
@@ -79,8 +82,7 @@ def plan_week(
 ) -> Point:
     """The cheapest plan found for a problem with no reference; its bound holds for every plan."""
     listener = watcher or Watcher()
-    listener.on_stage("planning the week")
-    engine = open_engine(problem, settings)
+    engine = _open(problem, settings, budget, listener, "planning the week")
     archive = engine.archive
     archive.on_change = lambda: listener.on_front(1, archive.front[-1].total)
     engine.plan_week(budget)
@@ -88,9 +90,11 @@ def plan_week(
     return Point(best.changes, best.total, archive.bound(math.inf), best.trouble, best.timetable())
 
 
-def _points(archive: Archive, k_max: int) -> tuple[Point, ...]:
-    return tuple(
-        Point(plan.changes, plan.total, archive.bound(plan.changes), plan.trouble, plan.timetable())
-        for plan in archive.front
-        if plan.changes <= k_max
-    )
+def _open(problem: Problem, settings: EngineSettings, budget: Budget, watcher: Watcher, stage: str) -> Engine:
+    prepare(settings, budget, lambda: watcher.on_stage("compiling the engine for this machine (once, about a minute)"))
+    watcher.on_stage(stage)
+    return open_engine(problem, settings)
+
+
+def _point(archive: Archive, plan: Solution) -> Point:
+    return Point(plan.changes, plan.total, archive.bound(plan.changes), plan.trouble, plan.timetable())

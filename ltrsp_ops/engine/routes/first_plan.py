@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from ltrsp_ops.engine.routes.board import Board, RoutePlan
-from ltrsp_ops.engine.routes.kernels import layout, moves
+from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Array
 from ltrsp_ops.engine.routes.pricer import Pricer, plain_prices
 from ltrsp_ops.engine.routes.shifts import coming_moves
+from ltrsp_ops.engine.routes.stockroom import Stockroom
 from ltrsp_ops.errors import NoPlanError
 
 TROUBLE = slice(layout.STRANDED, layout.FIGURES)
@@ -58,20 +59,12 @@ def first_plan(board: Board, pricer: Pricer, least_trouble: Array) -> RoutePlan 
     keeps = shifts["plan_is_legal"] & calm
     wanted = board.usage(board.every_shift[keeps], paths[keeps]) >= net.capacity
     wanted[: net.stocks] = False
-    left, scratch, minus_one = net.capacity + layout.TONNE_SLACK, board.resource_scratch(), -np.ones(1)
-
-    def take(shift: Array, path: Array) -> Array:
-        """Use the path's resources, unless that overdraws some: then return those."""
-        moves.add_usage(net, shift, path, minus_one, left, scratch)
-        overdrawn = np.unique(scratch[left[scratch] < 0])
-        if len(overdrawn):
-            moves.add_usage(net, shift, path, -minus_one, left, scratch)
-        return overdrawn
-
+    stockroom = Stockroom(board)
+    left = stockroom.left
     # Trucks under way choose first: the others can always stay at home.
     for index in np.lexsort((~keeps, shifts["start_node"] == NOWHERE, ~shifts["pinned"])):
         shift = board.every_shift[index : index + 1]
-        if keeps[index] and not len(take(shift, paths[shift])):
+        if keeps[index] and not len(stockroom.take(index, paths[index])):
             continue
         if shifts["pinned"][index]:
             return None
@@ -83,7 +76,7 @@ def first_plan(board: Board, pricer: Pricer, least_trouble: Array) -> RoutePlan 
             if value == math.inf:
                 path = np.full_like(path, NOWHERE)
                 path[0, shifts["first_slot"][index]] = shifts["start_node"][index]
-            if not len(overdrawn := take(shift, path)):
+            if not len(overdrawn := stockroom.take(index, path[0])):
                 break
             if value == math.inf:
                 return None

@@ -7,6 +7,7 @@ import numpy as np
 from ltrsp_ops.engine.routes.board import Board
 from ltrsp_ops.engine.routes.kernels import pricing
 from ltrsp_ops.engine.routes.kernels.layout import Array, Tallies
+from ltrsp_ops.engine.routes.kernels.outlook import OUTLOOK
 
 NO_TALLIES = Tallies(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros((0, 1)))
 NO_VISITS = np.zeros((0, 4), np.int32)
@@ -31,6 +32,9 @@ class Pricer:
             required=np.zeros(width, np.int32),
             land_by=np.zeros(width, np.int32),
             counter_price=np.zeros(net.stocks + 2),
+            outlook=np.zeros((layers, len(net.nodes)), OUTLOOK),
+            credits=np.zeros((width, 2)),
+            dropped=np.zeros(1),
             work=np.zeros(1, np.int64),
         )
 

@@ -29,6 +29,7 @@ class Shifts:
         self.free_until = np.full(shape, grid.width - 1, np.int32)
         self.planned = np.full(shape, NOWHERE, layout.MOVE)
         self.planned_path = np.full(shape, NOWHERE, np.int32)
+        self.in_plan = np.zeros((len(self.truck_days), len(grid.places)), bool)
         self.depots: list[tuple[int, int]] = []
         truck_numbers = {truck: number for number, truck in enumerate(self.truck_ids)}
         for index, (truck, day) in enumerate(self.truck_days):
@@ -122,6 +123,7 @@ class Shifts:
             )
             if on_grid and tail is not None and head is not None and self._is_a_move(move):
                 self.planned[index, start] = tail, head, end
+                self.in_plan[index, tail] = self.in_plan[index, head] = True
                 steps.append((start, tail, end, head))
         first = last = NOWHERE
         if len(steps) == len(moves) and self._is_a_route(self.truck_days[index], moves):

@@ -72,6 +72,8 @@ class Network(NamedTuple):
     first_rest: int  # the first resource that is a slot of rest
     loader_slots: int  # resources per site
     nodes: Array
+    nodes_by_kind: Array
+    kind_starts: Array  # [kind]: where it begins in `nodes_by_kind`
     link_of: Array  # [site, site]
     link_km: Array
     link_slots: Array  # the least over the week
@@ -86,6 +88,7 @@ class Network(NamedTuple):
     free_until: Array  # [shift, slot]: the latest end of a move starting then, given the truck's holds
     planned: Array  # [shift, slot]: the reference's MOVE starting then
     planned_path: Array  # [shift, slot]
+    in_plan: Array  # [shift, node]: whether a planned move starts or ends there
     depots: Array
     arc_starts: Array  # [arc list, node]
     arcs: Array  # by list and tail, shortest reach first

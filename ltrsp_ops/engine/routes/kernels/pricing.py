@@ -33,8 +33,12 @@ from ltrsp_ops.engine.routes.kernels.moves import (
     rest_resource,
     same_truck,
 )
+from ltrsp_ops.engine.routes.kernels.outlook import count_credits, least_to_finish, look_ahead
 
 NO_SLOT = 10_000  # later than any
+DEEPENING_STEPS = 10
+# A route's first slot, latest start, earliest end and last slot.
+Window = tuple[int, int, int, int]
 
 
 class Prices(NamedTuple):
@@ -58,6 +62,9 @@ class Labels(NamedTuple):
     required: Array  # [slot]: the node that the route must be at
     land_by: Array  # [slot]: no move from here may jump over a required visit
     counter_price: Array
+    outlook: Array
+    credits: Array
+    dropped: Array  # [0]: the least that a dropped label could have come to
     work: Array  # [0]: states expanded
 
 
@@ -82,33 +89,52 @@ def price_shifts(
         best = math.inf
         if shift["start_node"] == NOWHERE and shift["planned_moves"] > 0 and latest_start == NO_SLOT:
             best = _fixed_price(net, prices, labels, shift)  # stay at home
+        count_credits(net, index, prices.figures[CHANGES] * net.change_unit, labels.credits)
+        window = shift["first_slot"], latest_start, earliest_end, max(shift["last_slot"], shift["first_slot"])
         floor = best
         for depot in range(shift["first_depot"], shift["end_depot"]):
-            first, last = shift["first_slot"], max(shift["last_slot"], shift["first_slot"])
-            _sweep(net, prices, labels, index, depot, first, latest_start, earliest_end, last)
-            for slot in range(len(labels.relaxed)):
-                labels.relaxed[slot] = labels.end_value[slot]
-            best = _keep_best(net, labels, shift, best, paths[row])
-            # The sweep merged all departure times, so the best routes may be too long: settle those one by one.
-            while True:
-                end = _lowest(labels.relaxed)
-                if labels.relaxed[end] >= min(best, cutoffs[row]):
-                    break
-                labels.relaxed[end] = math.inf
-                _sweep(
-                    net,
-                    prices,
-                    labels,
-                    index,
-                    depot,
-                    max(first, end - shift["longest"]),
-                    latest_start,
-                    earliest_end,
-                    end,
-                )
-                best = _keep_best(net, labels, shift, best, paths[row])
-            floor = min(floor, best, labels.relaxed[end])
-        values[row] = floor
+            look_ahead(net, prices.figures, labels.counter_price, index, depot, labels.outlook)
+            labels.work[0] += len(net.nodes)
+            # A low cutoff prunes far more, so start from the outlook's own bound and raise it by steps.
+            cutoff, least, step = min(best, cutoffs[row]), -math.inf, 0.0
+            while least < cutoff:
+                trial = cutoff if cutoff == math.inf else min(cutoff, least + step) if step else least
+                best, least = _search(net, prices, labels, index, depot, window, trial, best, paths[row])
+                cutoff = min(best, cutoff)
+                step = 2 * step if step else max((cutoff - least) / DEEPENING_STEPS, 1e-6)
+            floor = min(floor, least)
+        values[row] = min(best, floor)
+
+
+@inlined
+def _search(
+    net: Network,
+    prices: Prices,
+    labels: Labels,
+    index: int,
+    depot: int,
+    window: Window,
+    cutoff: float,
+    best: float,
+    path: Array,
+) -> tuple[float, float]:
+    """The best value after looking at all routes from one base under the cutoff, and a bound on the others."""
+    shift = net.shifts[index]
+    first, latest_start, earliest_end, _ = window
+    labels.dropped[0] = math.inf
+    _sweep(net, prices, labels, index, depot, window, cutoff)
+    for slot in range(len(labels.relaxed)):
+        labels.relaxed[slot] = labels.end_value[slot]
+    best = _keep_best(net, labels, shift, best, path)
+    # The sweep merged all departure times, so its best routes may be too long: settle those one by one.
+    while True:
+        end = _lowest(labels.relaxed)
+        if labels.relaxed[end] >= min(best, cutoff):
+            return best, min(labels.dropped[0], labels.relaxed[end])
+        labels.relaxed[end] = math.inf
+        shorter = max(first, end - shift["longest"]), latest_start, earliest_end, end
+        _sweep(net, prices, labels, index, depot, shorter, min(best, cutoff))
+        best = _keep_best(net, labels, shift, best, path)
 
 
 @inlined
@@ -194,17 +220,11 @@ def _finish(
 
 @inner
 def _sweep(
-    net: Network,
-    prices: Prices,
-    labels: Labels,
-    index: int,
-    depot: int,
-    first: int,
-    latest_start: int,
-    earliest_end: int,
-    last: int,
+    net: Network, prices: Prices, labels: Labels, index: int, depot: int, window: Window, cutoff: float
 ) -> None:
-    """Label every state of the routes from one base that lie between two slots."""
+    """Label the states of the routes from one base that fit the window and may come in under the cutoff."""
+    first, latest_start, earliest_end, last = window
+    dropped = labels.dropped[0]
     shift = net.shifts[index]
     day, under_way, may_strand = shift["day"], shift["start_node"] != NOWHERE, shift["may_strand"]
     arc_starts = net.arc_starts[net.depots[depot]["arc_list"]]
@@ -244,6 +264,12 @@ def _sweep(
                 _finish(net, prices, labels, index, slot, state, value + stranding)
             if is_home:
                 continue
+            loads_left = shift["loads_left"] - (state >> (shift_bits + 1))
+            if kind != BASE:
+                least = value + least_to_finish(labels.outlook, labels.credits, tail, loads_left, slot, last)
+                if least >= cutoff:
+                    dropped = min(dropped, least)
+                    continue
             here = slot * states + state
             value += change
             plan_head = planned["head"] if planned["tail"] == tail else NOWHERE
@@ -259,7 +285,7 @@ def _sweep(
                     here,
                     left_at,
                 )
-            full = loads >= shift["loads_left"] * one_load
+            full = loads_left == 0
             per_km = money * (shift["loaded_per_km"] if tail >= net.sites else shift["empty_per_km"])
             idle = is_idle_call(net, shift, tail)
             only_home = full and not under_way and (kind == EMPTY_AT_MILL or kind == BASE)
@@ -292,10 +318,16 @@ def _sweep(
                     extra = per_km * arc["km"] + idle * prices.figures[IDLE_CALLS]
                 kept = head == plan_head and slot + slots == planned["end"]
                 extra += per_slot * slots - 2 * change * kept
-                _reach(labels, slot + slots, head + taken + follows * kept, value + extra, here, left_at)
+                ahead = labels.outlook[loads_left - (taken > loads), head]
+                least = value + extra + ahead["kept"] - labels.credits[slot + slots, 1]
+                if least < cutoff:
+                    _reach(labels, slot + slots, head + taken + follows * kept, value + extra, here, left_at)
+                else:
+                    dropped = min(dropped, least)
                 if only_home and net.nodes[head]["kind"] == BASE:
                     break
         labels.reached_count[slot] = 0
+    labels.dropped[0] = dropped
 
 
 @inlined

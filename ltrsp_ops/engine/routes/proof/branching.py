@@ -15,7 +15,7 @@ from ltrsp_ops.engine.routes.board import Board
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Array
 from ltrsp_ops.engine.routes.proof.cuts import Cuts
-from ltrsp_ops.engine.routes.proof.relaxation import Mix
+from ltrsp_ops.engine.routes.proof.mix import Mix
 from ltrsp_ops.engine.routes.proof.rules import Keep, Limit, Rule, Tally, Visit
 
 FRACTIONAL = 1e-4

@@ -155,7 +155,8 @@ class Master:
         return self.model.solve_lp(budget)
 
     def prices(self, duals: Array, visits: Array) -> tuple[Prices, Tallies]:
-        figures = -duals[self.figure_rows]
+        # A cap's price is never negative, but rounding can make it so, and pricing relies on the sign.
+        figures = np.maximum(-duals[self.figure_rows], 0)
         figures[self.figure] += 1
         resources = np.zeros(len(self._resource_rows))
         resources[self.resources] = -duals[self._resource_rows[self.resources]]

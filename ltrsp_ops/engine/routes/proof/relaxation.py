@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,35 +11,24 @@ from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.routes.board import Board, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Array
-from ltrsp_ops.engine.routes.pricer import Pricer
+from ltrsp_ops.engine.routes.pricer import NO_VISITS, Pricer
+from ltrsp_ops.engine.routes.proof.branching import Splitter
 from ltrsp_ops.engine.routes.proof.cuts import Cuts
 from ltrsp_ops.engine.routes.proof.master import Master
+from ltrsp_ops.engine.routes.proof.mix import WHOLE, Mix
 from ltrsp_ops.engine.routes.proof.rules import Goal, Keep, Limit, Rule, Tally, Visit
 from ltrsp_ops.engine.solvers import Outcome, Status
 
-WHOLE = 1e-6
 # A route must save this much to be added.
 REDUCED_COST_SLACK = 1e-5
 # The master is rebuilt from its best routes when it holds this many per shift, or this many idle tallies.
 ROUTES_PER_SHIFT, LEAST_ROUTES, IDLE_TALLIES = 8, 2000, 60
-# Pricing checks the budget after this many shifts.
-PRICING_BATCH = 500
+import os
+
+PRICING_BATCH, ENOUGH_ROUTES = int(os.environ.get("PB", 48)), int(os.environ.get("ER", 8))
+# Only a round that prices every shift gives a bound, so one in this many does.
+THOROUGH_EVERY = 12
 SECONDS_PER_ROUND = 4e-4
-
-
-@dataclass(frozen=True)
-class Mix:
-    """A solution of the master: routes in use, and the share of its shift that each has."""
-
-    shifts: Array
-    paths: Array
-    weights: Array
-    is_planned: Array
-    objective: float
-
-    @property
-    def is_whole(self) -> bool:
-        return bool((self.weights > 1 - WHOLE).all())
 
 
 @dataclass(frozen=True)
@@ -61,16 +50,23 @@ class Relaxation:
         self.pricer, self.cuts = Pricer(board), Cuts(board)
         self.master = Master(board, settings, layout.CHANGES, np.zeros(0, np.int32))
         self.active_cuts: dict[Tally, Limit] = {}
+        self.splitter = Splitter(board, self.cuts)
+        self.latest: Mix | None = None  # the last solution that was priced
+        self._prices = self.master.prices(np.zeros(self.master.row_count), NO_VISITS)
         self._duals: Array | None = None
+        self._last_reduced = -1 - np.random.default_rng(settings.seed).random(len(board.every_shift))
         self._add_standing_routes()
 
-    def aim(self, goal: Goal, plans: Sequence[RoutePlan]) -> None:
-        """Turn to a goal, knowing the routes of some good plans."""
+    def aim(self, goal: Goal, plans: Sequence[RoutePlan], mix: Mix | None = None) -> None:
+        """Turn to a goal, knowing the routes of some good plans, and of another thread's solution."""
+        self.latest = None
         if goal.figure != self.master.figure:
             self._rebuild(goal.figure)
         for plan in plans:
             changed = (plan.paths != self.board.net.planned_path).any(axis=1)
             self.master.add_routes(self.board.every_shift[changed], plan.paths[changed])
+        if mix:
+            self.master.add_routes(mix.shifts[~mix.is_planned], mix.paths[~mix.is_planned])
 
     def solve(
         self,
@@ -89,7 +85,7 @@ class Relaxation:
         visits = np.array([rule for rule in rules if isinstance(rule, Visit)], np.int32).reshape(-1, 4)
         limits = [rule for rule in rules if isinstance(rule, Limit)]
         master.restrict(goal, [*rules, *self.active_cuts.values()], frozen, self._absent(goal))
-        best = Relaxed(-math.inf)
+        best, rounds = Relaxed(-math.inf), 0
         while not budget.spent and (outcome := master.solve(budget)).status is Status.OPTIMAL:
             assert outcome.values is not None and outcome.duals is not None
             budget.clock.charge(SECONDS_PER_ROUND)
@@ -100,7 +96,8 @@ class Relaxation:
             elastic = bool(outcome.values[master.elastic].sum() > WHOLE)
             if mix.is_whole and not elastic:
                 self._offer(mix)
-            reduced, paths = self._price(outcome.duals, visits, priced, budget)
+            rounds, self.latest = rounds + 1, None if elastic else mix
+            reduced, paths = self._price(outcome.duals, visits, priced, rounds % THOROUGH_EVERY == 0, budget)
             bound = outcome.objective + float(np.minimum(reduced, 0).sum())
             if bound > best.bound:
                 slope = -float(outcome.duals[master.figure_rows[layout.CHANGES]])
@@ -108,13 +105,27 @@ class Relaxation:
             if best.bound >= cutoff():
                 break
             near = outcome.objective < cutoff() and _is_close(goal, best.bound, outcome.objective, slack)
-            if (near and not mix.is_whole and not elastic) or not (
-                self._add_routes(reduced, paths) or budget.spent
-            ):
-                if not elastic:
-                    return Relaxed(best.bound, best.slope, mix, best.change_costs)
+            if near and not mix.is_whole and not elastic:
+                return replace(best, mix=mix)
+            if self._add_routes(reduced, paths):
+                continue
+            if bound == -math.inf:
+                rounds = THOROUGH_EVERY - 1  # what ended the round early was rounding noise
+            elif elastic:
                 master.stiffen()
+            else:
+                return replace(best, mix=mix)
         return best
+
+    def guidance(self) -> tuple[Array, float]:
+        """From the latest round: by stock, the worth of a tonne of supply or the cost of one delivered; and the slope."""
+        net, (prices, tallies) = self.board.net, self._prices
+        per_tonne = prices.resources[: net.stocks].copy()
+        single = np.flatnonzero((tallies.end == tallies.first + 1) & (tallies.first < net.stocks))
+        weights = (tallies.weights[single] / self.board.truck_payloads).mean(axis=1) if len(single) else 0
+        np.add.at(per_tonne, tallies.first[single], prices.tallies[single] * weights)
+        per_tonne[net.supplies :] *= -1
+        return np.maximum(per_tonne, 0), float(prices.figures[layout.CHANGES])
 
     def try_rule(self, goal: Goal, rules: Sequence[Rule], frozen: Array, rule: Rule, budget: Budget) -> float:
         """The objective with one more rule, on the routes at hand: an estimate, not a bound."""
@@ -154,17 +165,26 @@ class Relaxation:
         if plan := self.board.plan(paths):
             self._on_plan(plan)
 
-    def _price(self, duals: Array, visits: Array, priced: Array, budget: Budget) -> tuple[Array, Array]:
-        """By shift, a lower bound on the reduced cost of leaving the reference, and the path where it is negative."""
-        prices, tallies = self.master.prices(duals, visits)
+    def _price(
+        self, duals: Array, visits: Array, priced: Array, thorough: bool, budget: Budget
+    ) -> tuple[Array, Array]:
+        """By shift, a lower bound on the reduced cost of leaving the reference, and the path where it is negative.
+
+        The shifts that did best last time go first, and the rest are skipped once enough routes are found.
+        """
+        prices, tallies = self._prices = self.master.prices(duals, visits)
         reduced, paths = np.where(priced, -math.inf, math.inf), np.empty_like(self.board.net.planned_path)
         waiting = self.board.every_shift[priced]
-        for first in range(0, len(waiting), PRICING_BATCH):
-            if first and budget.spent:
+        waiting = waiting[np.argsort(self._last_reduced[waiting], kind="stable")]
+        found, size = 0, max(PRICING_BATCH, len(waiting) // 12)
+        for first in range(0, len(waiting), size):
+            if first and (budget.spent or (found >= ENOUGH_ROUTES and not thorough)):
                 break
-            shifts = waiting[first : first + PRICING_BATCH]
+            shifts = waiting[first : first + size]
             values, paths[shifts] = self.pricer.cheapest(shifts, prices, duals[shifts], tallies)
             reduced[shifts] = values - duals[shifts]
+            self._last_reduced[shifts] = np.maximum(reduced[shifts], -REDUCED_COST_SLACK)
+            found += np.count_nonzero(reduced[shifts] < -REDUCED_COST_SLACK)
             budget.clock.charge(self.pricer.take_work())
         return reduced, paths
 
@@ -193,7 +213,9 @@ class Relaxation:
     def _rebuild(self, figure: int) -> None:
         old, duals = self.master, self._duals
         keep = np.arange(len(old.shifts))
-        if duals is not None and len(duals) == old.row_count and len(keep) > self._most_routes // 2:
+        if duals is not None:
+            duals = np.pad(duals, (0, old.row_count - len(duals)))
+        if duals is not None and len(keep) > self._most_routes // 2:
             keep = np.sort(
                 np.argsort(np.abs(old.reduced_costs(duals)), kind="stable")[: self._most_routes // 2]
             )

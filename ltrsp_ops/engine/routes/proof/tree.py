@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.layout import Array
-from ltrsp_ops.engine.routes.proof.branching import Experience, Split, Splitter
-from ltrsp_ops.engine.routes.proof.relaxation import Mix, Relaxation, Relaxed
+from ltrsp_ops.engine.routes.proof.branching import Experience, Split
+from ltrsp_ops.engine.routes.proof.relaxation import Relaxation, Relaxed
+from ltrsp_ops.engine.routes.proof.mix import Mix
 from ltrsp_ops.engine.routes.proof.rules import Goal, Rule
 import os
 
@@ -44,46 +45,52 @@ class Tree:
         self._newest_first = itertools.count(0, -1)
         self._open = [Node(-math.inf, 0, (), frozen)]
         self._in_hand: dict[int, Node] = {}
-        self._changed = threading.Condition()
+        self._lock = threading.Lock()
 
     @property
     def bound(self) -> float:
         """No plan under the cutoff is lower; infinite once there is none."""
-        with self._changed:
+        with self._lock:
             lowest = min(
                 (node.bound for node in (*self._open[:1], *self._in_hand.values())), default=math.inf
             )
         return lowest if lowest < self._cutoff() else math.inf
 
+    @property
+    def has_open_nodes(self) -> bool:
+        return any(node.bound < self._cutoff() for node in self._open[:1])
+
     def grow(
         self,
         relaxation: Relaxation,
-        splitter: Splitter,
         budget: Budget,
-        on_mix: Callable[[Mix], object],
+        on_mix: Callable[[Mix], object] = lambda _: None,
         nodes: float = math.inf,
     ) -> None:
         node, solved = None, 0
         try:
-            while solved < nodes and not budget.spent and (node := node or self._take(budget)):
-                children = self._process(node, relaxation, splitter, budget, on_mix)
+            # A dive that has begun runs on past `nodes`, since it is near the last basis and may end in a plan.
+            while (
+                (solved < nodes or (node and nodes > 1))
+                and not budget.spent
+                and (node := node or self._take())
+            ):
+                children = self._process(node, relaxation, budget, on_mix)
                 solved += 1
                 node = self._hand_back(children, plunge=True)
         finally:
             self._hand_back([node] if node else [], plunge=False)
 
-    def _take(self, budget: Budget) -> Node | None:
-        with self._changed:
-            while not (self._open and self._open[0].bound < self._cutoff()):
-                if not self._in_hand or budget.spent:
-                    return None
-                self._changed.wait(0.02)
+    def _take(self) -> Node | None:
+        with self._lock:
+            if not self.has_open_nodes:
+                return None
             node = self._in_hand[threading.get_ident()] = heapq.heappop(self._open)
             return node
 
     def _hand_back(self, nodes: list[Node], *, plunge: bool) -> Node | None:
         """Put nodes on the heap in place of the one in hand, keeping the first where it is worth following."""
-        with self._changed:
+        with self._lock:
             cutoff, kept = self._cutoff(), None
             self._in_hand.pop(threading.get_ident(), None)
             nodes = [node for node in nodes if node.bound < cutoff]
@@ -93,14 +100,12 @@ class Tree:
                     kept = self._in_hand[threading.get_ident()] = nodes.pop(0)
             for node in nodes:
                 heapq.heappush(self._open, node)
-            self._changed.notify_all()
             return kept
 
     def _process(
         self,
         node: Node,
         relaxation: Relaxation,
-        splitter: Splitter,
         budget: Budget,
         on_mix: Callable[[Mix], object],
     ) -> list[Node]:
@@ -123,7 +128,7 @@ class Tree:
             return []
         on_mix(mix)
         frozen = node.frozen | (relaxed.bound + relaxed.change_costs >= self._cutoff())
-        split, (down, up_rise) = self._choose(splitter.splits(mix), node, mix, relaxation, budget)
+        split, (down, up_rise) = self._choose(relaxation.splitter.splits(mix), node, mix, relaxation, budget)
         sides = [(down, False, split.down), (up_rise, True, split.up)]
         return [
             Node(

@@ -1,0 +1,23 @@
+"""A solution of the master."""
+
+from dataclasses import dataclass
+
+from ltrsp_ops.engine.routes.kernels.layout import Array
+
+# A share this near 0 or 1 counts as that.
+WHOLE = 1e-6
+
+
+@dataclass(frozen=True)
+class Mix:
+    """The routes in use, and the share of its shift that each has."""
+
+    shifts: Array
+    paths: Array
+    weights: Array
+    is_planned: Array
+    objective: float
+
+    @property
+    def is_whole(self) -> bool:
+        return bool((self.weights > 1 - WHOLE).all())

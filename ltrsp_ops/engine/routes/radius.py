@@ -1,0 +1,58 @@
+"""All that is known about one radius, shared by the threads that work on it."""
+
+import math
+from dataclasses import dataclass
+
+from ltrsp_ops.engine.archive import CENT, Archive
+from ltrsp_ops.engine.routes.board import Board, RoutePlan
+from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.layout import Array
+from ltrsp_ops.engine.routes.proof.branching import Experience
+from ltrsp_ops.engine.routes.proof.mix import Mix
+from ltrsp_ops.engine.routes.proof.rules import Goal
+from ltrsp_ops.engine.routes.proof.tree import Tree
+
+
+@dataclass(frozen=True)
+class Hint:
+    """What the relaxation tells local search."""
+
+    mix: Mix
+    tonne_prices: Array
+    slope: float
+
+
+class Radius:
+    def __init__(
+        self, board: Board, archive: Archive, changes: float, trouble: Goal, experience: Experience
+    ) -> None:
+        self.changes, self._archive, self._settled = changes, archive, board.settled
+        self.beyond_k_min = changes - archive.front[0].changes
+        self.coming_changes = float(changes - board.settled[layout.CHANGES])
+        caps = list(trouble.caps)
+        caps[layout.CHANGES] = self.coming_changes
+        self.tree = Tree(
+            Goal(layout.COST, tuple(caps)), board.net.shifts["pinned"].copy(), self._cutoff, experience
+        )
+        self.hint: Hint | None = None
+        self.used_hint: Hint | None = None
+        self.proof_seconds = self.search_seconds = 0.0
+
+    @property
+    def best(self) -> RoutePlan:
+        plan = self._archive.best_within(self.changes)
+        assert isinstance(plan, RoutePlan)
+        return plan
+
+    @property
+    def is_settled(self) -> bool:
+        return self.tree.bound == math.inf or self._archive.is_proven(self.changes)
+
+    def publish_bounds(self) -> None:
+        cost, root = float(self._settled[layout.COST]), self.tree.root
+        self._archive.prove(self.changes, min(self.tree.bound + cost, self.best.total))
+        if math.isfinite(self.changes) and math.isfinite(root.bound):
+            self._archive.prove_line(root.bound + cost + root.slope * self.changes, root.slope)
+
+    def _cutoff(self) -> float:
+        return self._archive.envelope(self.changes) - float(self._settled[layout.COST]) - CENT / 2

@@ -1,0 +1,113 @@
+"""One thread's share of a probe: it takes turns at proof and at local search, and each feeds the other."""
+
+import math
+import os
+from functools import cached_property
+
+import numpy as np
+
+from ltrsp_ops.engine.archive import Archive
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.interface import EngineSettings
+from ltrsp_ops.engine.routes.board import Board
+from ltrsp_ops.engine.routes.kernels.anneal import Aim
+from ltrsp_ops.engine.routes.kernels.layout import Array
+from ltrsp_ops.engine.routes.local_search import LocalSearch
+from ltrsp_ops.engine.routes.proof.mix import Mix
+from ltrsp_ops.engine.routes.proof.relaxation import Relaxation
+from ltrsp_ops.engine.routes.radius import Hint, Radius
+from ltrsp_ops.engine.routes.rounding import round_mix
+
+# Proof is within reach up to this many changes past k_min, and gets this share of the time there and beyond.
+PROVABLE_CHANGES, NEAR_PROOF_SHARE, FAR_PROOF_SHARE = (
+    48,
+    float(os.environ.get("NP", 0.7)),
+    float(os.environ.get("FP", 0.25)),
+)
+# Far radii fill the master with routes and loader rows that would only slow the near ones, so they have their own.
+FAR_CHANGES = 160
+# The last part of a probe goes to local search even if the root is unfinished, to make plans of what it has.
+ROOT_SHARE = 0.75
+SEARCH_SECONDS, SEARCH_SECONDS_PER_CHANGE, LONGEST_SEARCH_SECONDS = (
+    float(os.environ.get("SS", 0.02)),
+    0.001,
+    5.0,
+)
+NODES_PER_TURN = 4
+
+
+class Worker:
+    def __init__(self, board: Board, archive: Archive, settings: EngineSettings, number: int) -> None:
+        self._board, self._archive, self._settings = board, archive, settings
+        self._random = np.random.default_rng([abs(settings.seed), number])
+        self._relaxations: dict[bool, Relaxation] = {}
+
+    def relaxation(self, *, far: bool = False) -> Relaxation:
+        if far not in self._relaxations:
+            self._relaxations[far] = Relaxation(self._board, self._settings, self._archive.offer)
+        return self._relaxations[far]
+
+    def work(self, radius: Radius, budget: Budget, *, leads: bool) -> None:
+        """Of the workers on a radius, the one that leads solves its root."""
+        share = NEAR_PROOF_SHARE if radius.beyond_k_min <= PROVABLE_CHANGES else FAR_PROOF_SHARE
+        if leads and not radius.tree.nodes_solved:
+            self.prove(radius, budget.share(ROOT_SHARE), nodes=1)
+        while not (budget.spent or radius.is_settled):
+            is_due = radius.proof_seconds <= share * (radius.proof_seconds + radius.search_seconds)
+            if is_due and radius.tree.nodes_solved and radius.tree.has_open_nodes:
+                self.prove(radius, budget, NODES_PER_TURN)
+            else:
+                self.search(radius, budget)
+
+    def prove(self, radius: Radius, budget: Budget, nodes: int) -> None:
+        began, tree = budget.clock.now(), radius.tree
+        relaxation = self.relaxation(far=radius.beyond_k_min > FAR_CHANGES)
+        relaxation.aim(tree.goal, [radius.best], radius.hint.mix if radius.hint else None)
+
+        def pass_on(mix: Mix) -> None:
+            radius.hint = Hint(mix, *relaxation.guidance())
+
+        at_root = not tree.nodes_solved
+        tree.grow(relaxation, budget, pass_on, nodes)
+        if not tree.nodes_solved and relaxation.latest:
+            pass_on(relaxation.latest)
+        if not at_root:
+            radius.proof_seconds += budget.clock.now() - began
+
+    def search(self, radius: Radius, budget: Budget) -> None:
+        began, hint = budget.clock.now(), radius.hint
+        seconds = min(
+            SEARCH_SECONDS + SEARCH_SECONDS_PER_CHANGE * radius.beyond_k_min, LONGEST_SEARCH_SECONDS
+        )
+        if not radius.tree.nodes_solved:
+            seconds = min(seconds, max(SEARCH_SECONDS, began / 10))  # a better hint is on its way
+        slope = hint.slope if hint else self._front_slope(radius)
+        aim = Aim(
+            radius.coming_changes, slope * self._random.uniform(0.3, 1.0), slope + self._local.load_cost / 10
+        )
+        self._local.follow(hint.tonne_prices if hint else None)
+        paths = self._starting_paths(radius, hint)
+        self._local.run(paths, aim, budget.at_most(seconds), lambda: radius.is_settled)
+        radius.search_seconds += budget.clock.now() - began
+
+    def sketch(self, radius: Radius, budget: Budget) -> None:
+        """Fill an empty plan greedily, however little budget is left."""
+        self._local.sketch(radius.best.paths, budget)
+
+    @cached_property
+    def _local(self) -> LocalSearch:
+        return LocalSearch(self._board, self._archive, self._random)
+
+    def _starting_paths(self, radius: Radius, hint: Hint | None) -> Array:
+        if hint and (hint is not radius.used_hint or self._random.random() < 0.3):
+            radius.used_hint = hint
+            if (rounded := round_mix(self._board, hint.mix, self._random)) is not None:
+                return rounded
+        return radius.best.paths
+
+    def _front_slope(self, radius: Radius) -> float:
+        """A stand-in for the relaxation's slope: what the changes made so far have saved, each."""
+        first, best = self._archive.front[0], radius.best
+        if not math.isfinite(radius.changes):
+            return 0.0
+        return min((first.total - best.total) / max(radius.beyond_k_min, 1), self._local.load_cost / 20)

@@ -1,0 +1,26 @@
+"""Local search finds hundreds of plans a few dollars apart, and each option takes time to check and store."""
+
+import math
+
+from ltrsp_ops.engine.archive import Archive, Solution
+
+MOST_UNPROVEN_OPTIONS = 60
+
+
+def thin(archive: Archive, k_max: int) -> list[Solution]:
+    """The front up to `k_max`, less the unproven plans that add least. Both ends always stay.
+
+    A plan adds its saving over the one before, times the stretch of radii (on a log scale) where it is the best.
+    """
+    plans = [plan for plan in archive.front if plan.changes <= k_max]
+    unproven = {plan.changes for plan in plans[1:-1] if not archive.is_proven(plan.changes)}
+
+    def worth(place: int) -> float:
+        before, plan, after = plans[place - 1 : place + 2]
+        stretch = math.log((after.changes - plans[0].changes) / (plan.changes - plans[0].changes))
+        return (before.total - plan.total) * stretch
+
+    while len(unproven) > MOST_UNPROVEN_OPTIONS:
+        least = min((place for place, plan in enumerate(plans) if plan.changes in unproven), key=worth)
+        unproven.remove(plans.pop(least).changes)
+    return plans
