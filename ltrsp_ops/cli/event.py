@@ -32,6 +32,7 @@ def _types(incomplete: str) -> list[str]:
 
 
 def command(
+    context: typer.Context,
     kind: Annotated[
         str, typer.Argument(metavar="TYPE", help="The type of event or amendment.", autocompletion=_types)
     ],
@@ -92,18 +93,7 @@ def command(
     from ltrsp_ops.exchange.event_reader import EventDraft
 
     desk = open_desk(home)
-    request = flag.request_from(
-        desk.settings.recovery,
-        budget=budget,
-        work=work,
-        strategy=strategy,
-        engine=engine,
-        solver=solver,
-        threads=threads,
-        seed=seed,
-        allow_overtime=allow_overtime,
-        pins=tuple(pins or ()),
-    )
+    request = flag.request_from(desk.settings.recovery, context)
     fields: dict[str, Any] = {
         "id": name or UNNAMED,
         "at": at or f"{datetime.now(UTC):%Y-%m-%dT%H:%MZ}",

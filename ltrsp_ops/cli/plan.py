@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 def command(
+    context: typer.Context,
     week_file: WeekFile,
     plan_file: Annotated[
         Path | None,
@@ -47,9 +48,7 @@ def command(
     desk = open_desk(home)
     # The budget and strategy in the settings are those of a recovery.
     settings = desk.settings.recovery.model_copy(update={"budget": None, "strategy": None})
-    request = flag.request_from(
-        settings, budget=budget, work=work, engine=engine, solver=solver, threads=threads, seed=seed
-    )
+    request = flag.request_from(settings, context)
     week = read_week(week_file, warn)
     if plan_file is None:
         with flag.searching(request) as (stop, progress):

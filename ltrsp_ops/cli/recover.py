@@ -8,6 +8,7 @@ from ltrsp_ops.cli.options import AsJson, Home, WeekId, open_desk
 
 
 def command(
+    context: typer.Context,
     events: Annotated[
         list[Path] | None,
         typer.Argument(metavar="EVENT", help="Event files. With none, a new menu for what is recorded."),
@@ -39,17 +40,6 @@ def command(
     from ltrsp_ops.exchange.event_reader import open_event
 
     desk = open_desk(home)
-    request = flag.request_from(
-        desk.settings.recovery,
-        budget=budget,
-        work=work,
-        strategy=strategy,
-        engine=engine,
-        solver=solver,
-        threads=threads,
-        seed=seed,
-        allow_overtime=allow_overtime,
-        pins=tuple(pins or ()),
-    )
+    request = flag.request_from(desk.settings.recovery, context)
     drafts = [open_event(path) for path in events or ()]
     offer(desk, drafts, request, week_id=week, at=at, what_if=what_if, show_all=show_all, as_json=as_json)

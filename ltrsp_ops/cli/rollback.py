@@ -7,6 +7,7 @@ from ltrsp_ops.cli.options import AsJson, Home, LateTime, WeekId, open_desk
 
 
 def command(
+    context: typer.Context,
     version: Annotated[
         int | None, typer.Argument(metavar="VERSION", help="Default: the one before the current one.")
     ] = None,
@@ -25,7 +26,7 @@ def command(
     from ltrsp_ops.desk.rolling_back import roll_back
 
     desk = open_desk(home)
-    request = flag.request_from(desk.settings.recovery, budget=budget, engine=engine)
+    request = flag.request_from(desk.settings.recovery, context)
     if repair:
         with flag.searching(request) as (stop, progress):
             change = roll_back(desk, version, week, at, request, stop, progress)

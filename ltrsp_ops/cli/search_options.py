@@ -4,7 +4,8 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any
+from dataclasses import fields
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -47,12 +48,15 @@ WhatIf = Annotated[bool, typer.Option("--what-if", help="Show the menu, but reco
 ShowAll = Annotated[bool, typer.Option("--all", help="List every option, not only those that differ much.")]
 
 
-def request_from(settings: "RecoverySettings", **flags: Any) -> "Request":
+def request_from(settings: "RecoverySettings", context: typer.Context) -> "Request":
+    """The settings, overridden by each of the command's flags that is named like a field of the request."""
     from ltrsp_ops.desk.request import Request
 
-    if flags.get("budget") is not None and flags.get("work") is not None:
+    flags = {field.name: context.params.get(field.name) for field in fields(Request)}
+    if flags["budget"] is not None and flags["work"] is not None:
         raise InputError("Give --budget or --work, not both.")
-    return Request.from_settings(settings, started=STARTED.get(None), **flags)
+    flags |= {"pins": tuple(flags["pins"] or ()), "started": STARTED.get(None)}
+    return Request.from_settings(settings, **flags)
 
 
 @contextmanager

@@ -217,3 +217,9 @@ def test_a_budget_counts_from_the_start_and_keeps_time_to_finish(monkeypatch):
     assert 7 < Request(budget=10, started=100).open_budget(3000, threading.Event()).left < 8
     assert Request(budget=1, started=100).open_budget(3000).left == pytest.approx(0.3)
     assert Request(work=5, started=100).open_budget(3000).left == 5
+
+
+def test_a_seed_with_counted_work_gives_the_same_menu_twice(planned, ltrsp, event):
+    line = "recover", event("washout"), "--work", 0.3, "--seed", 7, "--threads", 2, "--what-if", "--json"
+    first, second = (ltrsp(*line).json["options"] for _ in range(2))
+    assert first == second

@@ -1,3 +1,4 @@
+import gzip
 import os
 import random
 import subprocess
@@ -144,3 +145,16 @@ class TestBackups:
         ):
             assert "backup" in ltrsp("restore", tmp_path / name, code=2).stderr
         assert desk.memory.path.read_bytes() == before
+
+
+@pytest.mark.parametrize("schema", range(1, len(MIGRATIONS) + 1))
+def test_a_memory_from_every_release_still_works(home, ltrsp, tiny, schema):
+    """Each file holds the tiny week, a breakdown that was answered, and an extension with its menu."""
+    (home / "plans").mkdir()
+    Memory(home).path.write_bytes(
+        gzip.decompress((tiny.parent / "memories" / f"schema-{schema}.gz").read_bytes())
+    )
+    history = ltrsp("history", "--json").json
+    assert [event["answered_by"] for event in history["events"]] == [2, None]
+    assert ltrsp("accept", 1, "--json").json["version"] == 3
+    assert ltrsp("diff", "--json").json["to"]["stranded"] == 1
