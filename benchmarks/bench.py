@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.machine import describe_machine
-from benchmarks.process import CHECKOUT, Ending, busy_cores, run_module
+from benchmarks.process import CHECKOUT, BenchError, Ending, busy_cores, run_module
 from benchmarks.scope import SEED, Scope
 
 Run = dict[str, Any]
@@ -41,7 +41,10 @@ class Bench:
             with self._home() as home:
                 ending = ltrsp(home, "plan", self._week_file(week), "--budget", seconds, "--json")
                 if not plan.exists():
-                    _write(plan, json.loads(ltrsp(home, "export", "--format", "json").stdout))
+                    document = json.loads(ltrsp(home, "export", "--format", "json").stdout)
+                    if not document["routes"]:
+                        raise BenchError(f"{seconds:g} s gave the {week} week no route for events to strike.")
+                    _write(plan, document)
             return _summary(ending) | {"budget": seconds}
 
         return self._once(f"plan {week}", measure)
