@@ -37,9 +37,9 @@ def driver_calls(words: Wording, before: Timetable, after: Timetable, now: int) 
             orders = [f"stay home on {words.day(key[1])}"]
         elif duty.moves[0].start < now:
             orders.insert(0, _next_steps(words, duty, max(minute, now)))
-        elif not orders:
-            hours = f"leave at {words.clock(duty.moves[0].start)}, home at {words.clock(duty.moves[-1].end)}"
-            orders.append(f"on {words.day(key[1])}, {hours}")
+        elif not orders or key not in before or before[key].moves[0].start != duty.moves[0].start:
+            leaves, back = words.moment(duty.moves[0].start), words.clock(duty.moves[-1].end)
+            orders.insert(0, f"leave {leaves}, home at {back}")
         calls.setdefault(key[0], Call(key[0], minute, [])).orders.extend(f"{sentence(o)}." for o in orders)
     return sorted(calls.values(), key=lambda call: (call.by, call.truck))
 

@@ -3,7 +3,6 @@
 Money has no fixed unit, so both thresholds are stated in truck time, at the fleet's mean hourly cost.
 """
 
-from math import sqrt
 from statistics import fmean
 from typing import NamedTuple
 
@@ -43,25 +42,26 @@ def recommend(recovery: Recovery) -> Recommendation:
 
 
 def material_options(recovery: Recovery) -> list[Option]:
-    """The most stable and the recommended option, then those that differ most from the rows so far."""
+    """The most stable, the recommended and about the cheapest, then those that best outline the front."""
     options, least = recovery.options, material_saving(recovery)
     rows = {1, recommend(recovery).option}
 
     def distance(option: Option) -> float:
         return min(abs(_saving(recovery.option(row), option)) for row in rows)
 
-    def appeal(option: Option) -> float:
-        """Of options that save about as much, prefer the one that a dispatcher would choose."""
-        before = recovery.option(max(row for row in rows if row < option.number))
-        return distance(option) / sqrt(option.figures.changes - before.figures.changes)
+    def area(option: Option) -> float:
+        """Its saving over the row above, for as many changes as lie before the row below."""
+        above = recovery.option(max(row for row in rows if row < option.number))
+        below = recovery.option(min((row for row in rows if row > option.number), default=len(options)))
+        return _saving(above, option) * (below.figures.changes - option.figures.changes)
 
-    if distance(options[-1]) >= least:
-        rows.add(next(option.number for option in options if _saving(option, options[-1]) <= least / 2))
+    about_cheapest = (option for option in options if _saving(option, options[-1]) <= least / 2)
+    rows.add(next((option.number for option in about_cheapest if distance(option) >= least), 1))
     while len(rows) < MOST_ROWS:
         candidates = [option for option in options if option.number not in rows and distance(option) >= least]
         if not candidates:
             break
-        rows.add(max(candidates, key=appeal).number)
+        rows.add(max(candidates, key=area).number)
     return [recovery.option(row) for row in sorted(rows)]
 
 

@@ -1,5 +1,7 @@
 """Terminal building blocks. Every piece of text goes through `plain` here."""
 
+import re
+
 from rich import box
 from rich.console import Console, RenderableType
 from rich.padding import Padding
@@ -12,15 +14,20 @@ GOOD, CAUTION, BAD, FAINT = "green", "yellow", "red", "dim"
 
 Cell = str | Text
 
+# rich breaks lines even at a no-break space, so a private character holds "180 t" together.
+_BEFORE_A_UNIT, _GLUE = re.compile(r"(?<=\d) (?=(?:t|h|min)\b)"), "\ue000"
+
 
 def text(content: str, style: str = "") -> Text:
-    return Text(plain(content), style)
+    """The style covers this content alone, not what is later added to it."""
+    return Text.assemble((plain(content), style))
 
 
 def paragraph(console: Console, content: Cell, style: str = "", indent: int = 0) -> None:
-    line = text(content, style) if isinstance(content, str) else content
+    line = text(content, style) if isinstance(content, str) else content.copy()
+    line.plain = _BEFORE_A_UNIT.sub(_GLUE, line.plain)
     for wrapped in line.wrap(console, max(console.width - indent, 10), overflow="fold"):
-        wrapped.rstrip()
+        wrapped.plain = wrapped.plain.replace(_GLUE, " ").rstrip()
         console.print(Text(" " * indent) + wrapped)
 
 

@@ -109,9 +109,11 @@ def _call_rows(
         (text("Mill", "bold"), "", f"{words.site_in_full(mill)} {notice}")
         for mill, notice in mills[:MOST_MILLS]
     ]
-    unlisted = {"more driver": len(calls) - MOST_DRIVERS, "more mill": len(mills) - MOST_MILLS}
-    if others := [counted(number, noun) for noun, number in unlisted.items() if number > 0]:
-        rows.append(("", "", text(f"Also {listed(others)}.", FAINT)))
+    others = [call.truck for call in calls[MOST_DRIVERS:]] + [
+        words.site(mill) for mill, _ in mills[MOST_MILLS:]
+    ]
+    if others:
+        rows.append(("", "", text(f"Also {listed(others, most=6)}.", FAINT)))
     return rows
 
 

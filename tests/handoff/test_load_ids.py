@@ -57,6 +57,7 @@ def test_a_load_keeps_its_id_on_another_day():
     (call,) = driver_calls(Wording(WEEK), first.timetable, second.timetable, now=0)
     assert call.orders == [
         "Stay home on Mon.",
+        "Leave Tue 08:30, home at 13:00.",
         "Add the Tue 09:15 pine, F02 to M02 (was on Mon).",
     ]
 

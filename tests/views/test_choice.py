@@ -58,6 +58,16 @@ def test_the_reason_claims_no_more_than_the_search_did(menu, reason):
     assert recommend(menu).reason == reason
 
 
+def test_the_row_for_the_cheapest_also_differs_materially_from_the_recommended_one():
+    menu = front((35, 10273), (67, 350), (76, 221), (142, 127))
+    assert [row.number for row in material_options(menu)] == [1, 2, 4]
+
+
+def test_the_last_free_row_goes_to_the_knee_not_to_a_near_twin():
+    points = (38, 13000), (43, 10300), (46, 9100), (47, 7400), (51, 4500), (56, 2250), (60, 1000), (78, 260)
+    assert [row.figures.changes for row in material_options(front(*points))] == [38, 43, 47, 51, 56, 60, 78]
+
+
 @settings(derandomize=True, max_examples=150, deadline=None)
 @given(st.lists(st.tuples(st.integers(1, 60), st.floats(0.02, 3000)), min_size=1, max_size=80))
 def test_rows_are_few_and_materially_different(steps):

@@ -18,7 +18,7 @@ def test_the_menu_gives_the_event_the_options_the_advice_and_the_calls(desk, ltr
         "1 8 1 0 1 0 70 +2,429 proven * 2 36 2 1 1 3 35 +538 0.13%",
         "* Option 2 is recommended. It costs 1,891 less than option 1 and delivers 35 t more",
         "T02 by Mon 11:30 Wait at F03 until 13:45, then drive home. "
-        "Drop the Mon 11:30 pine, F03 to M02. Add the Tue 07:45 pine, F02 to M01.",
+        "Drop the Mon 11:30 pine, F03 to M02. Leave Tue 07:00, home at 15:15. ... and 2 more.",
         "T03 by Tue 05:30 Take the Tue 04:45 pine to M02, not M01. "
         "On Tue, the spruce for M01 is 45 min later.",
         "ltrsp accept 2",

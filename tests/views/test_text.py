@@ -4,7 +4,7 @@ import pytest
 from rich.console import Console
 
 from ltrsp_ops.domain import amendments, events
-from ltrsp_ops.views import text
+from ltrsp_ops.views import layout, text
 from ltrsp_ops.views.instructions import print_instructions
 from ltrsp_ops.views.news import describe
 from ltrsp_ops.views.timeline import print_timeline
@@ -81,6 +81,19 @@ def test_sites_go_by_name_alone_only_if_all_names_are_short_and_distinct(second_
     ]
     words = text.Wording(week.model_copy(update={"sites": sites}))
     assert (words.site("B01"), words.site_in_full("B01")) == (brief, full)
+
+
+def test_a_style_does_not_spread_to_the_text_after_it():
+    screen = io.StringIO()
+    console = Console(file=screen, force_terminal=True, color_system="standard", _environ={})
+    layout.paragraph(console, layout.text("faint", "dim") + layout.text(" plain"))
+    assert screen.getvalue() == "\x1b[2mfaint\x1b[0m plain\n"
+
+
+def test_a_figure_stays_on_one_line_with_its_unit():
+    screen = io.StringIO()
+    layout.paragraph(Console(file=screen, width=12), "delivers 180 t more")
+    assert screen.getvalue() == "delivers\n180 t more\n"
 
 
 def test_control_codes_in_a_name_never_reach_the_terminal():

@@ -57,8 +57,8 @@ class FrontChart:
 
 
 def _round_ticks(low: float, high: float) -> list[float]:
-    """About five round numbers from `low` or under it to above `high`."""
+    """A few round numbers from `low` or under it to above `high`."""
     span = max(high - low, 1)
-    power = 10.0 ** math.floor(math.log10(span / 5))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= span / 5)
+    power = 10.0 ** math.floor(math.log10(span / 7))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= span / 7)
     return [step * n for n in range(math.floor(low / step), math.floor(high / step) + 2)]

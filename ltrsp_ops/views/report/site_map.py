@@ -17,6 +17,8 @@ KM_PER_DEGREE = 111.2
 LEAST_SPAN_KM = 60
 # Up to this many sites, all of them are named.
 FEW_SITES = 30
+# Up to this many disrupted roads are drawn wide, and kept in the frame.
+FEW_ROADS = 3
 
 Spot = tuple[float, float]
 
@@ -45,7 +47,8 @@ class SiteMap:
         limits = (*situation.closed_sites.items(), *situation.broken_loaders.items())
         self._disrupted = {site for site, windows in limits if any(w.end > situation.now for w in windows)}
         changed = {site for stroke in strokes if stroke.kind in ("more", "fewer") for site in stroke.link}
-        self._focus = changed | self._disrupted
+        blocked = [stroke.link for stroke in strokes if stroke.kind == "blocked"]
+        self._focus = changed.union(self._disrupted, *(blocked if len(blocked) <= FEW_ROADS else []))
         self.spots, pixels_per_km = _project(situation, self._focus)
         self.strokes = [stroke for stroke in strokes if set(stroke.link) <= self.spots.keys()]
         self.unplaced = len(situation.sites) - len(self.spots)
@@ -57,7 +60,7 @@ class SiteMap:
         """Where names would collide, the site that matters more keeps its own."""
         visible = [site for site, (x, y) in self.spots.items() if 0 <= x <= WIDTH and 0 <= y <= HEIGHT]
         markers, labelled = [], list[Spot]()
-        for site in sorted(visible, key=lambda site: (site not in self._disrupted, site not in self._focus)):
+        for site in sorted(visible, key=self._importance, reverse=True):
             (x, y), kind = self.spots[site], self._plan.situation.sites[site].kind
             wanted = site in self._focus or kind == "mill" or len(visible) <= FEW_SITES
             is_named = wanted and all(abs(x - a) > 28 or abs(y - b) > 11 for a, b in labelled)
@@ -66,6 +69,9 @@ class SiteMap:
             title = f"{self._plan.words.site_in_full(site)}, {kind}"
             markers.append(Marker((x, y), kind, title, site if is_named else "", site in self._disrupted))
         return markers[::-1]
+
+    def _importance(self, site: str) -> tuple[bool, bool, bool]:
+        return site in self._disrupted, site in self._focus, self._plan.situation.sites[site].kind != "base"
 
     def _strokes(self) -> Iterator[tuple[Link, str, float, str]]:
         """In the order of drawing, with the changes on top."""
@@ -81,7 +87,12 @@ class SiteMap:
             tuple(sorted(link)) for link, windows in roads if any(w.end > plan.situation.now for w in windows)
         }
         for a, b in sorted(blocked):
-            yield (a, b), "blocked", 7 if len(blocked) <= 3 else 1, f"{name(a)} to {name(b)}: closed or slow"
+            yield (
+                (a, b),
+                "blocked",
+                7 if len(blocked) <= FEW_ROADS else 1,
+                f"{name(a)} to {name(b)}: closed or slow",
+            )
         for link in sorted(link for link in was | now if was[link] != now[link]):
             title = f"{name(link[0])} to {name(link[1])}: {counted(now[link], 'load')}, was {was[link]}"
             yield link, "more" if now[link] > was[link] else "fewer", 2.5, title
