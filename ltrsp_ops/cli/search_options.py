@@ -1,9 +1,10 @@
 """Flags of the commands that search, and what happens on screen while they do."""
 
 import signal
+import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import fields
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ from ltrsp_ops.cli import STARTED
 from ltrsp_ops.errors import InputError
 
 if TYPE_CHECKING:
+    from ltrsp_ops.cli.plain_progress import PlainProgress
     from ltrsp_ops.desk.request import Request
     from ltrsp_ops.settings import RecoverySettings
     from ltrsp_ops.views.progress import Progress
@@ -60,11 +62,8 @@ def request_from(settings: "RecoverySettings", context: typer.Context) -> "Reque
 
 
 @contextmanager
-def searching(request: "Request") -> Iterator[tuple[threading.Event, "Progress"]]:
+def searching(request: "Request") -> Iterator[tuple[threading.Event, "Progress | PlainProgress"]]:
     """Shows progress. A first Ctrl-C ends the search and keeps what it has found; a second gives up."""
-    from ltrsp_ops.views.progress import Progress
-    from ltrsp_ops.views.text import open_console
-
     stop = threading.Event()
 
     def interrupt(*_: object) -> None:
@@ -73,9 +72,18 @@ def searching(request: "Request") -> Iterator[tuple[threading.Event, "Progress"]
 
     usual = signal.signal(signal.SIGINT, interrupt)
     try:
-        with Progress(
-            open_console(stderr=True), request.budget if request.work is None else None
-        ) as progress:
+        with _progress(request) as progress:
             yield stop, progress
     finally:
         signal.signal(signal.SIGINT, usual)
+
+
+def _progress(request: "Request") -> AbstractContextManager["Progress | PlainProgress"]:
+    if not sys.stderr.isatty():
+        from ltrsp_ops.cli.plain_progress import PlainProgress
+
+        return nullcontext(PlainProgress())
+    from ltrsp_ops.views.progress import Progress
+    from ltrsp_ops.views.text import open_console
+
+    return Progress(open_console(stderr=True), request.budget if request.work is None else None)

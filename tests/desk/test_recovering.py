@@ -149,7 +149,8 @@ class TestRepeatsAndBacklogs:
 
     def test_several_files_are_recorded_in_order_of_time(self, planned, ltrsp, event):
         outcome = ltrsp("recover", event("road-closure"), event("demand-up"), "--json")
-        assert (outcome.json["events"], outcome.stderr) == (["demand-up", "road-closure"], "")
+        assert outcome.json["events"] == ["demand-up", "road-closure"]
+        assert "counts as learnt" not in outcome.stderr
 
     def test_a_batch_keeps_its_good_events_and_names_the_bad(self, desk, event):
         files = [
@@ -223,3 +224,9 @@ def test_a_seed_with_counted_work_gives_the_same_menu_twice(planned, ltrsp, even
     line = "recover", event("washout"), "--work", 0.3, "--seed", 7, "--threads", 2, "--what-if", "--json"
     first, second = (ltrsp(*line).json["options"] for _ in range(2))
     assert first == second
+
+
+def test_a_log_hears_of_compiling_and_of_the_first_option(planned, ltrsp, event, monkeypatch):
+    monkeypatch.setattr("ltrsp_ops.search.front.prepare", lambda settings, budget, announce: announce())
+    log = ltrsp("recover", event("road-closure"), "--work", 0.1, "--json").stderr
+    assert log.index("compiling the engine") < log.index("Most stable option")
