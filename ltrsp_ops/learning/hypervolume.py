@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 # Dispatchers choose among the options this close to the most stable one.
 NEAR_CHANGES = 128
+WIDEST_GAP = 0.05
 
 
 class Box(NamedTuple):
@@ -22,6 +23,10 @@ class Box(NamedTuple):
     @property
     def height(self) -> float:
         return self.worst - self.floor
+
+    def trimmed(self, cheapest: float) -> "Box":
+        """A relaxation that ran out of time gives a floor far too low to measure savings by."""
+        return self._replace(floor=max(self.floor, cheapest * (1 - WIDEST_GAP)))
 
 
 def common_box(boxes: Iterable[Box]) -> Box:

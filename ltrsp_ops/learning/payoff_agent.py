@@ -34,9 +34,9 @@ class PayoffAgent:
 
     def explore(self, exploration: Exploration) -> None:
         worst = exploration.archive.front[0].total
-        box = Box(exploration.k_min, exploration.k_max, min(exploration.floor, worst - CENT), worst)
         while not exploration.budget.spent and len(self.decisions) < MOST_PROBES:
-            box = box._replace(k_min=exploration.k_min)  # it may still fall if it was not proven
+            floor, cheapest = exploration.floor, exploration.archive.front[-1].total
+            box = Box(exploration.k_min, exploration.k_max, floor, worst + CENT).trimmed(cheapest)
             moves = possible_moves(exploration)
             if not moves:
                 return
@@ -66,6 +66,6 @@ def _worth(exploration: Exploration, box: Box) -> float:
     archive = exploration.archive
     # Evenly spaced on a log scale, so the options nearest to k_min count most.
     distances = [0, *(2**power for power in range(1, NEAR_CHANGES.bit_length()))]
-    bounds = [archive.bound(min(box.k_min + distance, box.k_max)) for distance in distances]
+    bounds = [max(box.floor, archive.bound(min(box.k_min + distance, box.k_max))) for distance in distances]
     proof = (sum(bounds) / len(bounds) - box.floor) / box.height
     return front_score(((plan.changes, plan.total) for plan in archive.front), box) + PROOF_WEIGHT * proof

@@ -1,5 +1,6 @@
 """Plans the study's weeks, finds or trains its policies, and makes the runs that are missing."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from ltrsp_ops.learning.policy import Policy
@@ -7,7 +8,8 @@ from ltrsp_ops.learning.shelf import policy_files, read_policies, shipped_policy
 from ltrsp_ops.settings import TrainingSettings
 from ltrsp_ops.study.design import AGENTS, RULES, WEEKLY, Design, hold_conditions
 from ltrsp_ops.study.findings import Findings, find
-from ltrsp_ops.study.journal import append_run, read_runs
+from ltrsp_ops.study.floors import Floor, solve_floor
+from ltrsp_ops.study.journal import Line, append_to_journal, read_journal
 from ltrsp_ops.study.plots import plot_curves, plot_hypervolumes
 from ltrsp_ops.study.tables import write_tables
 from ltrsp_ops.study.trial import Run, Trial, run_trial
@@ -43,7 +45,7 @@ def run_study(
                 )
                 players[agent + WEEKLY] = curves[f"{agent} {size}"] = policy
             trials += _trials(design, size, standing, players)
-        findings = find(_make_runs(trials, folder / "runs.jsonl", workers, onlooker))
+        findings = find(_make_runs(trials, folder, workers, onlooker))
         write_tables(findings, folder)
         plot_hypervolumes(findings, folder / "hypervolume.png")
         plot_curves(curves, folder / "learning.png")
@@ -70,15 +72,22 @@ def _trials(design: Design, size: str, standing: Standing, players: Players) -> 
     ]
 
 
-def _make_runs(trials: list[Trial], journal: Path, workers: Workers, onlooker: Onlooker) -> list[Run]:
-    runs = read_runs(journal)
-    missing = [trial for trial in trials if trial.key not in runs]
-    kept = len(trials) - len(missing)
-    if kept:
-        onlooker.on_notice(f"{kept} of {len(trials)} runs were already made.")
-    onlooker.on_stage("running the study", kept, len(trials))
-    for done, run in enumerate(workers.run_all(run_trial, missing), start=kept + 1):
-        append_run(journal, run)
-        runs[run.key] = run
-        onlooker.on_stage("running the study", done, len(trials))
-    return [runs[trial.key] for trial in trials]
+def _make_runs(trials: list[Trial], folder: Path, workers: Workers, onlooker: Onlooker) -> list[Run]:
+    def complete(
+        name: str, kind: type[Line], tasks: dict[object, Trial], work: Callable[[Trial], Line]
+    ) -> dict[object, Line]:
+        journal = folder / f"{name}.jsonl"
+        lines = read_journal(journal, kind)
+        missing = [trial for key, trial in tasks.items() if key not in lines]
+        kept = len(tasks) - len(missing)
+        if kept:
+            onlooker.on_notice(f"{kept} of {len(tasks)} {name} were already made.")
+        for done, line in enumerate(workers.run_all(work, missing), start=kept + 1):
+            append_to_journal(journal, line)
+            lines[line.key] = line
+            onlooker.on_stage(name, done, len(tasks))
+        return lines
+
+    floors = complete("floors", Floor, {trial.key[:2]: trial for trial in trials}, solve_floor)
+    runs = complete("runs", Run, {trial.key: trial for trial in trials}, run_trial)
+    return [floors[trial.key[:2]].under(runs[trial.key]) for trial in trials]

@@ -43,6 +43,10 @@ class Episode:
     seed: int = 0
     training: bool = False
 
+    def problem(self) -> Problem:
+        situation, timetable, _ = self.standing
+        return recovery_problem(apply_event(situation, self.event, timetable), timetable)
+
 
 class Played(NamedTuple):
     problem: Problem
@@ -74,15 +78,13 @@ class _SearchClock(Clock, Watcher):
 
 
 def play(episode: Episode) -> Played:
-    _warm_up()
-    standing = episode.standing
-    situation = apply_event(standing.situation, episode.event, standing.timetable)
-    problem = recovery_problem(situation, standing.timetable)
+    warm_up()
+    problem = episode.problem()
     strategy: Strategy
     if isinstance(episode.strategy, str):
         strategy, decisions = named_strategy(episode.strategy), []
     else:
-        briefing = brief(episode.event, standing.total)
+        briefing = brief(episode.event, episode.standing.total)
         agent = episode.strategy.start(briefing, episode.seed, training=episode.training)
         strategy, decisions = agent, agent.decisions
     clock, settings = _SearchClock(), EngineSettings(threads=1, seed=episode.seed)
@@ -96,7 +98,7 @@ def run_episode(episode: Episode) -> Outcome:
     accepted = [point for point in front.points if point.changes <= anchor.changes + NEAR_CHANGES][-1]
     return Outcome(
         [(point.changes, point.total) for point in front.points],
-        box_of(front),
+        box_of(front).trimmed(front.points[-1].total),
         played.decisions,
         Standing(played.problem.situation, accepted.timetable, accepted.total),
     )
@@ -108,7 +110,7 @@ def box_of(front: Front) -> Box:
 
 
 def plan_afresh(week: Week, seconds: float) -> Standing:
-    _warm_up()
+    warm_up()
     return _plan(week, seconds)
 
 
@@ -119,9 +121,9 @@ def _plan(week: Week, seconds: float) -> Standing:
 
 
 @cache
-def _warm_up() -> None:
+def warm_up() -> None:
     """Load or compile the kernels, so that a process's first episode has as much time as the others."""
     standing = _plan(generate_week("tiny"), WARM_UP_SECONDS)
     [event] = generate_events(standing.situation.week, standing.timetable, count=1)
-    problem = recovery_problem(apply_event(standing.situation, event, standing.timetable), standing.timetable)
+    problem = Episode(standing, event, "grid", WARM_UP_SECONDS).problem()
     search_front(problem, named_strategy("grid"), EngineSettings(threads=1), Budget(WARM_UP_SECONDS))

@@ -25,5 +25,10 @@ def test_a_box_with_no_area(box):
     assert hypervolume([(4, 10)], box) == 0
 
 
+def test_a_floor_far_below_the_plans_is_trimmed():
+    assert Box(0, 9, 100, 1100).trimmed(1000).floor == 950
+    assert Box(0, 9, 980, 1100).trimmed(1000).floor == 980
+
+
 def test_the_common_box_takes_the_best_bound_and_the_dearest_anchor():
     assert common_box([Box(4, 90, 10, 50), Box(3, 90, 12, 48)]) == Box(3, 90, 12, 50)

@@ -46,11 +46,12 @@ def test_it_stops_when_it_expects_nothing_material():
 
 
 def test_without_proofs_its_rewards_add_up_to_the_score():
-    exploration, agent = anchored(EVEN_STEPS, proves=False), agent_with(times_probed=-1)
+    steps = {10: 1000, 30: 990, 100: 975, 300: 960}
+    exploration, agent = anchored(steps, proves=False), agent_with(times_probed=-1)
     agent.explore(exploration)
-    score = front_score(points_of(exploration), Box(10, 400, min(EVEN_STEPS.values()), 1000))
+    score = front_score(points_of(exploration), Box(10, 400, 960, 1000))
     assert score > 0.2
-    assert sum(decision.reward for decision in agent.decisions) == pytest.approx(score)
+    assert sum(decision.reward for decision in agent.decisions) == pytest.approx(score, rel=0.01)
 
 
 @pytest.mark.parametrize("agent", ["paper", "payoff"])

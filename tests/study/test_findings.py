@@ -4,7 +4,7 @@ pytest.importorskip("scipy")
 
 from ltrsp_ops.learning.hypervolume import Box
 from ltrsp_ops.study.findings import find
-from ltrsp_ops.study.journal import append_run, read_runs
+from ltrsp_ops.study.journal import append_to_journal, read_journal
 from ltrsp_ops.study.trial import Run
 
 
@@ -66,8 +66,8 @@ def test_an_event_whose_runs_differ_in_trouble_is_left_out():
 
 def test_a_line_cut_short_loses_only_its_own_run(tmp_path):
     path, runs = tmp_path / "runs.jsonl", [run(f"W{week}", "grid", 50) for week in range(3)]
-    append_run(path, runs[0])
-    append_run(path, runs[1])
+    append_to_journal(path, runs[0])
+    append_to_journal(path, runs[1])
     path.write_bytes(path.read_bytes()[:-9])
-    append_run(path, runs[2])
-    assert list(read_runs(path).values()) == [runs[0], runs[2]]
+    append_to_journal(path, runs[2])
+    assert list(read_journal(path, Run).values()) == [runs[0], runs[2]]
