@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from rich.console import Console
@@ -22,6 +23,8 @@ from ltrsp_ops.desk.recovering import find_menu, store_menu
 from ltrsp_ops.desk.reporting import Receipt, record_all, report
 from ltrsp_ops.desk.request import Request
 from ltrsp_ops.domain.history import Entry, Recovery
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.interface import prepare
 from ltrsp_ops.errors import InputError, LtrspError, StorageError
 from ltrsp_ops.exchange.event_reader import EventDraft, open_event
 from ltrsp_ops.service.auto_accept import apply_rule, hand_off_accepted
@@ -47,6 +50,12 @@ class Clerk:
         self._stop = stop
         self._request = Request.from_settings(desk.settings.recovery)
         self._refused: dict[Path, str] = {}
+
+    def warm_up(self) -> None:
+        """So that the first event does not wait for the compiler."""
+        announce = partial(log.info, "Compiling the engine for this machine, once. Events wait until then.")
+        with suppress(OSError):  # the first search tries again
+            prepare(self._request.engine_settings, Budget(), announce)
 
     def work(self) -> None:
         """One round. After a `StorageError`, the files that it touched wait for the next."""
@@ -121,7 +130,7 @@ class Clerk:
         for _ in range(MOST_SEARCHES):
             if not _lacks_menu(ledger, last_entry):
                 break
-            log.info("Recovering week %s from %s.", week, counted(len(ledger.pending), "event"))
+            log.info("Recovering week %s, with %s unanswered.", week, counted(len(ledger.pending), "event"))
             found = None if self._stop.is_set() else find_menu(self._desk, ledger, self._request, self._stop)
             if found is None or self._stop.is_set():
                 return None
@@ -134,7 +143,7 @@ class Clerk:
     def _publish(self, recovery: Recovery, event_ids: set[str]) -> None:
         if recovery.state != "accepted":
             try:
-                print_menu(self._console, recovery)
+                print_menu(self._console, recovery, name_week=len(self._desk.weeks()) > 1)
             except OSError as error:
                 log.warning("The menu could not be printed: %s.", error.strerror)
         recovery = apply_rule(self._desk, recovery)

@@ -36,6 +36,8 @@ def serve(desk: Desk, console: Console, once: bool) -> None:
         inbox = Inbox(folders, desk.settings.inbox.patience_seconds)
         clerk = Clerk(desk, inbox, console, stop)
         pause = desk.settings.inbox.poll_seconds
+        if not (once and inbox.is_empty()):
+            clerk.warm_up()
         if once:
             while not inbox.is_empty() and not stop.is_set():
                 clerk.work()

@@ -21,7 +21,7 @@ def work(home, *events, stop=None):
         write(home / "inbox", event)
     printed = io.StringIO()
     inbox = Inbox(Folders(home), patience_seconds=0)
-    clerk = Clerk(Desk(home, print), inbox, Console(file=printed), stop or threading.Event())
+    clerk = Clerk(Desk(home, print), inbox, Console(file=printed, width=120), stop or threading.Event())
     clerk.work()
     clerk.work()
     return printed.getvalue()
@@ -82,7 +82,8 @@ def test_each_event_goes_to_its_own_week(served, tiny, ltrsp, tmp_path):
         text = (tiny / name).read_text().replace("tiny-1", "next")
         write(tmp_path, text.replace("2027-01-11", "2027-01-18").replace("2027-01-12", "2027-01-19"), name)
     ltrsp("plan", tmp_path / "week.json", "--from", tmp_path / "plan.json")
-    work(served, order(1), order(2, at="2027-01-18T06:00"))
+    printed = work(served, order(1), order(2, at="2027-01-18T06:00"))
+    assert "--week tiny-1" in printed and "--week next" in printed
     assert (answer(served, "e1")["week"], answer(served, "e2")["week"]) == ("tiny-1", "next")
 
 
