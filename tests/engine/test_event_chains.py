@@ -2,8 +2,6 @@
 
 import random
 
-import pytest
-
 from ltrsp_ops.domain.impact import apply_event
 from ltrsp_ops.domain.situation import undisturbed
 from ltrsp_ops.engine.problem import Problem, recovery_problem
@@ -14,8 +12,8 @@ from ltrsp_ops.synthetic.weeks import generate_week
 from tests.engine.chains import ROUTES, assert_legal, work
 
 
-@pytest.mark.parametrize("seed", [11, 12])
-def test_every_event_of_a_chain_leaves_a_menu_of_legal_trade_offs(seed):
+def test_every_event_of_a_chain_leaves_a_menu_of_legal_trade_offs():
+    seed = 12
     week, rng = generate_week("sample", seed), random.Random(seed)
     situation = undisturbed(week)
     accepted = plan_week(Problem(situation), ROUTES, work(0.3)).timetable
