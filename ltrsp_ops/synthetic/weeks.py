@@ -5,10 +5,12 @@ from datetime import date, timedelta
 from random import Random
 
 from ltrsp_ops.domain.week import Demand, Supply, Truck, Week
+from ltrsp_ops.errors import InputError
 from ltrsp_ops.synthetic.region import Region, build_roads, lay_out_region, numbered, straight_km
 from ltrsp_ops.synthetic.sizes import Size, find_size
 
 FIRST_DAY = date(2027, 1, 11)
+YEARS = range(2000, 2100)
 PRODUCTS = ("spruce", "pine", "poplar", "birch")
 SUPPLY_OVER_DEMAND = 1.3
 ORDER_STEP_T = 10
@@ -27,6 +29,8 @@ def generate_week(
 ) -> Week:
     """The keyword options leave the sites, roads, supply and demand of a size and seed as they are."""
     name, dimensions = find_size(size)
+    if first_day.year not in YEARS:
+        raise InputError(f"A week cannot start on {first_day}. Choose a year from {YEARS[0]} to {YEARS[-1]}.")
     random = Random(f"week {tuple(dimensions)} {seed}")
     region = lay_out_region(dimensions, random)
     roads = build_roads(region, dimensions, random)

@@ -29,6 +29,7 @@ def test_events_follow_the_stored_week_and_the_settings(ltrsp, planned, tmp_path
     ("arguments", "remedy"),
     [
         (("week", "W0"), "W1 to W20"),
+        (("week", "--first-day", "9999-12-31"), "2000 to 2099"),
         (("events",), "ltrsp plan"),
         (("events", "--type", "road_closur"), "road_closure"),
         (("sample", "--plan-budget", "nan"), "--plan-budget"),
