@@ -10,6 +10,10 @@ from ltrsp_ops.domain.timetable import Timetable
 
 # Totals are shown to the cent, so a saving must be at least that to count.
 CENT = 0.01
+# A gap between plan and bound under this share of the total is not worth a dispatcher's wait.
+MATERIAL_GAP = 4.5e-4
+# The options that a dispatcher is likeliest to choose, and so most wants proven, lie this near k_min.
+NEAR_CHANGES = 32
 
 
 class Trouble(NamedTuple):
@@ -79,6 +83,12 @@ class Archive:
             if radius <= reach
         )
         return min(max(0.0, max(proven, default=0.0)), self.envelope(radius))
+
+    def material_gap(self, radius: float) -> float:
+        """How much may still be saved within `radius`; 0 where that is too little to wait for."""
+        total = self.envelope(radius)
+        gap = total - self.bound(radius)
+        return gap if gap > max(MATERIAL_GAP * total, CENT) else 0.0
 
     def is_proven(self, radius: float) -> bool:
         return self.envelope(radius) - self.bound(radius) <= CENT

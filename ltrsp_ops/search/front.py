@@ -15,6 +15,7 @@ from ltrsp_ops.search.thinning import thin
 FLOOR_SHARE = 0.1
 # For the cheapest of the plans with the fewest changes; a strategy may come back to it.
 ANCHOR_SECONDS = 0.5
+COMPILING = "compiling the engine for this machine (once, about a minute)"
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def plan_week(
 
 
 def _open(problem: Problem, settings: EngineSettings, budget: Budget, watcher: Watcher, stage: str) -> Engine:
-    prepare(settings, budget, lambda: watcher.on_stage("compiling the engine for this machine (once, about a minute)"))
+    prepare(settings, budget, lambda: watcher.on_stage(COMPILING))
     watcher.on_stage(stage)
     return open_engine(problem, settings)
 

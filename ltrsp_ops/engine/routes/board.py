@@ -37,7 +37,7 @@ class Board:
         )
         self.settled = history.settled_figures(problem, grid)
         closed = problem.reference.keys() - set(self.truck_days)
-        self.settled[layout.CHANGES] += sum(len(coming_moves(problem, truck_day)) for truck_day in closed)
+        self.settled[layout.CHANGES] += sum(len({*coming_moves(problem, truck_day)}) for truck_day in closed)
         room, owed = history.stock_left(problem, grid)
         loaders = history.loaders_left(problem, grid)
         penalties = [problem.situation.demand[stock].penalty_per_t for stock in grid.demands]

@@ -1,11 +1,12 @@
 """The routes engine: it keeps a tree for each radius, and puts every core to work on the one probed."""
 
 import math
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 from ltrsp_ops.domain.timetable import Timetable
-from ltrsp_ops.engine.archive import Archive
+from ltrsp_ops.engine.archive import NEAR_CHANGES, Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
@@ -19,8 +20,8 @@ from ltrsp_ops.engine.routes.radius import Radius
 from ltrsp_ops.engine.routes.stability import Stability
 from ltrsp_ops.engine.routes.worker import Worker
 
-# While one thread works out the floor, the others start on the radius this far past k_min.
-HEAD_START_CHANGES = 32
+# A side job may have had this much more time than the radius that was asked for.
+SIDE_JOB_LEAD_SECONDS = 0.5
 # A weekly plan is searched in this many rounds, so that an unfinished root still guides the early ones.
 WEEK_ROUNDS = 2
 HELP_AFTER_SECONDS = 0.02
@@ -42,6 +43,7 @@ class RoutesEngine:
         self._stability = Stability(board, self.archive, self._workers[0].relaxation())
         self._radii: dict[float, Radius] = {}
         self._experience = Experience()
+        self._lock = threading.RLock()
 
     def most_stable(self, budget: Budget) -> bool:
         proven = self._stability.settle(budget)
@@ -50,27 +52,15 @@ class RoutesEngine:
 
     def floor(self, k_max: int, budget: Budget) -> None:
         widest = self._radius(k_max)
-        near = self._radius(min(k_max, self.archive.front[0].changes + HEAD_START_CHANGES))
-
-        def lead(worker: Worker) -> None:
-            worker.prove(widest, budget, nodes=1)
-
-        def help_out(worker: Worker, while_leading: Budget) -> None:
-            if near is not widest:
-                worker.work(near, while_leading, leads=worker is self._workers[1])
-
-        self._together(lead, help_out, budget)
+        self._together(widest, lambda worker: worker.prove(widest, budget, nodes=1), budget)
         widest.publish_bounds()
-        near.publish_bounds()
 
     def probe(self, radius: float, budget: Budget) -> float:
         target = self._radius(radius)
-        self._together(
-            lambda worker: worker.work(target, budget, leads=True),
-            lambda worker, while_leading: worker.work(target, while_leading, leads=False),
-            budget,
-        )
-        target.publish_bounds()
+        target.reopen()
+        if not self.archive.is_proven(radius):
+            self._together(target, lambda worker: worker.work(target, budget), budget)
+            target.publish_bounds()
         return target.tree.root.slope
 
     def plan_week(self, budget: Budget) -> None:
@@ -81,31 +71,52 @@ class RoutesEngine:
             self.probe(math.inf, budget.share(1 / rounds_left))
 
     def _radius(self, changes: float) -> Radius:
-        if changes not in self._radii:
-            trouble = Goal(layout.COST, tuple(self._stability.caps))
-            self._radii[changes] = Radius(self._board, self.archive, changes, trouble, self._experience)
-        return self._radii[changes]
+        with self._lock:
+            if changes not in self._radii:
+                trouble = Goal(layout.COST, tuple(self._stability.caps))
+                self._radii[changes] = Radius(self._board, self.archive, changes, trouble, self._experience)
+            return self._radii[changes]
 
-    def _together(
-        self, lead: Callable[[Worker], None], help_out: Callable[[Worker, Budget], None], budget: Budget
-    ) -> None:
+    def _together(self, target: Radius, lead: Callable[[Worker], None], budget: Budget) -> None:
         """Run the first worker on this thread, and the others beside it for as long as it takes."""
         first, *others = self._workers
         if not others or budget.clock.counting:  # threads would make counted work unrepeatable
             lead(first)
             return
-        while_leading = Budget(budget.deadline, budget.clock)
+        while_leading, taken = Budget(budget.deadline, budget.clock), {target.changes}
 
-        def join_in(worker: Worker) -> None:
+        def help_out(worker: Worker) -> None:
             # An easy probe is over by then, and gives the same plan every time.
-            if not while_leading.stop.wait(HELP_AFTER_SECONDS):
-                help_out(worker, while_leading)
+            while_leading.stop.wait(HELP_AFTER_SECONDS)
+            while not while_leading.spent and not target.is_settled:
+                worker.work(self._side_job(target, taken) or target, while_leading)
 
         with ThreadPoolExecutor(len(others)) as threads:
-            helpers = [threads.submit(join_in, worker) for worker in others]
+            helpers = [threads.submit(help_out, worker) for worker in others]
             try:
                 lead(first)
             finally:
                 while_leading.stop.set()
         for helper in helpers:
             helper.result()
+
+    def _side_job(self, target: Radius, taken: set[float]) -> Radius | None:
+        """An unproven option near k_min, if the target needs no help yet. One thread to a tree wastes least."""
+        front = self.archive.front
+        if target.changes == front[0].changes or not math.isfinite(target.changes):
+            return None
+        near = {plan.changes for plan in front if plan.changes <= front[0].changes + NEAR_CHANGES}
+        near.add(
+            min(front[0].changes + NEAR_CHANGES, max(self._board.problem.reference_moves, front[0].changes))
+        )
+        with self._lock:
+            waiting = [
+                self._radius(changes)
+                for changes in sorted(near - taken)
+                if self.archive.material_gap(changes)
+            ]
+            job = min(waiting, key=lambda radius: radius.seconds, default=None)
+            if job is None or job.seconds > target.seconds + SIDE_JOB_LEAD_SECONDS:
+                return None
+            taken.add(job.changes)
+            return job

@@ -1,6 +1,6 @@
 """What the past has settled: its cost, changes and trouble, and the stock and loaders that it used."""
 
-from collections import Counter
+from collections import defaultdict
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def settled_figures(problem: Problem, grid: Grid) -> Array:
 def stock_left(problem: Problem, grid: Grid) -> tuple[Array, Array]:
     """By stock: the most that may still be moved, and the tonnes still owed."""
     situation = problem.situation
-    moved: dict[tuple[str, str | None], float] = Counter()
+    moved: dict[tuple[str, str | None], float] = defaultdict(float)
     for (truck, _), duty in problem.past.items():
         for move in duty.moves:
             if move.do in ("load", "unload"):

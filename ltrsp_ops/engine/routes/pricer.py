@@ -8,6 +8,7 @@ from ltrsp_ops.engine.routes.board import Board
 from ltrsp_ops.engine.routes.kernels import pricing
 from ltrsp_ops.engine.routes.kernels.layout import Array, Tallies
 from ltrsp_ops.engine.routes.kernels.outlook import OUTLOOK
+from ltrsp_ops.engine.routes.kernels.sweep import Labels, Prices
 
 NO_TALLIES = Tallies(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros((0, 1)))
 NO_VISITS = np.zeros((0, 4), np.int32)
@@ -20,7 +21,7 @@ class Pricer:
         net, width = board.net, board.grid.width
         layers = int(net.shifts["loads_left"].max(initial=0)) + 1
         shape = width, (2 * layers) << (len(net.nodes) - 1).bit_length()
-        self._labels = pricing.Labels(
+        self._labels = Labels(
             value=np.full(shape, math.inf),
             came_from=np.zeros(shape, np.int32),
             left_at=np.zeros(shape, np.int16),
@@ -41,7 +42,7 @@ class Pricer:
     def cheapest(
         self,
         shifts: Array,
-        prices: pricing.Prices,
+        prices: Prices,
         cutoffs: Array | None = None,
         tallies: Tallies = NO_TALLIES,
     ) -> tuple[Array, Array]:
@@ -57,5 +58,5 @@ class Pricer:
         return states * SECONDS_PER_STATE
 
 
-def plain_prices(figures: Array, resources: Array) -> pricing.Prices:
-    return pricing.Prices(figures, resources, np.zeros(0), NO_VISITS)
+def plain_prices(figures: Array, resources: Array) -> Prices:
+    return Prices(figures, resources, np.zeros(0), NO_VISITS)

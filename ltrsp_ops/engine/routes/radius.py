@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ltrsp_ops.engine.archive import CENT, Archive
+from ltrsp_ops.engine.archive import CENT, MATERIAL_GAP, Archive
 from ltrsp_ops.engine.routes.board import Board, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.layout import Array
@@ -36,7 +36,12 @@ class Radius:
         )
         self.hint: Hint | None = None
         self.used_hint: Hint | None = None
-        self.proof_seconds = self.search_seconds = 0.0
+        self._wants_proof = False
+        self.root_seconds = self.proof_seconds = self.search_seconds = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return self.root_seconds + self.proof_seconds + self.search_seconds
 
     @property
     def best(self) -> RoutePlan:
@@ -46,7 +51,13 @@ class Radius:
 
     @property
     def is_settled(self) -> bool:
-        return self.tree.bound == math.inf or self._archive.is_proven(self.changes)
+        """Whether the work now under way here can stop."""
+        bound, total = self.tree.bound + float(self._settled[layout.COST]), self.best.total
+        return total - bound <= (CENT if self._wants_proof else MATERIAL_GAP * total)
+
+    def reopen(self) -> None:
+        """Work stops once the gap is immaterial; to ask again after that is to ask for the last cent."""
+        self._wants_proof = not self._archive.material_gap(self.changes)
 
     def publish_bounds(self) -> None:
         cost, root = float(self._settled[layout.COST]), self.tree.root

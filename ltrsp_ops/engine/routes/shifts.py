@@ -1,4 +1,4 @@
-"""The truck-days that can still change: where each starts from, its limits, and what the reference has it do."""
+"""The truck-days that can still change: where each starts from, its limits, and its reference."""
 
 import math
 from itertools import pairwise
@@ -27,7 +27,7 @@ class Shifts:
         shape = len(self.truck_days), grid.width
         self.records = np.zeros(len(self.truck_days), layout.SHIFT)
         self.free_until = np.full(shape, grid.width - 1, np.int32)
-        self.planned = np.full(shape, NOWHERE, layout.MOVE)
+        self.planned = np.full((*shape, _most_moves_at_once(problem)), NOWHERE, layout.MOVE)
         self.planned_path = np.full(shape, NOWHERE, np.int32)
         self.in_plan = np.zeros((len(self.truck_days), len(grid.places)), bool)
         self.depots: list[tuple[int, int]] = []
@@ -43,8 +43,7 @@ class Shifts:
         problem = self._problem
         if done := problem.past.get((truck, day)):
             return history.is_under_way(problem, done)
-        has_time = self._grid.slot_from(day, problem.situation.now) < self._grid.day_slots
-        return has_time
+        return self._grid.slot_from(day, problem.situation.now) < self._grid.day_slots
 
     def _limits(self, name: str, day: int) -> dict[str, float]:
         situation, slot = self._problem.situation, self._grid.slot
@@ -114,15 +113,16 @@ class Shifts:
         """Note each planned move that a route could repeat, and the path that they form, if they form one."""
         grid, (_, day) = self._grid, self.truck_days[index]
         moves = coming_moves(self._problem, self.truck_days[index])
-        steps = []
-        for move in moves:
+        steps: list[tuple[int, int, int, int]] = []
+        for move in dict.fromkeys(moves):
             tail, head = (grid.node_of.get(place) for place in _ends(move))
             start, end = grid.slot_from(day, move.start), grid.slot_from(day, move.end)
             on_grid = (
                 start < end < grid.width and (grid.minutes[day, start], grid.minutes[day, end]) == move[3:5]
             )
             if on_grid and tail is not None and head is not None and self._is_a_move(move):
-                self.planned[index, start] = tail, head, end
+                layer = sum(step[0] == start for step in steps)
+                self.planned[index, start, layer] = tail, head, end
                 self.in_plan[index, tail] = self.in_plan[index, head] = True
                 steps.append((start, tail, end, head))
         first = last = NOWHERE
@@ -131,7 +131,7 @@ class Shifts:
             self.planned_path[index, first] = steps[0][1] if steps else start_node
             for _, _, end, head in steps:
                 self.planned_path[index, end] = head
-        return {"planned_moves": len(moves), "planned_first": first, "planned_last": last}
+        return {"planned_moves": len(set(moves)), "planned_first": first, "planned_last": last}
 
     def _is_a_move(self, move: Move) -> bool:
         kind = self._problem.situation.sites[move.to].kind
@@ -160,6 +160,11 @@ class Shifts:
 def coming_moves(problem: Problem, truck_day: TruckDay) -> tuple[Move, ...]:
     duty = problem.reference.get(truck_day)
     return tuple(move for move in duty.moves if move.start >= problem.situation.now) if duty else ()
+
+
+def _most_moves_at_once(problem: Problem) -> int:
+    duties = problem.reference.values()
+    return 1 + max((len(duty.moves) - len({move.start for move in duty.moves}) for duty in duties), default=0)
 
 
 def _ends(move: Move) -> tuple[Place, Place]:

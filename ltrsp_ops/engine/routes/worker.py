@@ -47,10 +47,9 @@ class Worker:
             self._relaxations[far] = Relaxation(self._board, self._settings, self._archive.offer)
         return self._relaxations[far]
 
-    def work(self, radius: Radius, budget: Budget, *, leads: bool) -> None:
-        """Of the workers on a radius, the one that leads solves its root."""
+    def work(self, radius: Radius, budget: Budget) -> None:
         share = NEAR_PROOF_SHARE if radius.beyond_k_min <= PROVABLE_CHANGES else FAR_PROOF_SHARE
-        if leads and not radius.tree.nodes_solved:
+        if not radius.tree.nodes_solved and radius.tree.has_open_nodes:
             self.prove(radius, budget.share(ROOT_SHARE), nodes=1)
         while not (budget.spent or radius.is_settled):
             is_due = radius.proof_seconds <= share * (radius.proof_seconds + radius.search_seconds)
@@ -58,6 +57,7 @@ class Worker:
                 self.prove(radius, budget, NODES_PER_TURN)
             else:
                 self.search(radius, budget)
+        radius.publish_bounds()
 
     def prove(self, radius: Radius, budget: Budget, nodes: int) -> None:
         began, tree = budget.clock.now(), radius.tree
@@ -68,10 +68,12 @@ class Worker:
             radius.hint = Hint(mix, *relaxation.guidance())
 
         at_root = not tree.nodes_solved
-        tree.grow(relaxation, budget, pass_on, nodes)
+        tree.grow(relaxation, budget, pass_on, nodes, lambda: radius.is_settled)
         if not tree.nodes_solved and relaxation.latest:
             pass_on(relaxation.latest)
-        if not at_root:
+        if at_root:
+            radius.root_seconds += budget.clock.now() - began
+        else:
             radius.proof_seconds += budget.clock.now() - began
 
     def search(self, radius: Radius, budget: Budget) -> None:

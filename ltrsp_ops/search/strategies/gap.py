@@ -1,19 +1,16 @@
 """Probe where the most may still be gained for the time spent there.
 
-Candidates are a ladder of radii that doubles away from k_min, and the options near k_min, which the dispatcher
-is likeliest to choose and so most wants proven. The next probe is the candidate with the highest
-weight * sqrt(envelope - bound) / (seconds already spent there + one probe).
+Candidates are a ladder of radii that doubles away from k_min, and the options near k_min. The next probe is
+the candidate with the highest weight * sqrt(envelope - bound) / (seconds spent there + one probe).
 """
 
 import math
 from collections import defaultdict
 
+from ltrsp_ops.engine.archive import NEAR_CHANGES
 from ltrsp_ops.search.exploration import Exploration
 
-NEAR_CHANGES = 32
 FIRST_RUNG = 8
-# A gap under this share of the total is not worth a dispatcher's wait.
-MATERIAL_GAP = 4e-4
 PROBES_PER_BUDGET = 40
 LONGEST_PROBE_SECONDS = 2.0
 
@@ -33,9 +30,7 @@ def widest_gap(exploration: Exploration, probe_seconds: float) -> int | None:
         spent[probe.radius] += max(probe.seconds, probe_seconds)
     scores = {}
     for radius in _candidates(exploration):
-        total = archive.envelope(radius)
-        gap = total - archive.bound(radius)
-        if gap > MATERIAL_GAP * total and not archive.is_proven(radius):
+        if gap := archive.material_gap(radius):
             weight = 1 / math.sqrt(1 + (radius - exploration.k_min) / NEAR_CHANGES)
             scores[radius] = weight * math.sqrt(gap) / (spent[radius] + probe_seconds)
     return max(scores, key=scores.__getitem__, default=None)

@@ -56,9 +56,27 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, _compiled_once(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small function into each kernel that calls it."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(
+        Function, _compiled_once(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    )
+
+
+def _compiled_once(dispatcher: Any) -> Any:
+    """Widen whole-number arguments: numba would compile again for each width and each constant passed."""
+    if numba.config.DISABLE_JIT:
+        return dispatcher
+    usual = dispatcher.get_call_template
+
+    def widened(arguments: Any, keywords: Any) -> Any:
+        plain = [numba.types.unliteral(argument) for argument in arguments]
+        return usual(
+            tuple(numba.int64 if isinstance(kind, numba.types.Integer) else kind for kind in plain), keywords
+        )
+
+    dispatcher.get_call_template = widened
+    return dispatcher

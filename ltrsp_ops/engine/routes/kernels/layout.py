@@ -1,7 +1,7 @@
 """The arrays that kernels read.
 
 A **shift** is a truck-day that can still change. A **node** is a place and a cargo: first every site (empty),
-then every stock (a block or mill with one product on board). A **path** is a shift's coming moves, as the node
+then every stock (a block or mill with one product on board). A **path** is a shift's coming moves: the node
 that the truck is at on each slot boundary, or NOWHERE while it is between nodes or off duty.
 A **resource** is anything that routes share: a stock, a loader in one slot, or a slot of a driver's rest.
 A **counter** is something that a route does a whole number of times: serve a stock, work, or change.
@@ -86,7 +86,7 @@ class Network(NamedTuple):
     penalty: Array  # [stock]
     shifts: Array
     free_until: Array  # [shift, slot]: the latest end of a move starting then, given the truck's holds
-    planned: Array  # [shift, slot]: the reference's MOVE starting then
+    planned: Array  # [shift, slot, :]: the reference's MOVEs starting then; one, unless it needs repair
     planned_path: Array  # [shift, slot]
     in_plan: Array  # [shift, node]: whether a planned move starts or ends there
     depots: Array

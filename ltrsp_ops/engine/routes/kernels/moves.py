@@ -28,12 +28,6 @@ def drive_slots(net: Network, day: int, link: int, slot: int) -> int:
 
 
 @inlined
-def drive_cost(net: Network, shift: Any, tail: int, km: float) -> float:
-    rate: float = shift["loaded_per_km"] if tail >= net.sites else shift["empty_per_km"]
-    return rate * km
-
-
-@inlined
 def loader_resource(net: Network, day: int, site: int, slot: int) -> int:
     resource: int = net.stocks + site * net.loader_slots + net.loader_slot[day, slot]
     return resource
@@ -61,8 +55,11 @@ def same_truck(net: Network, index: int, other: int) -> bool:
 
 @inlined
 def is_planned(net: Network, index: int, slot: int, tail: int, head: int, end: int) -> bool:
-    move = net.planned[index, slot]
-    return bool(move["tail"] == tail and move["head"] == head and move["end"] == end)
+    found = False
+    for layer in range(net.planned.shape[2]):
+        move = net.planned[index, slot, layer]
+        found |= move["tail"] == tail and move["head"] == head and move["end"] == end
+    return found
 
 
 @inlined
@@ -92,7 +89,8 @@ def measure(net: Network, index: int, path: Array, figures: Array) -> None:
             changes += -1 if is_planned(net, index, start, tail, head, slot) else 1
             origin, destination = net.nodes[tail]["site"], net.nodes[head]["site"]
             if origin != destination:
-                cost += drive_cost(net, shift, tail, net.link_km[net.link_of[origin, destination]])
+                per_km = shift["loaded_per_km"] if tail >= net.sites else shift["empty_per_km"]
+                cost += per_km * net.link_km[net.link_of[origin, destination]]
                 idle_calls += is_idle_call(net, shift, tail)
         tail, start = head, slot
     stranded = tail != NOWHERE and net.nodes[tail]["kind"] != BASE

@@ -77,7 +77,7 @@ def _improve(
     per_km = figures[COST] * (shift["loaded_per_km"] if tail >= net.sites else shift["empty_per_km"])
     credit = 2 * change * net.in_plan[index, tail]
     fresh, kept, slots = cell["fresh"], cell["kept"], cell["slots"]
-    if kind == EMPTY_AT_MILL or kind == LOADED_AT_BLOCK:
+    if kind in (EMPTY_AT_MILL, LOADED_AT_BLOCK):
         only_home = loads == 0 and kind == EMPTY_AT_MILL and shift["start_node"] == NOWHERE
         layer, in_plan = outlook[loads], net.in_plan[index]
         for arc in net.arcs[first:end]:
@@ -117,11 +117,12 @@ def _lesser(one: float, other: float) -> float:
 
 @inlined
 def count_credits(net: Network, index: int, change: float, credits: Array) -> None:
-    """From each slot on, the most to be gained by keeping planned moves: all of them, and those `kept` leaves out."""
+    """From each slot on, the most that keeping planned moves can gain: all, and those not in `kept`."""
     every, loose = 0.0, 0.0
     for slot in range(len(credits) - 1, -1, -1):
-        move = net.planned[index, slot]
-        if move["tail"] != NOWHERE:
+        for move in net.planned[index, slot]:
+            if move["tail"] == NOWHERE:
+                break
             tail, head = net.nodes[move["tail"]], net.nodes[move["head"]]
             idle = (
                 tail["site"] != head["site"]

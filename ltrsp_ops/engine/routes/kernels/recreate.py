@@ -138,7 +138,7 @@ def _leg(net: Network, origin: int, destination: int) -> tuple[int, float]:
 def _best_place(
     net: Network, draft: Draft, guide: Guide, nearby: int, index: int, demand: int, change_price: float
 ) -> tuple[float, int, int, int]:
-    """A hopeful estimate of what one more load adds to a route, with its base, place in the route and supply."""
+    """A hopeful estimate of what one more load adds to a route, with its base, place and supply."""
     shift, route, in_plan = net.shifts[index], draft.routes[index], net.in_plan[index]
     mill, count, start = stock_site(net, demand), route["loads"], shift["start_node"]
     room = min(route["last_slot"] - shift["first_slot"], shift["longest"]) - route["busy_slots"]

@@ -106,7 +106,7 @@ def _km(net: Network, stock: int, other: int) -> float:
 
 @inlined
 def _nearest_load(net: Network, draft: Draft, index: int, supply: int, demand: int) -> tuple[int, float]:
-    """Roads between two blocks or two mills are seldom listed, so nearness is measured across, block to mill."""
+    """Roads between two blocks or two mills are seldom listed, so nearness is measured block to mill."""
     nearest, least = 0, math.inf
     for place in range(draft.routes[index]["loads"]):
         load = draft.loads[index, place]

@@ -20,7 +20,7 @@ NO_ROAD = 10_000
 
 @inner
 def time_loads(net: Network, draft: Draft, index: int, base: int, count: int, change_price: float) -> bool:
-    """Turn the first `count` trial loads into the trial path of a shift that is booked out; false if none fits."""
+    """Turn `count` trial loads into the trial path of a shift that is booked out; false if none fits."""
     shift, chain, timing = net.shifts[index], draft.chain, draft.timing
     under_way = shift["start_node"] != NOWHERE
     draft.trial_path[:] = NOWHERE
@@ -33,7 +33,7 @@ def time_loads(net: Network, draft: Draft, index: int, base: int, count: int, ch
     first, last = _rested_window(net, draft, index)
     if slots_needed > min(last - first, shift["longest"]):
         return False
-    # Each place can only be reached in a window as wide as the route's slack, so cells count from its opening.
+    # Each place is reached in a window as wide as the route's slack, so cells count from its opening.
     slack, opening = last - first - slots_needed, first
     for late in range(slack + 1):
         cell = timing[0, late]

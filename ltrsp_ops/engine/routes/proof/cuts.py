@@ -24,10 +24,12 @@ class Cuts:
         loads = self._board.count(shifts, paths, weights, self.payload_of_shift[shifts], len(self.payloads))
         divisors = np.zeros(net.stocks)
         columns.best_divisors(net, self.payloads, loads, divisors)
-        return [self._cut(stock, float(divisors[stock])) for stock in np.flatnonzero(divisors).tolist()]
+        return [
+            self.rounding_cut(stock, float(divisors[stock])) for stock in np.flatnonzero(divisors).tolist()
+        ]
 
-    def _cut(self, stock: int, divisor: float) -> Limit:
-        """Mixed-integer rounding of the ceiling over `divisor`, or of the tonnes owed where it is negative."""
+    def rounding_cut(self, stock: int, divisor: float) -> Limit:
+        """Mixed-integer rounding of the ceiling over `divisor`, or of the tonnes owed if it is negative."""
         net = self._board.net
         limit = (net.capacity[stock] + TONNE_SLACK if divisor > 0 else net.need[stock]) / divisor
         fraction = limit - math.floor(limit)

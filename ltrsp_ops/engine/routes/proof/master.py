@@ -16,7 +16,7 @@ from ltrsp_ops.engine.routes.board import Board
 from ltrsp_ops.engine.routes.kernels import columns as kernels
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.layout import FIGURES, NOWHERE, Array, Tallies
-from ltrsp_ops.engine.routes.kernels.pricing import Prices
+from ltrsp_ops.engine.routes.kernels.sweep import Prices
 from ltrsp_ops.engine.routes.pricer import NO_TALLIES
 from ltrsp_ops.engine.routes.proof.rules import Goal, Keep, Limit, Rule, Tally, Visit
 from ltrsp_ops.engine.solvers import Outcome, Sparse, open_model

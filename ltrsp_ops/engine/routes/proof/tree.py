@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+import os
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,10 +12,9 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.layout import Array
 from ltrsp_ops.engine.routes.proof.branching import Experience, Split
-from ltrsp_ops.engine.routes.proof.relaxation import Relaxation, Relaxed
 from ltrsp_ops.engine.routes.proof.mix import Mix
+from ltrsp_ops.engine.routes.proof.relaxation import Relaxation, Relaxed
 from ltrsp_ops.engine.routes.proof.rules import Goal, Rule
-import os
 
 TRIALS_PER_NODE = int(os.environ.get("TR", 4))
 RELIABLE = int(os.environ.get("REL", 1))
@@ -66,13 +66,14 @@ class Tree:
         budget: Budget,
         on_mix: Callable[[Mix], object] = lambda _: None,
         nodes: float = math.inf,
+        is_enough: Callable[[], bool] = lambda: False,
     ) -> None:
         node, solved = None, 0
         try:
             # A dive that has begun runs on past `nodes`, since it is near the last basis and may end in a plan.
             while (
                 (solved < nodes or (node and nodes > 1))
-                and not budget.spent
+                and not (budget.spent or (solved and is_enough()))
                 and (node := node or self._take())
             ):
                 children = self._process(node, relaxation, budget, on_mix)
