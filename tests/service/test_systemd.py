@@ -11,6 +11,7 @@ import pytest
 
 import ltrsp_ops
 from ltrsp_ops.engine.routes.kernels.compiled import CACHE_FOLDER
+from ltrsp_ops.engine.routes.warm_up import compile_kernels
 from tests.service.processes import answer, configure, names, order, plan_for_tomorrow, write
 
 SOURCE = Path(__file__).parents[2] / "systemd"
@@ -30,7 +31,8 @@ def installed(home, tmp_path):
     places |= dict.fromkeys(("%C/ltrsp", "/var/cache/ltrsp"), tmp_path / "cache")
     for path in folder.iterdir():
         path.write_text(re.sub("|".join(places), lambda old: str(places[old[0]]), path.read_text()))
-    # A head start only: whatever is not compiled yet gets compiled inside the unit.
+    # Compiling afresh inside each unit would take minutes.
+    compile_kernels(announce=print)
     shutil.copytree(CACHE_FOLDER, tmp_path / "cache" / "numba" / CACHE_FOLDER.name)
     return folder
 
@@ -53,7 +55,14 @@ def run_unit(installed, own_mounts, start, tmp_path):
             "--",
             dict(settings)["WorkingDirectory"],
         ]
-        bare = ["env", "-i", "PATH=/usr/bin:/bin", f"HOME={nowhere}", *variables]
+        bare = [
+            "env",
+            "-i",
+            "PATH=/usr/bin:/bin",
+            f"HOME={nowhere}",
+            f"PYTHONPATH={frozen[0].parent}",
+            *variables,
+        ]
         return start(under=[*confined, *bare], program=program or shlex.split(dict(settings)[key]))
 
     return run
