@@ -70,7 +70,7 @@ class Exploration:
         return self.archive.bound(self.k_max)
 
     def probe(self, radius: int, *, seconds: float | None = None, again: bool = False) -> Probe:
-        """Solve one radius. One already tried is answered from the cache, unless `again` asks for more work."""
+        """Solve one radius. One already tried comes from the cache, unless `again` asks for more work."""
         radius = min(max(radius, self.k_min), self.k_max)
         if not again and any(probe.radius == radius for probe in self.probes):
             probe = Probe(radius, 0.0, 0.0, 0, 0.0, cached=True)
@@ -92,7 +92,7 @@ class Exploration:
         return sorted(active, key=lambda gap: -gap.drop)
 
     def unproven_intervals(self) -> list[Interval]:
-        """Flat gaps that stay open because the larger radius was not solved to proof; `drop` is what may hide."""
+        """Flat gaps left open because the larger radius is not proven; `drop` is what may hide there."""
         envelope, bound = self.archive.envelope, self.archive.bound
         gaps = [
             Interval(low, high, envelope(high) - bound(high))

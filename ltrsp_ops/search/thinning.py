@@ -10,7 +10,7 @@ MOST_UNPROVEN_OPTIONS = 60
 def thin(archive: Archive, k_max: int) -> list[Solution]:
     """The front up to `k_max`, less the unproven plans that add least. Both ends always stay.
 
-    A plan adds its saving over the one before, times the stretch of radii (on a log scale) where it is the best.
+    A plan adds its saving over the one before, times the (logarithmic) stretch of radii where it is best.
     """
     plans = [plan for plan in archive.front if plan.changes <= k_max]
     unproven = {plan.changes for plan in plans[1:-1] if not archive.is_proven(plan.changes)}

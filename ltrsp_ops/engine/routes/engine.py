@@ -52,7 +52,7 @@ class RoutesEngine:
 
     def floor(self, k_max: int, budget: Budget) -> None:
         widest = self._radius(k_max)
-        self._together(widest, lambda worker: worker.prove(widest, budget, nodes=1), budget)
+        self._together(widest, lambda worker: worker.solve_root(widest, budget), budget)
         widest.publish_bounds()
 
     def probe(self, radius: float, budget: Budget) -> float:
@@ -101,7 +101,7 @@ class RoutesEngine:
             helper.result()
 
     def _side_job(self, target: Radius, taken: set[float]) -> Radius | None:
-        """An unproven option near k_min, if the target needs no help yet. One thread to a tree wastes least."""
+        """An unproven option near k_min that has had no more time than the target: one thread to a tree."""
         front = self.archive.front
         if target.changes == front[0].changes or not math.isfinite(target.changes):
             return None

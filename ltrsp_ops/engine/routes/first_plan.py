@@ -32,7 +32,8 @@ def check_pins(board: Board) -> None:
         if (*done, *coming) != planned or not legal.get(truck_day, not coming):
             truck, day = truck_day
             raise NoPlanError(
-                f"{truck} cannot keep its route of {problem.situation.week.days[day]}: it is no longer legal. Drop that pin."
+                f"{truck} cannot keep its route of {problem.situation.week.days[day]}: "
+                "it is no longer legal. Drop that pin."
             )
 
 

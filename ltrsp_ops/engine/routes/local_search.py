@@ -1,7 +1,6 @@
 """The annealing kernels with their scratch space, for use on one thread."""
 
 import math
-import os
 from collections.abc import Callable
 
 import numpy as np
@@ -19,7 +18,7 @@ SECONDS_PER_STEP_AND_SHIFT, SECONDS_PER_STEP, SECONDS_PER_CALL = 2e-7, 1.5e-5, 0
 # Beyond this many of the largest payload, any number of tonnes is taken to be reachable.
 SUM_LOADS = 8
 # Temperatures, as shares of a load's cost.
-HEAT_PER_STEP, HEAT_RANGE, COOLING = float(os.environ.get("HS", 3e-4)), (0.015, 0.4), 0.1
+HEAT_PER_STEP, HEAT_RANGE, COOLING = 3e-4, (0.015, 0.4), 0.1
 
 
 class LocalSearch:

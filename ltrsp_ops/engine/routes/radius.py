@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from ltrsp_ops.engine.archive import CENT, MATERIAL_GAP, Archive
 from ltrsp_ops.engine.routes.board import Board, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
@@ -11,6 +13,9 @@ from ltrsp_ops.engine.routes.proof.branching import Experience
 from ltrsp_ops.engine.routes.proof.mix import Mix
 from ltrsp_ops.engine.routes.proof.rules import Goal
 from ltrsp_ops.engine.routes.proof.tree import Tree
+
+# A dive lets this share of the other shifts change too, and is given up after this many nodes.
+DIVE_FREEDOM, DIVE_NODES = 0.1, 40
 
 
 @dataclass(frozen=True)
@@ -36,12 +41,14 @@ class Radius:
         )
         self.hint: Hint | None = None
         self.used_hint: Hint | None = None
+        self._net, self._experience = board.net, experience
+        self._dive: Tree | None = None
         self._wants_proof = False
-        self.root_seconds = self.proof_seconds = self.search_seconds = 0.0
+        self.root_seconds = self.tree_seconds = self.search_seconds = 0.0
 
     @property
     def seconds(self) -> float:
-        return self.root_seconds + self.proof_seconds + self.search_seconds
+        return self.root_seconds + self.tree_seconds + self.search_seconds
 
     @property
     def best(self) -> RoutePlan:
@@ -58,6 +65,18 @@ class Radius:
     def reopen(self) -> None:
         """Work stops once the gap is immaterial; to ask again after that is to ask for the last cent."""
         self._wants_proof = not self._archive.material_gap(self.changes)
+
+    def dive(self, random: np.random.Generator) -> Tree:
+        """A tree over just the shifts that the best plan or the relaxation changes: quick, but no proof."""
+        if self._dive is None or not self._dive.has_open_nodes or self._dive.nodes_solved > DIVE_NODES:
+            frozen = (self.best.paths == self._net.planned_path).all(axis=1)
+            frozen &= random.random(len(frozen)) > DIVE_FREEDOM
+            if mix := self.tree.root.mix:
+                frozen[mix.shifts[~mix.is_planned]] = False
+            self._dive = Tree(
+                self.tree.goal, frozen | self._net.shifts["pinned"], self._cutoff, self._experience
+            )
+        return self._dive
 
     def publish_bounds(self) -> None:
         cost, root = float(self._settled[layout.COST]), self.tree.root

@@ -19,7 +19,7 @@ class ArcLists:
         self._count = 0
 
     def number(self, base: int, *, under_way: bool) -> int:
-        """A route under way may be anywhere, and may need idle calls; one that starts at base needs neither."""
+        """A route under way may be anywhere and may need idle calls, so it gets a longer list."""
         if (base, under_way) not in self._numbers:
             self._numbers[base, under_way] = len(self._numbers)
             self._add_list(base, under_way)

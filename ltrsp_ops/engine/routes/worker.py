@@ -1,8 +1,8 @@
 """One thread's share of a probe: it takes turns at proof and at local search, and each feeds the other."""
 
 import math
-import os
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,25 +15,27 @@ from ltrsp_ops.engine.routes.kernels.layout import Array
 from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.proof.mix import Mix
 from ltrsp_ops.engine.routes.proof.relaxation import Relaxation
+from ltrsp_ops.engine.routes.proof.tree import Tree
 from ltrsp_ops.engine.routes.radius import Hint, Radius
 from ltrsp_ops.engine.routes.rounding import round_mix
 
-# Proof is within reach up to this many changes past k_min, and gets this share of the time there and beyond.
-PROVABLE_CHANGES, NEAR_PROOF_SHARE, FAR_PROOF_SHARE = (
-    48,
-    float(os.environ.get("NP", 0.7)),
-    float(os.environ.get("FP", 0.25)),
-)
-# Far radii fill the master with routes and loader rows that would only slow the near ones, so they have their own.
+# Far radii have a master of their own: their many routes and loader rows would slow the near ones.
 FAR_CHANGES = 160
 # The last part of a probe goes to local search even if the root is unfinished, to make plans of what it has.
 ROOT_SHARE = 0.75
-SEARCH_SECONDS, SEARCH_SECONDS_PER_CHANGE, LONGEST_SEARCH_SECONDS = (
-    float(os.environ.get("SS", 0.02)),
-    0.001,
-    5.0,
-)
-NODES_PER_TURN = 4
+# The length of one run of local search.
+SEARCH_SECONDS, SEARCH_SECONDS_PER_CHANGE, LONGEST_SEARCH_SECONDS = 0.02, 0.0003, 5.0
+NODES_PER_TURN = 2
+
+
+class Tactic(NamedTuple):
+    changes: float  # past k_min, at most
+    tree_share: float  # of the time; local search has the rest
+    dive_share: float  # of the turns at a tree
+
+
+# Proof is within reach only near k_min. Further out, trees mostly serve to feed local search.
+TACTICS = (Tactic(48, 0.8, 0.15), Tactic(FAR_CHANGES, 0.6, 0.7), Tactic(math.inf, 0.3, 0.7))
 
 
 class Worker:
@@ -48,35 +50,43 @@ class Worker:
         return self._relaxations[far]
 
     def work(self, radius: Radius, budget: Budget) -> None:
-        share = NEAR_PROOF_SHARE if radius.beyond_k_min <= PROVABLE_CHANGES else FAR_PROOF_SHARE
+        tactic = next(tactic for tactic in TACTICS if radius.beyond_k_min <= tactic.changes)
         if not radius.tree.nodes_solved and radius.tree.has_open_nodes:
-            self.prove(radius, budget.share(ROOT_SHARE), nodes=1)
+            self.solve_root(radius, budget.share(ROOT_SHARE))
         while not (budget.spent or radius.is_settled):
-            is_due = radius.proof_seconds <= share * (radius.proof_seconds + radius.search_seconds)
+            began = budget.clock.now()
+            is_due = radius.tree_seconds < tactic.tree_share * (radius.tree_seconds + radius.search_seconds)
             if is_due and radius.tree.nodes_solved and radius.tree.has_open_nodes:
-                self.prove(radius, budget, NODES_PER_TURN)
+                dives = self._random.random() < tactic.dive_share
+                self._grow(
+                    radius,
+                    radius.dive(self._random) if dives else radius.tree,
+                    budget,
+                    NODES_PER_TURN + dives,
+                )
+                radius.tree_seconds += budget.clock.now() - began
             else:
-                self.search(radius, budget)
+                self._search(radius, budget)
+                radius.search_seconds += budget.clock.now() - began
         radius.publish_bounds()
 
-    def prove(self, radius: Radius, budget: Budget, nodes: int) -> None:
-        began, tree = budget.clock.now(), radius.tree
+    def solve_root(self, radius: Radius, budget: Budget) -> None:
+        began = budget.clock.now()
+        self._grow(radius, radius.tree, budget, nodes=1)
+        radius.root_seconds += budget.clock.now() - began
+
+    def _grow(self, radius: Radius, tree: Tree, budget: Budget, nodes: int) -> None:
         relaxation = self.relaxation(far=radius.beyond_k_min > FAR_CHANGES)
         relaxation.aim(tree.goal, [radius.best], radius.hint.mix if radius.hint else None)
 
         def pass_on(mix: Mix) -> None:
             radius.hint = Hint(mix, *relaxation.guidance())
 
-        at_root = not tree.nodes_solved
         tree.grow(relaxation, budget, pass_on, nodes, lambda: radius.is_settled)
-        if not tree.nodes_solved and relaxation.latest:
+        if not radius.tree.nodes_solved and relaxation.latest:
             pass_on(relaxation.latest)
-        if at_root:
-            radius.root_seconds += budget.clock.now() - began
-        else:
-            radius.proof_seconds += budget.clock.now() - began
 
-    def search(self, radius: Radius, budget: Budget) -> None:
+    def _search(self, radius: Radius, budget: Budget) -> None:
         began, hint = budget.clock.now(), radius.hint
         seconds = min(
             SEARCH_SECONDS + SEARCH_SECONDS_PER_CHANGE * radius.beyond_k_min, LONGEST_SEARCH_SECONDS
@@ -90,7 +100,6 @@ class Worker:
         self._local.follow(hint.tonne_prices if hint else None)
         paths = self._starting_paths(radius, hint)
         self._local.run(paths, aim, budget.at_most(seconds), lambda: radius.is_settled)
-        radius.search_seconds += budget.clock.now() - began
 
     def sketch(self, radius: Radius, budget: Budget) -> None:
         """Fill an empty plan greedily, however little budget is left."""

@@ -11,6 +11,8 @@ from ltrsp_ops.engine.archive import NEAR_CHANGES
 from ltrsp_ops.search.exploration import Exploration
 
 FIRST_RUNG = 8
+# The ladder leaps to k_max by at least this factor: far radii are slow to solve and seldom chosen.
+LAST_STEP = 3
 PROBES_PER_BUDGET = 40
 LONGEST_PROBE_SECONDS = 2.0
 
@@ -19,7 +21,9 @@ class WidestGap:
     def explore(self, exploration: Exploration) -> None:
         seconds = min(exploration.budget.deadline / PROBES_PER_BUDGET, LONGEST_PROBE_SECONDS)
         while not exploration.budget.spent and (radius := widest_gap(exploration, seconds)) is not None:
-            exploration.probe(radius, seconds=seconds, again=True)
+            # Probes lengthen where short ones did not do, since each has some work to do over.
+            spent = sum(probe.seconds for probe in exploration.probes if probe.radius == radius)
+            exploration.probe(radius, seconds=max(seconds, spent / 2), again=True)
 
 
 def widest_gap(exploration: Exploration, probe_seconds: float) -> int | None:
@@ -40,7 +44,7 @@ def _candidates(exploration: Exploration) -> list[int]:
     k_min, k_max = exploration.k_min, exploration.k_max
     radii = {plan.changes for plan in exploration.archive.front if plan.changes <= k_min + NEAR_CHANGES}
     rung = FIRST_RUNG
-    while k_min + rung < k_max:
+    while rung * LAST_STEP < k_max - k_min:
         radii.add(k_min + rung)
         rung *= 2
     return sorted(radius for radius in radii | {k_max} if radius <= k_max)

@@ -1,12 +1,13 @@
 """How to split a node whose relaxation is fractional.
 
-Forbidding one route achieves little, since another truck, day or departure time takes its place at the same cost.
-So the splits on offer are counts, from the widest (all loads of the week) to the narrowest (one shift's visits),
-and experience of how far each has raised the bound picks among them.
+Forbidding one route achieves little: another truck, day or departure time takes its place at the same cost.
+So the splits on offer are counts, from the widest (all loads of the week) to the narrowest (one shift's
+visits), and experience of how far each has raised the bound picks among them.
 """
 
 import math
 from collections.abc import Hashable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -38,9 +39,7 @@ class Splitter:
         products = net.nodes["product"][net.sites + net.supplies :]
         edges = (net.supplies + np.flatnonzero(np.diff(products, prepend=-2, append=-2))).tolist()
         self._spans = [("week", net.supplies, net.stocks)]
-        self._spans += (
-            [("product", *pair) for pair in zip(edges, edges[1:], strict=False)] if len(edges) > 2 else []
-        )
+        self._spans += [("product", *pair) for pair in pairwise(edges)] if len(edges) > 2 else []
         self._spans += [("working", net.stocks + layout.WORKING, net.stocks + layout.WORKING + 1)]
         self._spans += [("changed", net.stocks + layout.CHANGED, net.stocks + layout.CHANGED + 1)]
         self._spans += [
@@ -117,8 +116,8 @@ class Experience:
             total, count = self._rises.get((name, up), (0.0, 0))
             self._rises[name, up] = total + per_unit, count + 1
 
-    def trials(self, split: Split) -> int:
-        return min(self._rises.get((split.key, up), (0.0, 0))[1] for up in (False, True))
+    def has_tried(self, split: Split) -> bool:
+        return (split.key, False) in self._rises and (split.key, True) in self._rises
 
     def expect(self, split: Split) -> tuple[float, float]:
         return self._per_unit(split, False) * split.fraction, self._per_unit(split, True) * (

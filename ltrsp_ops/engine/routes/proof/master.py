@@ -172,7 +172,7 @@ class Master:
         return reduced
 
     def stiffen(self) -> None:
-        """Raise the elastic price, for a node that leans on elastic columns without being ruled out by them."""
+        """Raise the elastic price, for a node that leans on elastic columns yet is not ruled out by them."""
         self._elastic_price *= 10
         self._costs[self.elastic] = self._elastic_price
         self.model.set_costs(self._costs)

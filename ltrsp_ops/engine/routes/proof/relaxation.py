@@ -23,9 +23,8 @@ from ltrsp_ops.engine.solvers import Outcome, Status
 REDUCED_COST_SLACK = 1e-5
 # The master is rebuilt from its best routes when it holds this many per shift, or this many idle tallies.
 ROUTES_PER_SHIFT, LEAST_ROUTES, IDLE_TALLIES = 8, 2000, 60
-import os
-
-PRICING_BATCH, ENOUGH_ROUTES = int(os.environ.get("PB", 48)), int(os.environ.get("ER", 8))
+# Shifts are priced a batch at a time, until a round has found enough routes.
+PRICING_BATCH, ENOUGH_ROUTES = 32, 4
 # Only a round that prices every shift gives a bound, so one in this many does.
 THOROUGH_EVERY = 12
 SECONDS_PER_ROUND = 4e-4
@@ -118,7 +117,7 @@ class Relaxation:
         return best
 
     def guidance(self) -> tuple[Array, float]:
-        """From the latest round: by stock, the worth of a tonne of supply or the cost of one delivered; and the slope."""
+        """The latest price of a tonne of each stock, cuts included, and of a change."""
         net, (prices, tallies) = self.board.net, self._prices
         per_tonne = prices.resources[: net.stocks].copy()
         single = np.flatnonzero((tallies.end == tallies.first + 1) & (tallies.first < net.stocks))
@@ -168,7 +167,7 @@ class Relaxation:
     def _price(
         self, duals: Array, visits: Array, priced: Array, thorough: bool, budget: Budget
     ) -> tuple[Array, Array]:
-        """By shift, a lower bound on the reduced cost of leaving the reference, and the path where it is negative.
+        """By shift, a bound on the reduced cost of leaving the reference, and the path where it is negative.
 
         The shifts that did best last time go first, and the rest are skipped once enough routes are found.
         """
@@ -184,7 +183,7 @@ class Relaxation:
             values, paths[shifts] = self.pricer.cheapest(shifts, prices, duals[shifts], tallies)
             reduced[shifts] = values - duals[shifts]
             self._last_reduced[shifts] = np.maximum(reduced[shifts], -REDUCED_COST_SLACK)
-            found += np.count_nonzero(reduced[shifts] < -REDUCED_COST_SLACK)
+            found += int((reduced[shifts] < -REDUCED_COST_SLACK).sum())
             budget.clock.charge(self.pricer.take_work())
         return reduced, paths
 

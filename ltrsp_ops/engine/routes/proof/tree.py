@@ -3,7 +3,6 @@
 import heapq
 import itertools
 import math
-import os
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -16,12 +15,11 @@ from ltrsp_ops.engine.routes.proof.mix import Mix
 from ltrsp_ops.engine.routes.proof.relaxation import Relaxation, Relaxed
 from ltrsp_ops.engine.routes.proof.rules import Goal, Rule
 
-TRIALS_PER_NODE = int(os.environ.get("TR", 4))
-RELIABLE = int(os.environ.get("REL", 1))
+TRIALS_PER_NODE = 5
 # A thread follows one branch down while its bound stays in this lowest share of the tree's gap.
-PLUNGE = float(os.environ.get("PL", 0.4))
+PLUNGE = 0.2
 # Column generation at a node may stop this share of the tree's gap short of its optimum.
-SLACK = float(os.environ.get("SL", 0.02))
+SLACK = 0.1
 
 
 @dataclass(order=True)
@@ -70,12 +68,7 @@ class Tree:
     ) -> None:
         node, solved = None, 0
         try:
-            # A dive that has begun runs on past `nodes`, since it is near the last basis and may end in a plan.
-            while (
-                (solved < nodes or (node and nodes > 1))
-                and not (budget.spent or (solved and is_enough()))
-                and (node := node or self._take())
-            ):
+            while solved < nodes and not (budget.spent or is_enough()) and (node := node or self._take()):
                 children = self._process(node, relaxation, budget, on_mix)
                 solved += 1
                 node = self._hand_back(children, plunge=True)
@@ -90,7 +83,7 @@ class Tree:
             return node
 
     def _hand_back(self, nodes: list[Node], *, plunge: bool) -> Node | None:
-        """Put nodes on the heap in place of the one in hand, keeping the first where it is worth following."""
+        """Put nodes on the heap in place of the one in hand, keeping the first if it is worth following."""
         with self._lock:
             cutoff, kept = self._cutoff(), None
             self._in_hand.pop(threading.get_ident(), None)
@@ -115,7 +108,7 @@ class Tree:
         slack = SLACK * gap if node.rules and math.isfinite(gap) else 0.0
         relaxed = relaxation.solve(self.goal, node.rules, node.frozen, self._cutoff, slack, budget)
         node.bound, mix = max(node.bound, relaxed.bound), relaxed.mix
-        if not node.rules and relaxed.bound > self.root.bound:
+        if not node.rules and (mix or relaxed.bound > self.root.bound):
             self.root = relaxed
         if mix is None and node.bound < self._cutoff():
             return [node]
@@ -149,22 +142,23 @@ class Tree:
         def score(rises: tuple[float, float]) -> float:
             return max(min(rises[0], room), least) * max(min(rises[1], room), least)
 
+        def trial(rule: Rule) -> float:
+            return min(
+                relaxation.try_rule(self.goal, node.rules, node.frozen, rule, budget) - mix.objective, room
+            )
+
         rated = sorted(
             ((split, experience.expect(split)) for split in splits), key=lambda pair: -score(pair[1])
         )
-        untried = [split for split, _ in rated[: 3 * TRIALS_PER_NODE] if experience.trials(split) < RELIABLE]
-        rated = [pair for pair in rated if experience.trials(pair[0]) >= RELIABLE][:1] or (
-            [] if untried and len(splits) > 1 else rated[:1]
-        )
-        for split in untried[:TRIALS_PER_NODE] if len(splits) > 1 else ():
-            down, up = (
-                min(
-                    relaxation.try_rule(self.goal, node.rules, node.frozen, rule, budget) - mix.objective,
-                    room,
-                )
-                for rule in (split.down, split.up)
-            )
+        untried = [split for split, _ in rated[: 3 * TRIALS_PER_NODE] if not experience.has_tried(split)]
+        if len(splits) == 1 or not untried:
+            return rated[0]
+        choices = [pair for pair in rated if experience.has_tried(pair[0])][:1]
+        for split in untried[:TRIALS_PER_NODE]:
+            down, up = trial(split.down), trial(split.up)
+            if budget.spent:  # a trial that was cut short teaches nothing
+                return rated[0]
             experience.learn(split, False, down)
             experience.learn(split, True, up)
-            rated.append((split, (down, up)))
-        return max(rated, key=lambda pair: score(pair[1]))
+            choices.append((split, (down, up)))
+        return max(choices, key=lambda pair: score(pair[1]))
