@@ -1,7 +1,8 @@
 """Probe where the most may still be gained for the time spent there.
 
-Candidates are a ladder of radii that doubles away from k_min, and the options near k_min. The next probe is
-the candidate with the highest weight * sqrt(envelope - bound) / (seconds spent there + one probe).
+Candidates are a ladder of radii that doubles away from k_min, the options near k_min, and, with less weight,
+one change short of each option, where a step may still hide. The next probe is the candidate with the highest
+weight * sqrt(envelope - bound) / (seconds spent there + one probe).
 """
 
 import math
@@ -13,6 +14,7 @@ from ltrsp_ops.search.exploration import Exploration
 FIRST_RUNG = 8
 # The ladder leaps to k_max by at least this factor: far radii are slow to solve and seldom chosen.
 LAST_STEP = 3
+HIDDEN_STEP_WEIGHT = 0.05
 PROBES_PER_BUDGET = 40
 LONGEST_PROBE_SECONDS = 2.0
 
@@ -28,23 +30,27 @@ class WidestGap:
 
 def widest_gap(exploration: Exploration, probe_seconds: float) -> int | None:
     """The radius most worth another probe, or None when no material gap is left."""
-    archive = exploration.archive
     spent: dict[int, float] = defaultdict(float)
     for probe in exploration.probes:
         spent[probe.radius] += max(probe.seconds, probe_seconds)
-    scores = {}
-    for radius in _candidates(exploration):
-        if gap := archive.material_gap(radius):
-            weight = 1 / math.sqrt(1 + (radius - exploration.k_min) / NEAR_CHANGES)
-            scores[radius] = weight * math.sqrt(gap) / (spent[radius] + probe_seconds)
+    scores = {
+        radius: weight * math.sqrt(gap) / (spent[radius] + probe_seconds)
+        for radius, weight in _candidates(exploration).items()
+        if (gap := exploration.archive.material_gap(radius))
+    }
     return max(scores, key=scores.__getitem__, default=None)
 
 
-def _candidates(exploration: Exploration) -> list[int]:
+def _candidates(exploration: Exploration) -> dict[int, float]:
     k_min, k_max = exploration.k_min, exploration.k_max
-    radii = {plan.changes for plan in exploration.archive.front if plan.changes <= k_min + NEAR_CHANGES}
+    options = [plan.changes for plan in exploration.archive.front if plan.changes <= k_max]
+    weights = {changes - 1: HIDDEN_STEP_WEIGHT for changes in options[1:]}
+    weights |= {changes: 1.0 for changes in options if changes <= k_min + NEAR_CHANGES}
     rung = FIRST_RUNG
     while rung * LAST_STEP < k_max - k_min:
-        radii.add(k_min + rung)
+        weights[k_min + rung] = 1.0
         rung *= 2
-    return sorted(radius for radius in radii | {k_max} if radius <= k_max)
+    weights[k_max] = 1.0
+    return {
+        radius: weights[radius] / math.sqrt(1 + (radius - k_min) / NEAR_CHANGES) for radius in sorted(weights)
+    }
