@@ -62,17 +62,15 @@ def test_an_lp_gives_values_duals_and_a_bound(solver):
 
 
 @each_solver
-def test_columns_come_and_go(solver):
+def test_columns_are_added_repriced_and_fixed(solver):
     model = covering(solver)
     model.solve_lp(Budget())
     model.add_columns(floats(1, 50), floats(1, INF), packed([2, 2], [1, 0]))
     assert model.solve_lp(Budget()).values == pytest.approx([0.5, 1.5, 1, 0])
-    model.drop_columns(ints(0, 3))
-    assert model.solve_lp(Budget()).values == pytest.approx([2, 1])
-    model.set_costs(floats(3, 100))
-    assert model.solve_lp(Budget()).values == pytest.approx([4, 0])
+    model.set_costs(floats(3, 100, 1000, 1000))
+    assert model.solve_lp(Budget()).values == pytest.approx([7, 0, 0, 0])
     model.set_column_bounds(ints(1), floats(1), floats(1))
-    assert model.solve_lp(Budget()).objective == pytest.approx(106)
+    assert model.solve_lp(Budget()).objective == pytest.approx(112)
 
 
 @each_solver
@@ -94,17 +92,6 @@ def test_a_row_takes_any_pair_of_bounds_after_any_other(solver, first):
         outcome = model.solve_lp(Budget())
         assert (len(outcome.values), len(outcome.duals)) == (2, 3)
         assert (outcome.values[0], outcome.duals[2]) == pytest.approx((x, dual))
-
-
-@each_solver
-def test_later_rows_move_down_when_one_is_dropped(solver):
-    model = covering(solver)
-    model.add_rows(floats(3, -INF), floats(5, 100), packed([1, 0], [0, 1]))
-    model.drop_rows(ints(0, 2))
-    model.set_row_bounds(ints(1), floats(-INF), floats(2))
-    outcome = model.solve_lp(Budget())
-    assert outcome.values == pytest.approx([1, 2])
-    assert outcome.duals == pytest.approx([2, -3])
 
 
 @each_solver

@@ -12,6 +12,7 @@ from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.routes.board import Board
 from ltrsp_ops.engine.routes.first_plan import first_plan, own_trouble
+from ltrsp_ops.engine.routes.haul_floor import haul_floor
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.branching import Experience
@@ -47,7 +48,7 @@ class RoutesEngine:
 
     def most_stable(self, budget: Budget) -> bool:
         proven = self._stability.settle(budget)
-        self.archive.prove(math.inf, float(self._board.settled[layout.COST]))
+        self.archive.prove(math.inf, haul_floor(self._board))
         return proven
 
     def floor(self, k_max: int, budget: Budget) -> None:

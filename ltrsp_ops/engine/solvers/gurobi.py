@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import pairwise
-from typing import TypeVar
 
 import gurobipy
 import numpy as np
@@ -16,7 +15,6 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.solvers.model import Floats, Ints, Outcome, Sparse, Status
 from ltrsp_ops.errors import SolverError
 
-Item = TypeVar("Item")
 
 IMPOSSIBLE = (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF)
 CUT_SHORT = (GRB.TIME_LIMIT, GRB.WORK_LIMIT, GRB.INTERRUPTED)
@@ -63,17 +61,6 @@ class GurobiModel:
         for cost, most, (rows, values) in zip(costs.tolist(), upper.tolist(), _unpack(entries), strict=True):
             column = gurobipy.Column(values, [self._rows[row] for row in rows])
             self._columns.append(self._model.addVar(ub=most, obj=cost, column=column))
-
-    def drop_columns(self, columns: Ints) -> None:
-        self._model.update()
-        self._model.remove([self._columns[column] for column in columns])
-        self._columns = _without(self._columns, columns)
-
-    def drop_rows(self, rows: Ints) -> None:
-        self._model.update()
-        self._model.remove([self._rows[row] for row in rows])
-        self._model.remove([value for row in rows if (value := self._row_values[row]) is not None])
-        self._rows, self._row_values = _without(self._rows, rows), _without(self._row_values, rows)
 
     def set_costs(self, costs: Floats) -> None:
         self._model.setAttr("Obj", self._columns[: len(costs)], costs.tolist())
@@ -184,8 +171,3 @@ def _optimize(model: gurobipy.Model, watch: Callable[[gurobipy.Model, int], None
 def _unpack(entries: Sparse) -> Iterator[tuple[list[int], list[float]]]:
     indices, values = entries.indices.tolist(), entries.values.tolist()
     return ((indices[start:end], values[start:end]) for start, end in pairwise(entries.starts.tolist()))
-
-
-def _without(items: list[Item], places: Ints) -> list[Item]:
-    dropped = set(places.tolist())
-    return [item for place, item in enumerate(items) if place not in dropped]

@@ -44,12 +44,6 @@ class HighsModel:
             self._highs.addCols(count, costs, lower, upper, len(values), starts[:count], rows, values)
         )
 
-    def drop_columns(self, columns: Ints) -> None:
-        self._check(self._highs.deleteCols(len(columns), columns))
-
-    def drop_rows(self, rows: Ints) -> None:
-        self._check(self._highs.deleteRows(len(rows), rows))
-
     def set_costs(self, costs: Floats) -> None:
         self._check(self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs))
 

@@ -44,12 +44,6 @@ class Model(Protocol):
 
     def add_columns(self, costs: Floats, upper: Floats, entries: Sparse) -> None: ...
 
-    def drop_columns(self, columns: Ints) -> None:
-        """Later columns move down to fill the gaps."""
-
-    def drop_rows(self, rows: Ints) -> None:
-        """Later rows move down to fill the gaps."""
-
     def set_costs(self, costs: Floats) -> None: ...
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None: ...

@@ -7,6 +7,9 @@ from ltrsp_ops.domain.situation import undisturbed
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem, recovery_problem
+from ltrsp_ops.engine.routes.board import Board
+from ltrsp_ops.engine.routes.haul_floor import haul_floor
+from ltrsp_ops.engine.routes.kernels import anneal, columns, moves, pricing
 from ltrsp_ops.search.front import plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
 from ltrsp_ops.synthetic.events import generate_events
@@ -66,3 +69,20 @@ def test_a_stopped_search_keeps_its_first_option():
     budget.stop.set()
     (point,) = search_front(problem, named_strategy("gap"), EngineSettings(), budget).points
     assert_legal(problem, point)
+
+
+def test_no_search_needs_more_than_the_first_compilation():
+    week = generate_week("sample", seed=4, fractional_payloads=True)
+    situation = undisturbed(week)
+    reference = plan_week(Problem(situation), ROUTES, work(0.3)).timetable
+    for event in generate_events(week, reference, seed=3, count=3):
+        problem = recovery_problem(apply_event(situation, event, reference), reference)
+        search_front(problem, named_strategy("gap"), ROUTES, work(0.3))
+    kernels = pricing.price_shifts, anneal.anneal, anneal.open_draft, columns.column_entries, moves.add_usage
+    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
+
+
+def test_the_haul_floor_is_a_useful_bound_with_no_lp():
+    problem = Problem(undisturbed(generate_week("sample", seed=8)))
+    plan = plan_week(problem, ROUTES, work(1))
+    assert 0.4 * plan.total < haul_floor(Board(problem)) < 0.99 * plan.bound

@@ -1,4 +1,7 @@
-"""How kernels are compiled, and where the machine code is kept."""
+"""How kernels are compiled, and where the machine code is kept.
+
+This module alone reaches into numba's internals, which is why its version is pinned.
+"""
 
 import getpass
 import hashlib
@@ -49,7 +52,7 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_FOLDER)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, _loaded_quickly(numba.njit(cache=True, **_OPTIONS)(function)))
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -64,6 +67,13 @@ def inlined(function: Function) -> Function:
     return cast(
         Function, _compiled_once(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
     )
+
+
+def _loaded_quickly(dispatcher: Any) -> Any:
+    """Before loading cached code numba imports its whole library and SciPy. Our kernels need neither."""
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache.load_overload = dispatcher._cache._load_overload
+    return dispatcher
 
 
 def _compiled_once(dispatcher: Any) -> Any:
