@@ -16,7 +16,7 @@ class RecoverySettings(Record):
 
     budget: Amount = Field(default=30, description="Seconds of search for one menu.")
     strategy: Name | None = Field(
-        default=None, examples=["dichotomic"], description="learned, grid, dichotomic or exhaustive."
+        default=None, examples=["dichotomic"], description="learned, gap, grid, dichotomic or exhaustive."
     )
     engine: Literal["routes", "arcs"] = Field(default="routes", description="routes or arcs.")
     solver: Literal["highs", "gurobi"] = Field(default="highs", description="highs or gurobi.")

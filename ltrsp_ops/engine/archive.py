@@ -39,7 +39,8 @@ class Archive:
         self.front: tuple[Solution, ...] = ()  # by rising changes and falling total
         self.on_change: Callable[[], None] = lambda: None
         self._lock = threading.Lock()
-        self._lines: list[tuple[float, float, float]] = []
+        # By the largest radius that it holds for and its slope, a line's height at radius 0.
+        self._lines: dict[tuple[float, float], float] = {}
 
     def offer(self, solution: Solution) -> bool:
         """Keep the solution unless it is dominated, and say whether it was kept."""
@@ -48,7 +49,7 @@ class Archive:
             if front and solution.trouble != front[0].trouble:
                 if solution.trouble > front[0].trouble:
                     return False
-                front, self._lines = (), []
+                front, self._lines = (), {}
             kept: list[Solution] = []
             for candidate in sorted((*front, solution), key=lambda s: (s.changes, round(s.total, 6))):
                 if not kept or candidate.total < kept[-1].total - CENT:
@@ -69,20 +70,26 @@ class Archive:
 
     def prove(self, radius: float, bound: float) -> None:
         """Record that no plan with at most `radius` changes costs less than `bound`."""
-        self._lines.append((radius, bound, 0.0))
+        self._add_line(radius, 0.0, bound)
 
     def prove_line(self, at_zero: float, slope: float) -> None:
         """Record that no plan with k changes costs less than `at_zero - slope * k`, for every k."""
-        self._lines.append((math.inf, at_zero, slope))
+        self._add_line(math.inf, slope, at_zero)
 
     def bound(self, radius: float) -> float:
         """No least-trouble plan with at most `radius` changes costs less than this."""
+        lines = self._lines.items()
         proven = (
-            value - slope * radius if slope else value
-            for reach, value, slope in self._lines
+            height - slope * radius if slope else height
+            for (reach, slope), height in lines
             if radius <= reach
         )
         return min(max(0.0, max(proven, default=0.0)), self.envelope(radius))
+
+    def _add_line(self, reach: float, slope: float, height: float) -> None:
+        with self._lock:  # replaced, not changed, since readers take no lock
+            if height > self._lines.get((reach, slope), -math.inf):
+                self._lines = self._lines | {(reach, slope): height}
 
     def material_gap(self, radius: float) -> float:
         """How much may still be saved within `radius`; 0 where that is too little to wait for."""

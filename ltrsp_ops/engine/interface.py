@@ -38,7 +38,7 @@ class Engine(Protocol):
     def most_stable(self, budget: Budget) -> bool:
         """Find the least trouble, then the fewest changes; true when both are proven. Call this first.
 
-        The archive holds a plan afterwards, however small the budget. Raises `NoPlanError` if pins allow none.
+        The archive then holds a plan, however small the budget. Raises `NoPlanError` if pins allow none.
         """
 
     def floor(self, k_max: int, budget: Budget) -> None:

@@ -117,3 +117,15 @@ def test_thinning_keeps_the_ends_the_large_steps_and_all_that_is_proven():
     kept = [plan.changes for plan in thin(archive, 390)]
     assert {0, 301, 333, 390} <= set(kept)
     assert len(kept) == MOST_UNPROVEN_OPTIONS + 3
+
+
+def test_the_gap_rule_gives_up_on_far_proofs_but_not_on_near_ones():
+    exploration = explored(None, seconds=100, proves=False)
+    exploration.archive.prove(10, 9000)
+    exploration.archive.prove(13, 7000)
+    exploration.archive.prove(14, 6900)
+    exploration.archive.prove(40, 6000)
+    named_strategy("gap").explore(exploration)
+    assert front(exploration) == STEPS
+    assert 30 <= exploration.budget.clock.now() < 100
+    assert explored("gap", seconds=100, proves=False).budget.spent

@@ -70,7 +70,7 @@ class Radius:
         """A tree over just the shifts that the best plan or the relaxation changes: quick, but no proof."""
         if self._dive is None or not self._dive.has_open_nodes or self._dive.nodes_solved > DIVE_NODES:
             frozen = (self.best.paths == self._net.planned_path).all(axis=1)
-            frozen &= random.random(len(frozen)) > DIVE_FREEDOM
+            frozen &= self._net.shifts["plan_is_legal"] & (random.random(len(frozen)) > DIVE_FREEDOM)
             if mix := self.tree.root.mix:
                 frozen[mix.shifts[~mix.is_planned]] = False
             self._dive = Tree(

@@ -18,6 +18,8 @@ from ltrsp_ops.errors import NoPlanError
 
 # With pins there may be no plan at all; a relaxation above this has none.
 BEYOND_ANY_PLAN = 1e5
+# A stubborn proof of k_min must leave time for the rest of the menu.
+K_MIN_SHARE = 0.7
 
 
 class Stability:
@@ -42,7 +44,7 @@ class Stability:
             cap = self.caps[figure] = float(self._plans[0].figures[figure])
             separable &= cap == unavoidable
             self._withhold(figure, by_shift == 0 if separable else np.full(len(by_shift), cap == 0))
-        return self._minimise(layout.CHANGES, 0.0, budget) and proven
+        return self._minimise(layout.CHANGES, 0.0, budget.share(K_MIN_SHARE)) and proven
 
     @property
     def _plans(self) -> list[RoutePlan]:

@@ -15,7 +15,6 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.solvers.model import Floats, Ints, Outcome, Sparse, Status
 from ltrsp_ops.errors import SolverError
 
-
 IMPOSSIBLE = (GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.CUTOFF)
 CUT_SHORT = (GRB.TIME_LIMIT, GRB.WORK_LIMIT, GRB.INTERRUPTED)
 LICENSED_SIZE = 2_000

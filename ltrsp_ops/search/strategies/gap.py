@@ -3,10 +3,14 @@
 Candidates are a ladder of radii that doubles away from k_min, the options near k_min, and, with less weight,
 one change short of each option, where a step may still hide. The next probe is the candidate with the highest
 weight * sqrt(envelope - bound) / (seconds spent there + one probe).
+
+It stops when no candidate has a material gap. Far radii seldom get that far, so it also stops when the near
+options are settled and the probes have long brought nothing.
 """
 
 import math
 from collections import defaultdict
+from itertools import takewhile
 
 from ltrsp_ops.engine.archive import NEAR_CHANGES
 from ltrsp_ops.search.exploration import Exploration
@@ -17,6 +21,8 @@ LAST_STEP = 3
 HIDDEN_STEP_WEIGHT = 0.05
 PROBES_PER_BUDGET = 40
 LONGEST_PROBE_SECONDS = 2.0
+# Probes have stalled when none saves this share of the total for this share of the budget.
+NOTICEABLE_SAVING, STALL_SHARE = 1e-4, 0.3
 
 
 class WidestGap:
@@ -26,6 +32,8 @@ class WidestGap:
             # Probes lengthen where short ones did not do, since each has some work to do over.
             spent = sum(probe.seconds for probe in exploration.probes if probe.radius == radius)
             exploration.probe(radius, seconds=max(seconds, spent / 2), again=True)
+            if _has_stalled(exploration):
+                return
 
 
 def widest_gap(exploration: Exploration, probe_seconds: float) -> int | None:
@@ -39,6 +47,15 @@ def widest_gap(exploration: Exploration, probe_seconds: float) -> int | None:
         if (gap := exploration.archive.material_gap(radius))
     }
     return max(scores, key=scores.__getitem__, default=None)
+
+
+def _has_stalled(exploration: Exploration) -> bool:
+    archive, near = exploration.archive, exploration.k_min + NEAR_CHANGES
+    noticeable = NOTICEABLE_SAVING * archive.front[-1].total
+    fruitless = takewhile(lambda probe: probe.saving <= noticeable, reversed(exploration.probes))
+    if sum(probe.seconds for probe in fruitless) < STALL_SHARE * exploration.budget.deadline:
+        return False
+    return not any(archive.material_gap(plan.changes) for plan in archive.front if plan.changes <= near)
 
 
 def _candidates(exploration: Exploration) -> dict[int, float]:
