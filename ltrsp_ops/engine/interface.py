@@ -36,8 +36,9 @@ class Engine(Protocol):
     archive: Archive
 
     def most_stable(self, budget: Budget) -> bool:
-        """Find the least trouble, then the fewest changes; true when both are proven. Call this first.
+        """Find the least trouble, then the fewest changes; true when both are proven.
 
+        Call this first, with the budget of the whole search.
         The archive then holds a plan, however small the budget. Raises `NoPlanError` if pins allow none.
         """
 
@@ -52,6 +53,9 @@ class Engine(Protocol):
 
     def plan_week(self, budget: Budget) -> None:
         """For a problem with no reference: the cheapest plan, and `archive.bound(inf)`."""
+
+    def close(self) -> None:
+        """Stop any work that goes on between calls. The archive then changes no more."""
 
 
 def prepare(settings: EngineSettings, budget: Budget, announce: Callable[[], None]) -> None:

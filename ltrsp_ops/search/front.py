@@ -1,6 +1,7 @@
 """The two searches that the desk runs: a recovery's front, and a weekly plan."""
 
 import math
+from contextlib import closing
 from dataclasses import dataclass
 
 from ltrsp_ops.domain.timetable import Timetable
@@ -67,12 +68,13 @@ def search_front(
     archive.on_change = lambda: watcher.on_front(len(archive.front), archive.front[-1].total)
     loads = sum(move.do == "load" for duty in problem.reference.values() for move in duty.moves)
     exploration = Exploration(engine, problem.reference_moves, loads, budget)
-    if not budget.spent:
-        exploration.probe(exploration.k_min, seconds=min(exploration.probe_seconds, ANCHOR_SECONDS))
-    if strategy and not budget.spent:
-        watcher.on_stage("looking for cheaper options")
-        engine.floor(exploration.k_max, budget.share(FLOOR_SHARE))
-        strategy.explore(exploration)
+    with closing(engine):
+        if not budget.spent:
+            exploration.probe(exploration.k_min, seconds=min(exploration.probe_seconds, ANCHOR_SECONDS))
+        if strategy and not budget.spent:
+            watcher.on_stage("looking for cheaper options")
+            engine.floor(exploration.k_max, budget.share(FLOOR_SHARE))
+            strategy.explore(exploration)
     plans = thin(archive, exploration.k_max if strategy else exploration.k_min)
     points = tuple(_point(archive, plan) for plan in plans)
     return Front(points, proven, exploration.k_max, exploration.floor, tuple(exploration.probes))
@@ -86,7 +88,8 @@ def plan_week(
     engine = _open(problem, settings, budget, listener, "planning the week")
     archive = engine.archive
     archive.on_change = lambda: listener.on_front(1, archive.front[-1].total)
-    engine.plan_week(budget)
+    with closing(engine):
+        engine.plan_week(budget)
     best = archive.front[-1]
     return Point(best.changes, best.total, archive.bound(math.inf), best.trouble, best.timetable())
 

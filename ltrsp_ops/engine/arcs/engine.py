@@ -58,6 +58,9 @@ class ArcsEngine:
         self._cut_down_reference()
         self._cheapest(math.inf, budget)
 
+    def close(self) -> None:
+        """Nothing runs between calls."""
+
     def _cheapest(self, radius: float, budget: Budget) -> None:
         if self.archive.is_proven(radius) or not (milp := self._whole_model(budget)):
             return

@@ -1,9 +1,7 @@
-"""The routes engine: it keeps a tree for each radius, and puts every core to work on the one probed."""
+"""The routes engine: it keeps a tree for each radius, and says which of them the cores work on."""
 
 import math
 import threading
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.engine.archive import NEAR_CHANGES, Archive
@@ -11,6 +9,7 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.routes.board import Board
+from ltrsp_ops.engine.routes.crew import Crew
 from ltrsp_ops.engine.routes.first_plan import first_plan, own_trouble
 from ltrsp_ops.engine.routes.haul_floor import haul_floor
 from ltrsp_ops.engine.routes.kernels import layout
@@ -25,7 +24,6 @@ from ltrsp_ops.engine.routes.worker import Worker
 SIDE_JOB_LEAD_SECONDS = 0.5
 # A weekly plan is searched in this many rounds, so that an unfinished root still guides the early ones.
 WEEK_ROUNDS = 2
-HELP_AFTER_SECONDS = 0.02
 
 
 def warm_start(problem: Problem) -> Timetable | None:
@@ -40,36 +38,47 @@ class RoutesEngine:
     def __init__(self, problem: Problem, settings: EngineSettings) -> None:
         self.archive = Archive()
         self._board = board = Board(problem)
-        self._workers = [Worker(board, self.archive, settings, number) for number in range(settings.cores)]
-        self._stability = Stability(board, self.archive, self._workers[0].relaxation())
+        self._lead, *others = (
+            Worker(board, self.archive, settings, number) for number in range(settings.cores)
+        )
+        self._crew = Crew(others, self._jobs)
+        self._target: Radius | None = None
+        self._wants_a_menu = False
+        self._whole_budget = Budget()
+        self._stability = Stability(board, self.archive, self._lead.relaxation())
         self._radii: dict[float, Radius] = {}
         self._experience = Experience()
-        self._lock = threading.RLock()
+        self._lock = threading.Lock()
 
     def most_stable(self, budget: Budget) -> bool:
+        self._whole_budget = budget
         proven = self._stability.settle(budget)
         self.archive.prove(math.inf, haul_floor(self._board))
         return proven
 
     def floor(self, k_max: int, budget: Budget) -> None:
-        widest = self._radius(k_max)
-        self._together(widest, lambda worker: worker.solve_root(widest, budget), budget)
+        self._wants_a_menu, widest = True, self._radius(k_max)
+        self._crew.start(self._whole_budget)
+        self._lead.solve_root(widest, budget)
         widest.publish_bounds()
 
     def probe(self, radius: float, budget: Budget) -> float:
-        target = self._radius(radius)
+        target = self._target = self._radius(radius)
         target.reopen()
         if not self.archive.is_proven(radius):
-            self._together(target, lambda worker: worker.work(target, budget), budget)
-            target.publish_bounds()
+            self._crew.start(self._whole_budget)
+            self._lead.lead(target, budget)
         return target.tree.root.slope
 
     def plan_week(self, budget: Budget) -> None:
         self._board.net = self._board.net._replace(change_unit=0.0)
         self.most_stable(budget)
-        self._workers[0].sketch(self._radius(math.inf), budget)
+        self._lead.sketch(self._radius(math.inf), budget)
         for rounds_left in range(WEEK_ROUNDS, 0, -1):
             self.probe(math.inf, budget.share(1 / rounds_left))
+
+    def close(self) -> None:
+        self._crew.stop()
 
     def _radius(self, changes: float) -> Radius:
         with self._lock:
@@ -78,46 +87,15 @@ class RoutesEngine:
                 self._radii[changes] = Radius(self._board, self.archive, changes, trouble, self._experience)
             return self._radii[changes]
 
-    def _together(self, target: Radius, lead: Callable[[Worker], None], budget: Budget) -> None:
-        """Run the first worker on this thread, and the others beside it for as long as it takes."""
-        first, *others = self._workers
-        if not others or budget.clock.counting:  # threads would make counted work unrepeatable
-            lead(first)
-            return
-        while_leading, taken = Budget(budget.deadline, budget.clock), {target.changes}
-
-        def help_out(worker: Worker) -> None:
-            # An easy probe is over by then, and gives the same plan every time.
-            while_leading.stop.wait(HELP_AFTER_SECONDS)
-            while not while_leading.spent and not target.is_settled:
-                worker.work(self._side_job(target, taken) or target, while_leading)
-
-        with ThreadPoolExecutor(len(others)) as threads:
-            helpers = [threads.submit(help_out, worker) for worker in others]
-            try:
-                lead(first)
-            finally:
-                while_leading.stop.set()
-        for helper in helpers:
-            helper.result()
-
-    def _side_job(self, target: Radius, taken: set[float]) -> Radius | None:
-        """An unproven option near k_min that has had no more time than the target: one thread to a tree."""
-        front = self.archive.front
-        if target.changes == front[0].changes or not math.isfinite(target.changes):
-            return None
-        near = {plan.changes for plan in front if plan.changes <= front[0].changes + NEAR_CHANGES}
-        near.add(
-            min(front[0].changes + NEAR_CHANGES, max(self._board.problem.reference_moves, front[0].changes))
-        )
-        with self._lock:
-            waiting = [
-                self._radius(changes)
-                for changes in sorted(near - taken)
-                if self.archive.material_gap(changes)
-            ]
-            job = min(waiting, key=lambda radius: radius.seconds, default=None)
-            if job is None or job.seconds > target.seconds + SIDE_JOB_LEAD_SECONDS:
-                return None
-            taken.add(job.changes)
-            return job
+    def _jobs(self) -> list[Radius]:
+        """The unproven options near k_min and the radius being probed, by the time that each has had."""
+        front, target = self.archive.front, self._target
+        near = min(front[0].changes + NEAR_CHANGES, self._board.problem.reference_moves)
+        options = {near, *(plan.changes for plan in front)} if self._wants_a_menu else set()
+        wanted = [changes for changes in sorted(options) if front[0].changes <= changes <= near]
+        jobs = [self._radius(changes) for changes in wanted if self.archive.material_gap(changes)]
+        jobs = [job for job in jobs if job is not target and not job.is_settled]
+        jobs.sort(key=lambda job: job.seconds)
+        if target and not target.is_settled:
+            jobs.insert(sum(job.seconds <= target.seconds + SIDE_JOB_LEAD_SECONDS for job in jobs), target)
+        return jobs

@@ -49,12 +49,24 @@ class Worker:
             self._relaxations[far] = Relaxation(self._board, self._settings, self._archive.offer)
         return self._relaxations[far]
 
-    def work(self, radius: Radius, budget: Budget) -> None:
-        tactic = next(tactic for tactic in TACTICS if radius.beyond_k_min <= tactic.changes)
-        if not radius.tree.nodes_solved and radius.tree.has_open_nodes:
+    def lead(self, radius: Radius, budget: Budget) -> None:
+        if radius.tree.awaits_root:
             self.solve_root(radius, budget.share(ROOT_SHARE))
-        while not (budget.spent or radius.is_settled):
+        self._take_turns(radius, budget, budget)
+
+    def help_out(self, radius: Radius, budget: Budget, turn: Budget) -> None:
+        """Work until the turn is over. What has been started may run on, within the budget."""
+        if (
+            radius.tree.awaits_root and radius.beyond_k_min <= FAR_CHANGES
+        ):  # the leader has a far root's routes
+            self.solve_root(radius, budget)
+        self._take_turns(radius, budget, turn)
+
+    def _take_turns(self, radius: Radius, budget: Budget, turn: Budget) -> None:
+        tactic = next(tactic for tactic in TACTICS if radius.beyond_k_min <= tactic.changes)
+        while not (turn.spent or radius.is_settled):
             began = budget.clock.now()
+            radius.publish_bounds()
             is_due = radius.tree_seconds < tactic.tree_share * (radius.tree_seconds + radius.search_seconds)
             if is_due and radius.tree.nodes_solved and radius.tree.has_open_nodes:
                 dives = self._random.random() < tactic.dive_share

@@ -1,0 +1,53 @@
+"""The threads beside the main one. They work on between probes: stopping one loses the node in hand."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.routes.radius import Radius
+from ltrsp_ops.engine.routes.worker import Worker
+
+# An easy probe is over before anyone joins in, and so gives the same plan every time.
+PAUSE_SECONDS = 0.02
+TURN_SECONDS = 0.3
+
+
+class Crew:
+    def __init__(self, workers: Sequence[Worker], jobs: Callable[[], list[Radius]]) -> None:
+        """`jobs` lists the radii that want work, the most deserving first."""
+        self._workers, self._jobs = workers, jobs
+        self._busy: list[Radius] = []
+        self._lock, self._stop = threading.Lock(), threading.Event()
+        self._threads: list[Future[None]] = []
+
+    def start(self, budget: Budget) -> None:
+        """Threads would make counted work unrepeatable, so a counting clock gets none."""
+        if self._threads or not self._workers or budget.clock.counting:
+            return
+        self._stop.clear()
+        pool, until_stopped = ThreadPoolExecutor(len(self._workers)), replace(budget, stop=self._stop)
+        self._threads = [pool.submit(self._serve, worker, until_stopped) for worker in self._workers]
+        pool.shutdown(wait=False)
+
+    def stop(self) -> None:
+        self._stop.set()
+        threads, self._threads = self._threads, []
+        for thread in threads:
+            thread.result()
+
+    def _serve(self, worker: Worker, budget: Budget) -> None:
+        while not self._stop.wait(PAUSE_SECONDS):
+            while not budget.spent and (radius := self._claim()):
+                worker.help_out(radius, budget, turn=budget.at_most(max(TURN_SECONDS, radius.seconds / 4)))
+                with self._lock:
+                    self._busy.remove(radius)
+
+    def _claim(self) -> Radius | None:
+        """One thread to a tree wastes least, so a radius is shared only when there are too few."""
+        with self._lock:
+            radius = min(self._jobs(), key=self._busy.count, default=None)
+            if radius:
+                self._busy.append(radius)
+            return radius
