@@ -41,7 +41,7 @@ def plot_curves(policies: dict[str, Policy], path: Path) -> None:
             panel.plot([sum(window) / len(window) for window in windows], label=name)
         panel.set(title=f"{title}, mean of {ROLLING_EPOCHS} epochs", xlabel="Epoch")
         panel.grid(alpha=0.3)
-    panels[0].legend()
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper")
     _save(figure, path)
 
 

@@ -10,5 +10,7 @@ def require(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
-        remedy = f"pip install 'ltrsp-ops[{extra}]'"
-        raise InputError(f"{purpose} needs {module}, which is not installed. Run: {remedy}") from error
+        remedy = f"pip install '.[{extra}]'"
+        raise InputError(
+            f"{purpose} needs {module}, which is not installed. In a checkout of ltrsp, run: {remedy}"
+        ) from error

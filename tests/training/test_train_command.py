@@ -57,7 +57,7 @@ def test_bad_input_names_the_remedy(ltrsp, arguments, remedy):
 
 def test_the_papers_agent_names_the_extra_that_it_needs(ltrsp, planned, monkeypatch):
     monkeypatch.setitem(sys.modules, "torch", None)
-    assert "ltrsp-ops[train]" in ltrsp("train", "--agent", "paper", code=2).stderr
+    assert ".[train]" in ltrsp("train", "--agent", "paper", code=2).stderr
 
 
 def test_the_papers_weights_are_shown_by_action_and_feature(ltrsp):
