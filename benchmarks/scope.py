@@ -44,7 +44,7 @@ class Scope:
     short_seconds: float = 15
     default_seconds: float = 30
     loaded_seconds: tuple[float, ...] = (3, 10)
-    cap_seconds: float = 100  # for a run that has no budget
+    cap_seconds: float = 60  # for a run that has no budget
     repeats: int = 5  # of each command that does not solve
 
 

@@ -125,6 +125,7 @@ def test_the_gap_rule_gives_up_on_far_proofs_but_not_on_near_ones():
     exploration.archive.prove(13, 7000)
     exploration.archive.prove(14, 6900)
     exploration.archive.prove(40, 6000)
+    exploration.archive.prove(100, 5980)
     named_strategy("gap").explore(exploration)
     assert front(exploration) == STEPS
     assert 30 <= exploration.budget.clock.now() < 100

@@ -57,6 +57,15 @@ class Radius:
         return plan
 
     @property
+    def just_outside(self) -> RoutePlan | None:
+        """The plan beyond the radius that saves most for each change that it has too many."""
+        total, beyond = self.best.total, [plan for plan in self._archive.front if plan.changes > self.changes]
+        plan = max(
+            beyond, key=lambda plan: (total - plan.total) / (plan.changes - self.changes), default=None
+        )
+        return plan if isinstance(plan, RoutePlan) else None
+
+    @property
     def is_settled(self) -> bool:
         """Whether the work now under way here can stop."""
         bound, total = self.tree.bound + float(self._settled[layout.COST]), self.best.total

@@ -26,6 +26,8 @@ ROOT_SHARE = 0.75
 # The length of one run of local search.
 SEARCH_SECONDS, SEARCH_SECONDS_PER_CHANGE, LONGEST_SEARCH_SECONDS = 0.02, 0.0003, 5.0
 NODES_PER_TURN = 2
+# Chances that a run starts from a solution that was rounded before, or else from outside the radius.
+REROUND_SHARE, TRIM_SHARE = 0.3, 0.5
 
 
 class Tactic(NamedTuple):
@@ -122,11 +124,13 @@ class Worker:
         return LocalSearch(self._board, self._archive, self._random)
 
     def _starting_paths(self, radius: Radius, hint: Hint | None) -> Array:
-        if hint and (hint is not radius.used_hint or self._random.random() < 0.3):
+        if hint and (hint is not radius.used_hint or self._random.random() < REROUND_SHARE):
             radius.used_hint = hint
             if (rounded := round_mix(self._board, hint.mix, self._random)) is not None:
                 return rounded
-        return radius.best.paths
+        # A cheaper plan just outside the radius can often be trimmed to fit.
+        outside = radius.just_outside if self._random.random() < TRIM_SHARE else None
+        return (outside or radius.best).paths
 
     def _front_slope(self, radius: Radius) -> float:
         """A stand-in for the relaxation's slope: what the changes made so far have saved, each."""

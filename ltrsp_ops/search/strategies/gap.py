@@ -2,10 +2,10 @@
 
 Candidates are a ladder of radii that doubles away from k_min, the options near k_min, and, with less weight,
 one change short of each option, where a step may still hide. The next probe is the candidate with the highest
-weight * sqrt(envelope - bound) / (seconds spent there + one probe).
+weight * (envelope - bound) / (seconds spent there + one probe).
 
 It stops when no candidate has a material gap. Far radii seldom get that far, so it also stops when the near
-options are settled and the probes have long brought nothing.
+options are settled, no wide gap is left at middle range, and the probes have long brought nothing.
 """
 
 import math
@@ -18,11 +18,13 @@ from ltrsp_ops.search.exploration import Exploration
 FIRST_RUNG = 8
 # The ladder leaps to k_max by at least this factor: far radii are slow to solve and seldom chosen.
 LAST_STEP = 3
-HIDDEN_STEP_WEIGHT = 0.05
+HIDDEN_STEP_WEIGHT = 0.02
 PROBES_PER_BUDGET = 40
 LONGEST_PROBE_SECONDS = 2.0
 # Probes have stalled when none saves this share of the total for this share of the budget.
 NOTICEABLE_SAVING, STALL_SHARE = 1e-4, 0.3
+# A stall is no reason to stop while this share of the total is in doubt within this many changes of k_min.
+WIDE_GAP, MIDDLE_CHANGES = 2.5e-3, 128
 
 
 class WidestGap:
@@ -42,7 +44,7 @@ def widest_gap(exploration: Exploration, probe_seconds: float) -> int | None:
     for probe in exploration.probes:
         spent[probe.radius] += max(probe.seconds, probe_seconds)
     scores = {
-        radius: weight * math.sqrt(gap) / (spent[radius] + probe_seconds)
+        radius: weight * gap / (spent[radius] + probe_seconds)
         for radius, weight in _candidates(exploration).items()
         if (gap := exploration.archive.material_gap(radius))
     }
@@ -54,6 +56,9 @@ def _has_stalled(exploration: Exploration) -> bool:
     noticeable = NOTICEABLE_SAVING * archive.front[-1].total
     fruitless = takewhile(lambda probe: probe.saving <= noticeable, reversed(exploration.probes))
     if sum(probe.seconds for probe in fruitless) < STALL_SHARE * exploration.budget.deadline:
+        return False
+    middle = min(exploration.k_min + MIDDLE_CHANGES, exploration.k_max)
+    if archive.material_gap(middle) > WIDE_GAP * archive.envelope(middle):
         return False
     return not any(archive.material_gap(plan.changes) for plan in archive.front if plan.changes <= near)
 
