@@ -12,10 +12,10 @@ from ltrsp_ops.engine.routes.kernels.layout import Array
 from ltrsp_ops.engine.routes.proof.branching import Experience
 from ltrsp_ops.engine.routes.proof.mix import Mix
 from ltrsp_ops.engine.routes.proof.rules import Goal
-from ltrsp_ops.engine.routes.proof.tree import Tree
+from ltrsp_ops.engine.routes.proof.tree import DepthFirstTree, Tree
 
 # A dive lets this share of the other shifts change too, and is given up after this many nodes.
-DIVE_FREEDOM, DIVE_NODES = 0.1, 40
+DIVE_FREEDOM, DIVE_NODES = 0.1, 25
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Radius:
             frozen &= self._net.shifts["plan_is_legal"] & (random.random(len(frozen)) > DIVE_FREEDOM)
             if mix := self.tree.root.mix:
                 frozen[mix.shifts[~mix.is_planned]] = False
-            self._dive = Tree(
+            self._dive = DepthFirstTree(
                 self.tree.goal, frozen | self._net.shifts["pinned"], self._cutoff, self._experience
             )
         return self._dive

@@ -16,8 +16,6 @@ from ltrsp_ops.engine.routes.proof.relaxation import Relaxation, Relaxed
 from ltrsp_ops.engine.routes.proof.rules import Goal, Rule
 
 TRIALS_PER_NODE = 5
-# A thread follows one branch down while its bound stays in this lowest share of the tree's gap.
-PLUNGE = 0.2
 # Column generation at a node may stop this share of the tree's gap short of its optimum.
 SLACK = 0.1
 
@@ -33,6 +31,9 @@ class Node:
 
 
 class Tree:
+    # A thread follows one branch down while its bound stays in this lowest share of the tree's gap.
+    plunge = 0.2
+
     def __init__(
         self, goal: Goal, frozen: Array, cutoff: Callable[[], float], experience: Experience
     ) -> None:
@@ -83,8 +84,11 @@ class Tree:
         with self._lock:
             if not self.has_open_nodes:
                 return None
-            node = self._in_hand[threading.get_ident()] = heapq.heappop(self._open)
+            node = self._in_hand[threading.get_ident()] = self._pop()
             return node
+
+    def _pop(self) -> Node:
+        return heapq.heappop(self._open)
 
     def _hand_back(self, nodes: list[Node], *, plunge: bool) -> Node | None:
         """Put nodes on the heap in place of the one in hand, keeping the first if it is worth following."""
@@ -94,7 +98,7 @@ class Tree:
             nodes = [node for node in nodes if node.bound < cutoff]
             if plunge and nodes:
                 lowest = min(node.bound for node in (*nodes, *self._open[:1]))
-                if nodes[0].bound - lowest <= PLUNGE * (cutoff - lowest):
+                if nodes[0].bound - lowest <= self.plunge * (cutoff - lowest):
                     kept = self._in_hand[threading.get_ident()] = nodes.pop(0)
             for node in nodes:
                 heapq.heappush(self._open, node)
@@ -166,3 +170,15 @@ class Tree:
             experience.learn(split, True, up)
             choices.append((split, (down, up)))
         return max(choices, key=lambda pair: score(pair[1]))
+
+
+class DepthFirstTree(Tree):
+    """Heads for whole solutions, where `Tree` heads for a higher bound."""
+
+    plunge = 1.0
+
+    def _pop(self) -> Node:
+        cutoff = self._cutoff()
+        node = max(self._open, key=lambda node: (node.bound < cutoff, len(node.rules), node.order))
+        self._open = sorted(other for other in self._open if other is not node)
+        return node
