@@ -24,7 +24,7 @@ FAR_CHANGES = 160
 # The last part of a probe goes to local search even if the root is unfinished, to make plans of what it has.
 ROOT_SHARE = 0.75
 # The length of one run of local search.
-SEARCH_SECONDS, SEARCH_SECONDS_PER_CHANGE, LONGEST_SEARCH_SECONDS = 0.02, 0.0003, 5.0
+SEARCH_SECONDS, SEARCH_SECONDS_PER_CHANGE, LONGEST_SEARCH_SECONDS = 0.02, 0.001, 5.0
 NODES_PER_TURN = 2
 # Chances that a run starts from a solution that was rounded before, or else from outside the radius.
 REROUND_SHARE, TRIM_SHARE = 0.3, 0.5
@@ -37,7 +37,7 @@ class Tactic(NamedTuple):
 
 
 # Proof is within reach only near k_min. Further out, trees mostly serve to feed local search.
-TACTICS = (Tactic(48, 0.8, 0.15), Tactic(FAR_CHANGES, 0.6, 0.7), Tactic(math.inf, 0.3, 0.7))
+TACTICS = (Tactic(48, 0.8, 0.15), Tactic(FAR_CHANGES, 0.45, 0.7), Tactic(math.inf, 0.3, 0.7))
 
 
 class Worker:

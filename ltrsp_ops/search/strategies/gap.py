@@ -10,7 +10,7 @@ options are settled, no wide gap is left at middle range, and the probes have lo
 
 import math
 from collections import defaultdict
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from ltrsp_ops.engine.archive import NEAR_CHANGES
 from ltrsp_ops.search.exploration import Exploration
@@ -18,7 +18,8 @@ from ltrsp_ops.search.exploration import Exploration
 FIRST_RUNG = 8
 # The ladder leaps to k_max by at least this factor: far radii are slow to solve and seldom chosen.
 LAST_STEP = 3
-HIDDEN_STEP_WEIGHT = 0.02
+# For each change of the step's width: the wider it is, the likelier that a plan hides in it.
+HIDDEN_STEP_WEIGHT, MOST_HIDDEN_STEP_WEIGHT = 0.007, 0.15
 PROBES_PER_BUDGET = 40
 LONGEST_PROBE_SECONDS = 2.0
 # Probes have stalled when none saves this share of the total for this share of the budget.
@@ -66,7 +67,10 @@ def _has_stalled(exploration: Exploration) -> bool:
 def _candidates(exploration: Exploration) -> dict[int, float]:
     k_min, k_max = exploration.k_min, exploration.k_max
     options = [plan.changes for plan in exploration.archive.front if plan.changes <= k_max]
-    weights = {changes - 1: HIDDEN_STEP_WEIGHT for changes in options[1:]}
+    weights = {
+        high - 1: min(HIDDEN_STEP_WEIGHT * (high - low), MOST_HIDDEN_STEP_WEIGHT)
+        for low, high in pairwise(options)
+    }
     weights |= {changes: 1.0 for changes in options if changes <= k_min + NEAR_CHANGES}
     rung = FIRST_RUNG
     while rung * LAST_STEP < k_max - k_min:
