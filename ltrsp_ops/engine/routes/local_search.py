@@ -8,17 +8,19 @@ import numpy as np
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.board import Board
-from ltrsp_ops.engine.routes.kernels import anneal, draft, layout, recreate
+from ltrsp_ops.engine.routes.kernels import anneal, draft, layout, openings
 from ltrsp_ops.engine.routes.kernels.anneal import Aim
+from ltrsp_ops.engine.routes.kernels.edits import Pool
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Array
+from ltrsp_ops.engine.routes.proof.mix import Hint
 
 KEPT_PLANS = 32
 # Counted work for one step, and the length of a call into the kernel.
-SECONDS_PER_STEP_AND_SHIFT, SECONDS_PER_STEP, SECONDS_PER_CALL = 2e-7, 1.5e-5, 0.01
+SECONDS_PER_STEP_AND_SHIFT, SECONDS_PER_STEP, SECONDS_PER_CALL = 1.2e-7, 1.2e-5, 0.01
 # Beyond this many of the largest payload, any number of tonnes is taken to be reachable.
 SUM_LOADS = 8
 # Temperatures, as shares of a load's cost.
-HEAT_PER_STEP, HEAT_RANGE, COOLING = 3e-4, (0.015, 0.4), 0.1
+HEAT_PER_STEP, HEAT_RANGE, COOLING = 2e-4, (0.015, 0.4), 0.1
 
 
 class LocalSearch:
@@ -31,14 +33,15 @@ class LocalSearch:
         self._step_seconds = SECONDS_PER_STEP + SECONDS_PER_STEP_AND_SHIFT * shape[0]
         self.follow(None)
 
-    def follow(self, tonne_prices: Array | None) -> None:
-        """Choose loads by these prices, or by a rough cost per tonne."""
+    def follow(self, hint: Hint | None) -> None:
+        """Choose loads by the relaxation's prices and borrow its routes, or go by a rough cost per tonne."""
+        self._pool = hint.pool if hint else Pool(self._board.every_shift[:0], self._draft.paths[:0])
         net, prices = self._board.net, self._guide.tonne_prices
         usual = self.load_cost / (self._board.truck_payloads.mean() if len(net.shifts) else 1)
         prices[: net.supplies], prices[net.supplies :] = 0, usual
-        if tonne_prices is not None:
+        if hint:
             # Near k_min the prices mostly reflect changes, which local search counts by itself.
-            prices[:] = np.minimum(tonne_prices, 2 * usual)
+            prices[:] = np.minimum(hint.tonne_prices, 2 * usual)
             prices[net.supplies :] = np.maximum(prices[net.supplies :], usual / 2)
 
     def sketch(self, paths: Array, budget: Budget) -> None:
@@ -70,7 +73,7 @@ class LocalSearch:
     def _advance(self, finds: anneal.Finds, aim: Aim, temperature: float, steps: int, budget: Budget) -> None:
         net = self._board.net
         if len(net.shifts) and net.stocks > net.supplies:
-            anneal.anneal(net, self._draft, self._guide, finds, aim, temperature, steps)
+            anneal.anneal(net, self._draft, self._guide, self._pool, finds, aim, temperature, steps)
         budget.clock.charge(steps * self._step_seconds)
         self._hand_in(finds)
 
@@ -116,7 +119,7 @@ def _blank_draft(board: Board, seed: int) -> draft.Draft:
     )
 
 
-def _guide(board: Board) -> recreate.Guide:
+def _guide(board: Board) -> openings.Guide:
     net = board.net
     blocks, mills = np.split(net.nodes[net.sites :], [net.supplies])
     links = net.link_of[np.ix_(blocks["site"], mills["site"])].T
@@ -124,12 +127,13 @@ def _guide(board: Board) -> recreate.Guide:
     km = np.where(usable, np.append(net.link_km, 0)[links], math.inf)
     nearest = np.argsort(km, axis=1, kind="stable")
     supplies = np.where(np.take_along_axis(usable, nearest, axis=1), nearest, NOWHERE)
-    return recreate.Guide(
+    return openings.Guide(
         supplies=np.ascontiguousarray(supplies, np.int32),
         sums=_payload_sums(np.unique(board.truck_payloads)),
         tonne_prices=np.zeros(net.stocks),
         least_payload=float(board.truck_payloads.min(initial=math.inf)),
-        nearby=np.zeros(recreate.NEAREST_SUPPLIES, np.int32),
+        hauls=np.zeros(openings.NEAREST_SUPPLIES, openings.HAUL),
+        openings=np.zeros(len(net.shifts), openings.OPENING),
     )
 
 
@@ -146,7 +150,7 @@ def _typical_load_cost(board: Board) -> float:
 
 
 def _payload_sums(payloads: Array) -> Array:
-    step = recreate.SUM_STEP_TONNES
+    step = openings.SUM_STEP_TONNES
     units = np.maximum(np.ceil(payloads / step - 1e-6), 1).astype(int)
     size = min(SUM_LOADS * int(units.max(initial=1)), 100_000)
     reachable = np.arange(size) == 0

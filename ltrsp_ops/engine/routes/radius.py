@@ -1,30 +1,19 @@
 """All that is known about one radius, shared by the threads that work on it."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from ltrsp_ops.engine.archive import CENT, MATERIAL_GAP, Archive
 from ltrsp_ops.engine.routes.board import Board, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.layout import Array
 from ltrsp_ops.engine.routes.proof.branching import Experience
-from ltrsp_ops.engine.routes.proof.mix import Mix
+from ltrsp_ops.engine.routes.proof.mix import Hint
 from ltrsp_ops.engine.routes.proof.rules import Goal
 from ltrsp_ops.engine.routes.proof.tree import DepthFirstTree, Tree
 
 # A dive lets this share of the other shifts change too, and is given up after this many nodes.
 DIVE_FREEDOM, DIVE_NODES = 0.1, 25
-
-
-@dataclass(frozen=True)
-class Hint:
-    """What the relaxation tells local search."""
-
-    mix: Mix
-    tonne_prices: Array
-    slope: float
 
 
 class Radius:

@@ -13,10 +13,10 @@ from ltrsp_ops.engine.routes.board import Board
 from ltrsp_ops.engine.routes.kernels.anneal import Aim
 from ltrsp_ops.engine.routes.kernels.layout import Array
 from ltrsp_ops.engine.routes.local_search import LocalSearch
-from ltrsp_ops.engine.routes.proof.mix import Mix
+from ltrsp_ops.engine.routes.proof.mix import Hint, Mix
 from ltrsp_ops.engine.routes.proof.relaxation import Relaxation
 from ltrsp_ops.engine.routes.proof.tree import Tree
-from ltrsp_ops.engine.routes.radius import Hint, Radius
+from ltrsp_ops.engine.routes.radius import Radius
 from ltrsp_ops.engine.routes.rounding import round_mix
 
 # Far radii have a master of their own: their many routes and loader rows would slow the near ones.
@@ -94,7 +94,7 @@ class Worker:
         relaxation.aim(tree.goal, [radius.best], radius.hint.mix if radius.hint else None)
 
         def pass_on(mix: Mix) -> None:
-            radius.hint = Hint(mix, *relaxation.guidance())
+            radius.hint = relaxation.hint(mix)
 
         tree.grow(relaxation, budget, pass_on, nodes, lambda: radius.is_settled)
         if not radius.tree.nodes_solved and relaxation.latest:
@@ -111,7 +111,7 @@ class Worker:
         aim = Aim(
             radius.coming_changes, slope * self._random.uniform(0.3, 1.0), slope + self._local.load_cost / 10
         )
-        self._local.follow(hint.tonne_prices if hint else None)
+        self._local.follow(hint)
         paths = self._starting_paths(radius, hint)
         self._local.run(paths, aim, budget.at_most(seconds), lambda: radius.is_settled)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, kernel
 from ltrsp_ops.engine.routes.kernels.draft import Draft, book, copy, read_path, settle, shortfall, uniform
+from ltrsp_ops.engine.routes.kernels.edits import Pool
 from ltrsp_ops.engine.routes.kernels.layout import (
     CHANGES,
     COST,
@@ -14,7 +15,8 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     Array,
     Network,
 )
-from ltrsp_ops.engine.routes.kernels.recreate import Guide, recreate
+from ltrsp_ops.engine.routes.kernels.openings import Guide
+from ltrsp_ops.engine.routes.kernels.recreate import recreate
 from ltrsp_ops.engine.routes.kernels.ruin import ruin
 
 
@@ -48,7 +50,14 @@ def open_draft(net: Network, draft: Draft) -> None:
 
 @kernel
 def anneal(
-    net: Network, draft: Draft, guide: Guide, finds: Finds, aim: Aim, temperature: float, steps: int
+    net: Network,
+    draft: Draft,
+    guide: Guide,
+    pool: Pool,
+    finds: Finds,
+    aim: Aim,
+    temperature: float,
+    steps: int,
 ) -> None:
     current = _judge(net, draft, finds, aim)
     for _ in range(steps):
@@ -56,7 +65,7 @@ def anneal(
         # Now and then a step may pass the radius, for a later one to pull it back.
         radius = aim.radius + (6 if uniform(draft) < 0.2 else 0)
         value = math.inf
-        if ruin(net, draft, change_price):
+        if ruin(net, draft, pool, change_price):
             recreate(net, draft, guide, change_price, radius)
             value = _judge(net, draft, finds, aim)
         keep = value < current - temperature * math.log(1 - uniform(draft))

@@ -19,6 +19,8 @@ from ltrsp_ops.engine.routes.kernels.sweep import Labels, Prices, Window, fixed_
 
 NO_SLOT = 10_000  # later than any
 DEEPENING_STEPS = 10
+# Steps pay only while routes beat their cutoff by this share of what the outlook hopes for.
+DEEP_SHARE = 0.3
 
 
 @kernel
@@ -33,6 +35,7 @@ def price_shifts(
     paths: Array,
 ) -> None:
     """A value under its cutoff is exact and comes with its path; any other is a lower bound."""
+    steps = DEEPENING_STEPS
     for row in range(len(shifts)):
         index = shifts[row]
         shift = net.shifts[index]
@@ -44,7 +47,7 @@ def price_shifts(
             best = fixed_price(net, prices, labels, shift)  # stay at home
         count_credits(net, index, prices.figures[CHANGES] * net.change_unit, labels.credits)
         window = shift["first_slot"], latest_start, earliest_end, max(shift["last_slot"], shift["first_slot"])
-        floor = best
+        floor, hope = best, 0.0
         for depot in range(shift["first_depot"], shift["end_depot"]):
             look_ahead(net, prices.figures, labels.counter_price, index, depot, labels.outlook)
             labels.work[0] += len(net.nodes)
@@ -54,9 +57,13 @@ def price_shifts(
                 trial = cutoff if cutoff == math.inf else min(cutoff, least + step) if step else least
                 best, least = _search(net, prices, labels, index, depot, window, trial, best, paths[row])
                 cutoff = min(best, cutoff)
-                step = 2 * step if step else max((cutoff - least) / DEEPENING_STEPS, 1e-6)
+                if step:
+                    step *= 2
+                else:
+                    hope, step = cutoffs[row] - least, max((cutoff - least) / steps, 1e-6)
             floor = min(floor, least)
         values[row] = min(best, floor)
+        steps = DEEPENING_STEPS if cutoffs[row] - best > DEEP_SHARE * hope > 0 else 1
 
 
 @inlined

@@ -1,7 +1,8 @@
-"""A solution of the master."""
+"""A solution of the master, and what local search is told about it."""
 
 from dataclasses import dataclass
 
+from ltrsp_ops.engine.routes.kernels.edits import Pool
 from ltrsp_ops.engine.routes.kernels.layout import Array
 
 # A share this near 0 or 1 counts as that.
@@ -21,3 +22,11 @@ class Mix:
     @property
     def is_whole(self) -> bool:
         return bool((self.weights > 1 - WHOLE).all())
+
+
+@dataclass(frozen=True)
+class Hint:
+    mix: Mix
+    tonne_prices: Array  # by stock, cuts included
+    slope: float  # the price of a change
+    pool: Pool

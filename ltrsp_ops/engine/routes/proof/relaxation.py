@@ -10,24 +10,27 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.routes.board import Board, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.edits import Pool
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Array
 from ltrsp_ops.engine.routes.pricer import NO_VISITS, Pricer
 from ltrsp_ops.engine.routes.proof.branching import Splitter
 from ltrsp_ops.engine.routes.proof.cuts import Cuts
 from ltrsp_ops.engine.routes.proof.master import Master
-from ltrsp_ops.engine.routes.proof.mix import WHOLE, Mix
+from ltrsp_ops.engine.routes.proof.mix import WHOLE, Hint, Mix
 from ltrsp_ops.engine.routes.proof.rules import Goal, Keep, Limit, Rule, Tally, Visit
 from ltrsp_ops.engine.solvers import Outcome, Status
 
 # A route must save this much to be added.
 REDUCED_COST_SLACK = 1e-5
 # The master is rebuilt from its best routes when it holds this many per shift, or this many idle tallies.
-ROUTES_PER_SHIFT, LEAST_ROUTES, IDLE_TALLIES = 8, 2000, 60
+ROUTES_PER_SHIFT, LEAST_ROUTES, IDLE_TALLIES = 5, 1500, 40
 # Shifts are priced a batch at a time, until a round has found enough routes.
-PRICING_BATCH, ENOUGH_ROUTES = 32, 4
+PRICING_BATCH, ENOUGH_ROUTES = 32, 10
 # Only a round that prices every shift gives a bound, so one in this many does.
 THOROUGH_EVERY = 12
 SECONDS_PER_ROUND = 4e-4
+# Local search may borrow this many routes.
+POOL_ROUTES = 1000
 
 
 @dataclass(frozen=True)
@@ -116,20 +119,36 @@ class Relaxation:
                 return replace(best, mix=mix)
         return best
 
-    def guidance(self) -> tuple[Array, float]:
-        """The latest price of a tonne of each stock, cuts included, and of a change."""
+    def hint(self, mix: Mix) -> Hint:
+        """A solution with the latest prices."""
         net, (prices, tallies) = self.board.net, self._prices
         per_tonne = prices.resources[: net.stocks].copy()
         single = np.flatnonzero((tallies.end == tallies.first + 1) & (tallies.first < net.stocks))
         weights = (tallies.weights[single] / self.board.truck_payloads).mean(axis=1) if len(single) else 0
         np.add.at(per_tonne, tallies.first[single], prices.tallies[single] * weights)
         per_tonne[net.supplies :] *= -1
-        return np.maximum(per_tonne, 0), float(prices.figures[layout.CHANGES])
+        return Hint(mix, np.maximum(per_tonne, 0), float(prices.figures[layout.CHANGES]), self._pool())
 
     def try_rule(self, goal: Goal, rules: Sequence[Rule], frozen: Array, rule: Rule, budget: Budget) -> float:
         """The objective with one more rule, on the routes at hand: an estimate, not a bound."""
         self.master.restrict(goal, [*rules, rule, *self.active_cuts.values()], frozen, self._absent(goal))
         return self.master.solve(budget).objective
+
+    def _pool(self) -> Pool:
+        master = self.master
+        has_trouble = master.figures[:, layout.STRANDED :].any(axis=1)
+        usable = ~(master.is_planned | has_trouble) & (master.paths != NOWHERE).any(axis=1)
+        ranked = self._ranked_routes()
+        best = ranked[usable[ranked]][:POOL_ROUTES]
+        return Pool(master.shifts[best], master.paths[best])
+
+    def _ranked_routes(self) -> Array:
+        """The master's routes, those nearest to being in use first."""
+        master, duals = self.master, self._duals
+        if duals is None:
+            return np.arange(len(master.shifts))
+        reduced = master.reduced_costs(np.pad(duals, (0, master.row_count - len(duals))))
+        return np.argsort(np.abs(reduced), kind="stable")
 
     def _absent(self, goal: Goal) -> Array:
         shifts = self.board.net.shifts
@@ -210,14 +229,7 @@ class Relaxation:
         return max(LEAST_ROUTES, ROUTES_PER_SHIFT * len(self.board.every_shift))
 
     def _rebuild(self, figure: int) -> None:
-        old, duals = self.master, self._duals
-        keep = np.arange(len(old.shifts))
-        if duals is not None:
-            duals = np.pad(duals, (0, old.row_count - len(duals)))
-        if duals is not None and len(keep) > self._most_routes // 2:
-            keep = np.sort(
-                np.argsort(np.abs(old.reduced_costs(duals)), kind="stable")[: self._most_routes // 2]
-            )
+        old, keep = self.master, np.sort(self._ranked_routes()[: self._most_routes // 2])
         self.master, self._duals = Master(self.board, self._settings, figure, old.resources), None
         self._add_standing_routes()
         self.master.add_routes(old.shifts[keep], old.paths[keep])

@@ -17,7 +17,7 @@ from ltrsp_ops.engine.routes.proof.rules import Goal, Rule
 
 TRIALS_PER_NODE = 5
 # Column generation at a node may stop this share of the tree's gap short of its optimum.
-SLACK = 0.1
+SLACK = 0.25
 
 
 @dataclass(order=True)
