@@ -7,10 +7,12 @@ import pytest
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.routes.first_plan import first_plan, own_trouble
 from ltrsp_ops.engine.routes.kernels import anneal, layout
+from ltrsp_ops.engine.routes.kernels.edits import Pool
 from ltrsp_ops.engine.routes.kernels.sweep import Prices
 from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.cuts import Cuts
+from ltrsp_ops.engine.routes.proof.mix import Hint
 from tests.engine.chains import assert_legal, work
 from tests.engine.routes.plain import as_paths, every_route, loads_of, seeded_board
 
@@ -70,12 +72,27 @@ def test_a_reference_is_legal_just_when_it_is_one_of_the_routes(seed):
         assert shift["plan_is_legal"] == listed
 
 
+def hint_of_any_routes(board, rng):
+    """Trouble-free routes drawn with no regard for stocks, loaders or rest."""
+    shifts, paths = [], []
+    for index in board.every_shift.tolist():
+        routes = as_paths(board, list(every_route(board, index)))
+        trouble = board.measure(np.full(len(routes), index, np.int32), routes)[:, layout.STRANDED :]
+        drawn = rng.permutation(routes[~trouble.any(axis=1) & (routes >= 0).any(axis=1)])[:10]
+        shifts += [index] * len(drawn)
+        paths.append(drawn)
+    pool = Pool(np.array(shifts, np.int32), np.concatenate(paths))
+    return Hint(None, np.zeros(board.net.stocks), 0.0, pool)
+
+
+@pytest.mark.parametrize("borrowing", [False, True])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_local_search_keeps_true_books_and_legal_plans(seed):
+def test_local_search_keeps_true_books_and_legal_plans(seed, borrowing):
     board, archive = seeded_board(seed), Archive()
     pricer = Pricer(board)
     archive.offer(first_plan(board, pricer, own_trouble(board, pricer)))
     search = LocalSearch(board, archive, np.random.default_rng(seed))
+    search.follow(hint_of_any_routes(board, np.random.default_rng(seed)) if borrowing else None)
     for radius in (4.0, 12.0, 99.0):
         search.run(archive.front[0].paths, anneal.Aim(radius, 5.0, 50.0), work(0.01), lambda: False)
         draft = search._draft
