@@ -17,7 +17,7 @@ from benchmarks.process import CHECKOUT, BenchError, Ending, busy_cores, run_mod
 from benchmarks.scope import SEED, Scope
 
 Run = dict[str, Any]
-KEPT = ("total", "lower_bound", "k_min", "k_min_proven")
+KEPT = ("total", "lower_bound", "k_min", "k_min_proven", "k_max")
 HEAVY_PACKAGES = ("numba", "torch")
 
 
@@ -49,14 +49,20 @@ class Bench:
 
         return self._once(f"plan {week}", measure)
 
-    def recover(self, week: str, event: str, budget: float, *, loaded: bool = False) -> Run:
+    def recover(
+        self, week: str, event: str, budget: float, *, loaded: bool = False, strategy: str = ""
+    ) -> Run:
+        flags = ("--strategy", strategy) if strategy else ()
+
         def measure() -> Run:
             words = "recover", self.case(week) / "events" / f"{event}.json", "--budget", budget, "--json"
             with self._home(week) as home, busy_cores() if loaded else nullcontext():
-                ending = ltrsp(home, *words, cap=budget + self.scope.cap_seconds)
+                ending = ltrsp(home, *words, *flags, cap=budget + self.scope.cap_seconds)
             return _summary(ending) | {"budget": budget, "loaded": loaded}
 
-        return self._once(f"recover {week} {event} {budget:g}{' loaded' * loaded}", measure)
+        return self._once(
+            f"recover {week} {event} {budget:g}{' loaded' * loaded} {strategy}".strip(), measure
+        )
 
     def baseline(self, week: str, event: str, solver: str) -> Run:
         def measure() -> Run:

@@ -2,17 +2,19 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import product
 from statistics import mean
 
 from benchmarks.bench import Bench, Run
 from benchmarks.process import BenchError
 from benchmarks.tables import k_min, megabytes, seconds, table, verdict
+from ltrsp_ops.learning.hypervolume import Box, common_box, hypervolume
 
 WEEKS = ("small", "large")
 SEVERE_EVENTS = ("mill-closure", "washout")
 EASY_EVENT = "truck-delay"
+LEADING_STRATEGIES = ("gap", "learned")
 RADII_PAST_K_MIN = (0, 8, 16, 32, 64, 128)
 QUICK_COMMANDS = ("--help", "--version", "status", "history", "export --format json", "check WEEK PLAN")
 
@@ -75,15 +77,28 @@ def proof(bench: Bench) -> str:
     rows = []
     for week in WEEKS:
         runs = (bench.recover(week, event, bench.scope.default_seconds) for event in bench.scope.menu_events)
-        gaps = [
-            percent_over(total, bound)
-            for run in runs
-            for changes, total, bound in run["options"]
-            if changes <= run["k_min"] + 32
-        ]
+        gaps = near_gaps(runs)
         share = mean(gap <= 0.05 for gap in gaps)
         rows.append((week, len(gaps), f"{share:.0%}", f"{max(gaps):.3f}%", verdict(share >= 0.9)))
     return table(("Week", "Options", "Within 0.05% of their bound", "Widest gap", "Target: 90%"), rows)
+
+
+def strategies(bench: Bench) -> str:
+    scope, rows = bench.scope, []
+    for week in WEEKS:
+        by_event = [
+            [bench.recover(week, event, scope.default_seconds, strategy=name) for name in LEADING_STRATEGIES]
+            for event in scope.events
+        ]
+        boxes = [shared_box(runs) for runs in by_event]
+        for name, runs in zip(LEADING_STRATEGIES, zip(*by_event, strict=True), strict=True):
+            whole, near = (
+                f"{mean(map(dominated_share, runs, cut)):.3f}" for cut in (boxes, [box.near for box in boxes])
+            )
+            proven = mean(gap <= 0.05 for gap in near_gaps(runs))
+            took = mean(run["seconds"] for run in runs)
+            rows.append((week, f"`{name}`", whole, near, f"{proven:.0%}", f"{took:.1f} s"))
+    return table(("Week", "Strategy", "Hypervolume", "First 128", "Near options within 0.05%", "Time"), rows)
 
 
 def budget(bench: Bench) -> str:
@@ -172,6 +187,25 @@ def cheapest(run: Run, radius: int) -> float:
     return min((total for changes, total, _ in run["options"] if changes <= radius), default=math.inf)
 
 
+def near_gaps(runs: Iterable[Run]) -> list[float]:
+    return [
+        percent_over(total, bound)
+        for run in runs
+        for changes, total, bound in run["options"]
+        if changes <= run["k_min"] + 32
+    ]
+
+
+def shared_box(runs: Iterable[Run]) -> Box:
+    return common_box(
+        Box(run["k_min"], run["k_max"], run["lower_bound"], run["options"][0][1]) for run in runs
+    )
+
+
+def dominated_share(run: Run, box: Box) -> float:
+    return hypervolume(((changes, total) for changes, total, _ in run["options"]), box)
+
+
 def overrun(run: Run) -> float:
     """Seconds past the budget and its allowance."""
     return float(run["seconds"] - (1.1 * run["budget"] + 1))
@@ -190,5 +224,17 @@ def speed_up(ours: Run, theirs: list[Run]) -> tuple[str, str]:
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
     section.__name__.replace("_", "-"): section
-    for section in (weekly, stable, baseline, menu, proof, budget, memory, scale, start_up, compiling)
+    for section in (
+        weekly,
+        stable,
+        baseline,
+        menu,
+        proof,
+        strategies,
+        budget,
+        memory,
+        scale,
+        start_up,
+        compiling,
+    )
 }

@@ -18,7 +18,7 @@ from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.errors import ConflictError
 from ltrsp_ops.search.exploration import Strategy
 from ltrsp_ops.search.front import Front, Point, Watcher, search_front
-from ltrsp_ops.search.strategies import DEFAULT_STRATEGY, named_strategy
+from ltrsp_ops.search.strategies import named_strategy
 
 ShowFirst = Callable[[Recovery], None]
 
@@ -43,7 +43,7 @@ def find_menu(
     pinned = read_pins(ledger, request.pins)
     problem = Problem(ledger.situation, ledger.current.timetable, past, pinned, request.allow_overtime)
     budget = replace(request, started=began).open_budget(problem.reference_moves, stop)
-    name = None if request.most_stable_only else request.strategy or DEFAULT_STRATEGY
+    name = None if request.most_stable_only else request.strategy or LEARNED
     vetter = Vetter(problem, desk.warn)
 
     def as_recovery(front: Front, options: tuple[Option, ...]) -> Recovery:
@@ -68,7 +68,8 @@ def find_menu(
             show_first(as_recovery(Front((point,), proven, k_max, -math.inf), (option,)))
 
     relay = _Relay(watcher or Watcher(), on_most_stable)
-    front = search_front(problem, _strategy(desk, ledger, name), request.engine_settings, budget, relay)
+    strategy = _learned(desk, ledger, request) if name == LEARNED else named_strategy(name) if name else None
+    front = search_front(problem, strategy, request.engine_settings, budget, relay)
     return as_recovery(front, vetter.options(front.points))
 
 
@@ -83,19 +84,19 @@ def store_menu(desk: Desk, recovery: Recovery) -> Recovery:
     return replace(recovery, number=number, state="open" if is_current else "stale")
 
 
-def _strategy(desk: Desk, ledger: Ledger, name: str | None) -> Strategy | None:
-    if name != LEARNED:
-        return named_strategy(name) if name else None
-    from ltrsp_ops.learning.in_use import learned_strategy
+def _learned(desk: Desk, ledger: Ledger, request: Request) -> Strategy:
+    from ltrsp_ops.learning.in_use import learned_strategy, policy_in_use
 
+    week_id = ledger.week.id
+    found = policy_in_use(desk.home / "policies", week_id)
+    for warning in found.warnings:
+        desk.warn(warning)
+    # The general policy is the usual case: news only to someone who asked, or whose own policy is damaged.
+    if found.policy.week is None and (request.strategy == LEARNED or found.warnings):
+        desk.warn(f"Week {week_id} has no policy of its own in use, so the search uses the general one.")
     events = [entry.news for entry in ledger.pending if not isinstance(entry.news, Amendment | TimePassed)]
     latest = events[-1] if events else None
-    strategy, notices = learned_strategy(
-        desk.home / "policies", ledger.week.id, latest, ledger.current.figures.total
-    )
-    for notice in notices:
-        desk.warn(notice)
-    return strategy
+    return learned_strategy(found.policy, latest, ledger.current.figures.total, request.seed)
 
 
 class _Relay(Watcher):

@@ -6,9 +6,9 @@ from typing import NamedTuple
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.learning.agent import brief
+from ltrsp_ops.learning.handover import Handover
 from ltrsp_ops.learning.policy import Policy
 from ltrsp_ops.learning.shelf import Shelved, policy_files, read_policy, shipped_policy, stem_of
-from ltrsp_ops.search.exploration import Strategy
 
 SHIPPED_AGENT = "payoff"
 
@@ -38,12 +38,6 @@ def policy_in_use(folder: Path, week_id: str | None) -> InUse:
     return InUse(*shipped_policy(SHIPPED_AGENT), warnings)
 
 
-def learned_strategy(
-    folder: Path, week_id: str, event: Event | None, reference_total: float, seed: int = 0
-) -> tuple[Strategy, list[str]]:
-    """The strategy for one recovery, and what the dispatcher should be told about it."""
-    found = policy_in_use(folder, week_id)
-    notices = list(found.warnings)
-    if found.policy.week is None:
-        notices.append(f"Week {week_id} has no policy of its own in use, so the search uses the general one.")
-    return found.policy.start(brief(event, reference_total), seed), notices
+def learned_strategy(policy: Policy, event: Event | None, reference_total: float, seed: int = 0) -> Handover:
+    """The strategy for one recovery."""
+    return Handover(policy.start(brief(event, reference_total), seed), policy.settings.budget)

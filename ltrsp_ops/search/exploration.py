@@ -40,7 +40,7 @@ class Exploration:
         self.engine = engine
         self.archive = engine.archive
         self.budget = budget
-        self.reference_moves = reference_moves
+        self.reference_moves, self.reference_loads = reference_moves, reference_loads
         self.moves_per_load = math.ceil(reference_moves / max(reference_loads, 1))
         self.probe_seconds = PROBE_SHARE * budget.deadline
         self.probes: list[Probe] = []

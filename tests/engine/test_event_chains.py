@@ -6,7 +6,7 @@ from ltrsp_ops.domain.impact import apply_event
 from ltrsp_ops.domain.situation import undisturbed
 from ltrsp_ops.engine.problem import Problem, recovery_problem
 from ltrsp_ops.search.front import plan_week, search_front
-from ltrsp_ops.search.strategies import DEFAULT_STRATEGY, named_strategy
+from ltrsp_ops.search.strategies import named_strategy
 from ltrsp_ops.synthetic.events import generate_events
 from ltrsp_ops.synthetic.weeks import generate_week
 from tests.engine.chains import ROUTES, assert_legal, work
@@ -22,7 +22,7 @@ def test_every_event_of_a_chain_leaves_a_menu_of_legal_trade_offs():
     for event in events:
         situation = apply_event(situation, event, accepted)
         problem = recovery_problem(situation, accepted)
-        front = search_front(problem, named_strategy(DEFAULT_STRATEGY), ROUTES, work(0.2))
+        front = search_front(problem, named_strategy("gap"), ROUTES, work(0.2))
         for point in front.points:
             assert_legal(problem, point)
             assert front.lower_bound <= point.total

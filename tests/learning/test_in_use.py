@@ -18,8 +18,8 @@ def test_the_weeks_newest_adopted_policy_comes_before_the_general_ones(tmp_path)
     for version in range(1, 12):
         shelve(tmp_path, policy_of("paper", week="w", adopted=version != 11))
     assert policy_in_use(tmp_path, "w").name == "w.v10"
-    strategy, notices = learned_strategy(tmp_path, "w", None, 1000)
-    assert isinstance(strategy, PaperAgent) and notices == []
+    found = policy_in_use(tmp_path, "w")
+    assert isinstance(learned_strategy(found.policy, None, 1000).agent, PaperAgent) and found.warnings == []
 
 
 def changed(**fields):
@@ -43,9 +43,10 @@ def changed(**fields):
 def test_a_damaged_policy_gets_a_warning_and_the_fallback(tmp_path, damage):
     path = shelve(tmp_path, policy_of("payoff", week="w", adopted=True)).path
     path.write_text(damage(path.read_text()))
-    _, (warning, notice) = learned_strategy(tmp_path, "w", None, 1000)
+    found = policy_in_use(tmp_path, "w")
+    (warning,) = found.warnings
     assert str(path) in warning and "ltrsp train" in warning
-    assert "general" in notice
+    assert found.name == "shipped-payoff"
 
 
 def test_a_policy_saved_with_a_byte_order_mark_is_sound(tmp_path):
@@ -64,8 +65,8 @@ def test_week_ids_make_safe_and_distinct_file_names(tmp_path):
 
 def test_running_a_policy_needs_numpy_alone():
     script = (
-        "import sys, pathlib; from ltrsp_ops.learning.in_use import learned_strategy;"
-        "learned_strategy(pathlib.Path('none'), 'w', None, 1);"
+        "import sys, pathlib; from ltrsp_ops.learning.in_use import learned_strategy, policy_in_use;"
+        "learned_strategy(policy_in_use(pathlib.Path('none'), 'w').policy, None, 1);"
         "print({'torch', 'scipy', 'numba', 'distributed'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
@@ -75,6 +76,13 @@ def test_a_recovery_goes_on_past_a_damaged_policy(ltrsp, planned, tiny):
     (planned / "policies").mkdir(exist_ok=True)
     (planned / "policies" / "tiny-1.v1.json").write_text("{")
     event = tiny / "events" / "road-closure.json"
-    outcome = ltrsp("recover", event, "--strategy", "learned", "--budget", 2, "--threads", 1, "--json")
+    outcome = ltrsp("recover", event, "--budget", 2, "--threads", 1, "--json")
     assert outcome.json["k_min"] == 11
     assert "tiny-1.v1.json is damaged" in outcome.stderr and "general" in outcome.stderr
+
+
+@pytest.mark.parametrize("flags", [(), ("--strategy", "learned")])
+def test_learned_is_the_default_and_names_the_general_policy_when_asked_for(ltrsp, planned, tiny, flags):
+    outcome = ltrsp("recover", tiny / "events" / "road-closure.json", *flags, "--work", 0.2, "--json")
+    assert outcome.json["strategy"] == "learned"
+    assert ("uses the general one" in outcome.stderr) == bool(flags)

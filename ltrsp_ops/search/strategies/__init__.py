@@ -14,7 +14,6 @@ STRATEGIES: dict[str, Callable[[], Strategy]] = {
     "dichotomic": Dichotomic,
     "exhaustive": Exhaustive,
 }
-DEFAULT_STRATEGY = "gap"
 
 
 def named_strategy(name: str) -> Strategy:
