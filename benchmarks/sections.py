@@ -14,7 +14,7 @@ from ltrsp_ops.learning.hypervolume import Box, common_box, hypervolume
 WEEKS = ("small", "large")
 SEVERE_EVENTS = ("mill-closure", "washout")
 EASY_EVENT = "truck-delay"
-LEADING_STRATEGIES = ("gap", "learned")
+LEADING_STRATEGIES = {"gap": "gap", "learned": ""}  # the default needs no flag, so sections share its runs
 RADII_PAST_K_MIN = (0, 8, 16, 32, 64, 128)
 QUICK_COMMANDS = ("--help", "--version", "status", "history", "export --format json", "check WEEK PLAN")
 
@@ -76,7 +76,7 @@ def menu(bench: Bench) -> str:
 def proof(bench: Bench) -> str:
     rows = []
     for week in WEEKS:
-        runs = (bench.recover(week, event, bench.scope.default_seconds) for event in bench.scope.menu_events)
+        runs = (bench.recover(week, event, bench.scope.default_seconds) for event in bench.scope.events)
         gaps = near_gaps(runs)
         share = mean(gap <= 0.05 for gap in gaps)
         rows.append((week, len(gaps), f"{share:.0%}", f"{max(gaps):.3f}%", verdict(share >= 0.9)))
@@ -87,7 +87,7 @@ def strategies(bench: Bench) -> str:
     scope, rows = bench.scope, []
     for week in WEEKS:
         by_event = [
-            [bench.recover(week, event, scope.default_seconds, strategy=name) for name in LEADING_STRATEGIES]
+            [bench.recover(week, event, scope.default_seconds, strategy=flag) for flag in LEADING_STRATEGIES.values()]
             for event in scope.events
         ]
         boxes = [shared_box(runs) for runs in by_event]

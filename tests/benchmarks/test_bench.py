@@ -58,6 +58,18 @@ def test_tables_come_from_stored_runs_without_measuring_again(tmp_path):
     assert "| large | 2 | 50% | 1.010% | **missed** |" in SECTIONS["proof"](bench)
 
 
+def test_strategies_are_scored_in_one_box_and_the_default_shares_its_runs(tmp_path):
+    box = {"k_max": 266, "lower_bound": 800}
+    fronts = {
+        " gap": run(2, [10, 1000, 1000], [138, 800, 800]) | box,
+        "": run(1, [10, 1000, 990], [74, 900, 800]) | box,
+    }
+    runs = {f"recover {w} truck-delay 2{flag}": r for w in ("small", "large") for flag, r in fronts.items()}
+    shown = SECTIONS["strategies"](finished_bench(tmp_path, runs))
+    assert "| large | `gap` | 0.500 | 0.000 | 100% | 2.0 s |" in shown
+    assert "| large | `learned` | 0.375 | 0.250 | 0% | 1.0 s |" in shown
+
+
 def test_engines_that_disagree_stop_the_comparison(tmp_path):
     runs = {
         "recover small truck-delay 0": run(1),
