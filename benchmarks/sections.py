@@ -87,7 +87,10 @@ def strategies(bench: Bench) -> str:
     scope, rows = bench.scope, []
     for week in WEEKS:
         by_event = [
-            [bench.recover(week, event, scope.default_seconds, strategy=flag) for flag in LEADING_STRATEGIES.values()]
+            [
+                bench.recover(week, event, scope.default_seconds, strategy=flag)
+                for flag in LEADING_STRATEGIES.values()
+            ]
             for event in scope.events
         ]
         boxes = [shared_box(runs) for runs in by_event]
