@@ -78,7 +78,7 @@ def proof(bench: Bench) -> str:
     for week in WEEKS:
         runs = (bench.recover(week, event, bench.scope.default_seconds) for event in bench.scope.events)
         gaps = near_gaps(runs)
-        share = mean(gap <= 0.05 for gap in gaps)
+        share = share_near_bound(gaps)
         rows.append((week, len(gaps), f"{share:.0%}", f"{max(gaps):.3f}%", verdict(share >= 0.9)))
     return table(("Week", "Options", "Within 0.05% of their bound", "Widest gap", "Target: 90%"), rows)
 
@@ -98,9 +98,9 @@ def strategies(bench: Bench) -> str:
             whole, near = (
                 f"{mean(map(dominated_share, runs, cut)):.3f}" for cut in (boxes, [box.near for box in boxes])
             )
-            proven = mean(gap <= 0.05 for gap in near_gaps(runs))
+            share = share_near_bound(near_gaps(runs))
             took = mean(run["seconds"] for run in runs)
-            rows.append((week, f"`{name}`", whole, near, f"{proven:.0%}", f"{took:.1f} s"))
+            rows.append((week, f"`{name}`", whole, near, f"{share:.0%}", f"{took:.1f} s"))
     return table(("Week", "Strategy", "Hypervolume", "First 128", "Near options within 0.05%", "Time"), rows)
 
 
@@ -197,6 +197,10 @@ def near_gaps(runs: Iterable[Run]) -> list[float]:
         for changes, total, bound in run["options"]
         if changes <= run["k_min"] + 32
     ]
+
+
+def share_near_bound(gaps: Iterable[float]) -> float:
+    return mean(gap <= 0.05 for gap in gaps)
 
 
 def shared_box(runs: Iterable[Run]) -> Box:
