@@ -62,7 +62,8 @@ def _checksums() -> str:
 def _annealing_compiled_beside() -> Iterator[None]:
     """Local search is half the work, so a spare core does it. Failing that, this process does it later."""
     code = (
-        f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import anneal_toy_week; anneal_toy_week()"
+        f"import gc, sys; gc.disable(); sys.path[:] = {sys.path!r}; "
+        f"from {__name__} import anneal_toy_week; anneal_toy_week(); gc.freeze()"
     )
     with ExitStack() as waiting:
         if all_cores() > 1:

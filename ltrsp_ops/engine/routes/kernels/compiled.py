@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite.binding import get_host_cpu_name
+from llvmlite import binding as llvm
 from numba.core import caching
-from numba.core.codegen import get_host_cpu_features
+from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,7 +30,7 @@ def _cache_roots() -> Iterator[Path]:
 
 def _cache_folder() -> Path:
     """Named after the processor and all the sources: numba does not notice a change in a kernel's callees."""
-    here, processor = Path(__file__).parent, (get_host_cpu_name(), get_host_cpu_features())
+    here, processor = Path(__file__).parent, (llvm.get_host_cpu_name(), get_host_cpu_features())
     digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]} {processor}".encode())
     for source in sorted(here.glob("*.py")):
         digest.update(source.read_bytes())
@@ -71,16 +72,35 @@ def kernel(function: Function) -> Function:
         config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
 
 
-def inner(function: Function) -> Function:
+class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
+    """Code for callers to take in. numba would also optimise it and make machine code that never runs."""
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage == llvm.Linkage.external:
+                function.linkage = llvm.Linkage.linkonce_odr
+        self._shared_module = self._final_module.clone()
+        # What stays is the one variable that numba looks up in it.
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.run(self._final_module, self._codegen._pass_builder())
+
+
+class _InnerCompiler(Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)
+
+
+def inner(function: Function, **options: bool) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, _compiled_once(numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)))
+    jit = numba.njit(no_cpython_wrapper=True, pipeline_class=_InnerCompiler, **_OPTIONS, **options)
+    return cast(Function, _compiled_once(jit(function)))
 
 
 def inlined(function: Function) -> Function:
     """Compile a small function into each kernel that calls it."""
-    return cast(
-        Function, _compiled_once(numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
-    )
+    return inner(function, forceinline=True)
 
 
 def _loaded_quickly(dispatcher: Any) -> Any:
