@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ltrsp_ops.domain.plan import Step
 from ltrsp_ops.domain.record import Amount, Day, Duration, LocalTime, Name, Positive, Record
-from ltrsp_ops.domain.week import Demand, Detour, Notice, Quota, Road, Site, Supply, Truck
+from ltrsp_ops.domain.week import Demand, Detour, Notice, Quota, Road, Shape, Site, Supply, Truck
 
 
 class NewsItem(Record):
@@ -35,7 +35,7 @@ class RoadClosure(RoadSpell):
     type: Literal["road_closure"] = "road_closure"
     detours: tuple[Detour, ...] = ()
     place: Name | None = None  # what was closed on the map, in words
-    shapes: tuple[Annotated[str, Field(max_length=20_000)], ...] = ()  # the same, as encoded polylines
+    shapes: tuple[Shape, ...] = ()  # the same, as encoded polylines
 
 
 class RoadDelay(RoadSpell):

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ltrsp_ops.domain import limits
 from ltrsp_ops.domain.record import (
     Amount,
     ClockTime,
@@ -17,7 +18,7 @@ from ltrsp_ops.domain.record import (
     Record,
 )
 
-Shape = Annotated[str, Field(max_length=20_000)]  # an encoded polyline
+Shape = Annotated[str, Field(max_length=limits.SHAPE_LENGTH)]  # an encoded polyline
 
 
 class Site(Record):

@@ -22,7 +22,7 @@ from ltrsp_ops.readers.json_file import Repeated
 from ltrsp_ops.readers.moments import WeekClock, stamp
 from ltrsp_ops.readers.numbers import Number, parse_number, scaled
 from ltrsp_ops.readers.problems import Place, Problems
-from ltrsp_ops.readers.vocabulary import Vocabulary, truth
+from ltrsp_ops.readers.vocabulary import BIND_NOTHING, Vocabulary, truth
 
 Fields = dict[str, Any]
 Parser = Callable[["Cleaner", Any, Place], Any]
@@ -88,6 +88,9 @@ class Cleaner:
         ).items():
             if type(name) is Repeated:
                 self.problems.add((*place, name), "given more than once. Keep one.")
+            elif name in BIND_NOTHING and not _is_label(name, value):
+                text = f"{quote(value)} cannot be used, so it is ignored, like any others."
+                self.problems.notice((*place, name), text, topic=f"unusable {name}")
             elif not is_blank(value) or value == "\t":  # a tab is a value where a delimiter is asked for
                 try:
                     fields[name] = parsers[name](self, value, (*place, name))
@@ -191,6 +194,16 @@ def _slow_spell(text: str) -> Fields:
     if not match:
         raise ValueError(f"{quote(text)} is not a slow spell. Write it like 06:00-08:00=75.")
     return dict(zip(("start", "end", "minutes"), match.groups(), strict=True))
+
+
+def _is_label(name: str, value: object) -> bool:
+    """Whether a field that binds no plan can hold the value."""
+    most = limits.SHAPE_LENGTH if name.startswith(("shape", "map_")) else limits.NAME_LENGTH
+    try:
+        entries = split_list(value) if name in ("shapes", "map_files") else [value]
+        return all(is_blank(entry) or len(parse_text(entry)) <= most for entry in entries)
+    except ValueError:
+        return False
 
 
 def is_blank(value: object) -> bool:

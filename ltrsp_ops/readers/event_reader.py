@@ -27,6 +27,7 @@ from ltrsp_ops.readers.event_checks import (
 )
 from ltrsp_ops.readers.json_file import parse_json, refuse_other_kind
 from ltrsp_ops.readers.moments import WeekClock, WeekSpan, names_a_weekday, stamp
+from ltrsp_ops.readers.own_data import set_aside_in_event
 from ltrsp_ops.readers.problems import Problems, locate_in
 from ltrsp_ops.readers.report_checks import check_report
 from ltrsp_ops.readers.validation import build
@@ -152,6 +153,7 @@ def open_event(path: Path) -> EventDraft:
     text = decode(read_bytes(path), str(path), notices.append)
     fields = parse_json(text, str(path))
     refuse_other_kind(fields, "an event", str(path))
+    set_aside_in_event(fields, Problems(str(path), notices.append, locate_in(fields)))
     return EventDraft(fields, str(path), tuple(notices))
 
 

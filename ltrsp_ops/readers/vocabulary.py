@@ -104,7 +104,8 @@ _NO_SLIPS = frozenset(
 )
 # Planners had columns like these before the rules existed, so only a slip of the pen is refused.
 _OPTIONAL_RULES = frozenset(
-    ("blocks", "mills", "products", "pace", "hours", "ready", "day_cost", "park_loaded", "loaded_minutes")
+    {"blocks", "mills", "products", "pace", "hours", "ready", "day_cost", "park_loaded", "loaded_minutes"}
+    | {"drive_minutes", "week_minutes", "quotas", "notices", "detours", "unload_day"}
 )
 _PLANNERS_OWN = re.compile(r"block?|mill|produ[ci]t|chantier|usine|scierie|essence|mill?es|locks|page|read")
 # These bind no plan, so a title close to one is not worth a refusal.
@@ -159,15 +160,8 @@ class Vocabulary:
     def misspelt(self, written: str, present: tuple[str, ...] = ()) -> str | None:
         """The word, other than those already present, that `written` probably meant."""
         spelling = self._nearest(written, present)
-        word, key = self._by_key.get(spelling), field_key(written)
-        if word in _OPTIONAL_RULES and written.strip().isalpha():
-            letters, wanted = Counter(key), Counter(spelling)
-            if (
-                _PLANNERS_OWN.fullmatch(key)
-                or max((letters - wanted).total(), (wanted - letters).total()) > 1
-            ):
-                return None
-        return word
+        word = self._by_key.get(spelling)
+        return None if word in _OPTIONAL_RULES and not _is_slip(written, spelling, word) else word
 
     def similar_rule(self, written: str) -> str | None:
         word = self._by_key.get(self._nearest(written, ()))
@@ -200,6 +194,17 @@ class Vocabulary:
             if word and units_of(word) and (unit == "%" or (is_unit(unit, word) and not is_money(unit))):
                 return word, unit
         return None, ""
+
+
+def _is_slip(written: str, spelling: str, rule: str) -> bool:
+    """Whether a title is a rule's with a slip of the pen, rather than a word of its own."""
+    key, (*stem, last) = field_key(written), re.findall(r"[^\W_]+", written) or [""]
+    if stem:  # `drive_miles` and `ready_t` measure something else
+        measures = is_unit(last) and (units_of(rule) or field_key("".join(stem)) == spelling)
+        return not measures or is_unit(last, rule)
+    letters, wanted = Counter(key), Counter(spelling)
+    apart = max((letters - wanted).total(), (wanted - letters).total())
+    return apart <= 1 and key[:1] in spelling[:2] and not _PLANNERS_OWN.fullmatch(key)
 
 
 def is_remark(name: str) -> bool:

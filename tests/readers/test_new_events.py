@@ -3,7 +3,8 @@
 import pytest
 
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.readers.event_reader import EventDraft
+from ltrsp_ops.readers.event_reader import EventDraft, read_event
+from tests.readers.saving import refusal, save_json
 from tests.rules.building import MONDAY, after, situation
 
 OUT = {"do": "drive", "from": "B", "to": "F", "start": f"{MONDAY}T06:10", "end": f"{MONDAY}T07:20"}
@@ -11,6 +12,7 @@ LOAD = OUT | {"do": "load", "from": "F", "start": OUT["end"], "end": f"{MONDAY}T
 REPORT = {"type": "truck_report", "truck": "T1", "day": MONDAY}
 QUOTA = {"type": "quota_change", "mill": "M", "product": "pine"}
 CLOSURE = {"type": "road_closure", "via": "bridge", "minutes": 60}
+WOOD = {"type": "supply_change", "block": "F", "product": "pine", "change_t": 30}
 DETOUR = {"from": "F", "to": "M", "km": 80, "minutes": 90}
 BLOCK = {
     "type": "addition",
@@ -23,6 +25,28 @@ BLOCK = {
 def read(fields, state=None):
     draft = EventDraft({"id": "e", "at": f"{MONDAY}T07:30"} | fields, "event.json")
     return draft.resolve(state or situation(), print)
+
+
+@pytest.mark.parametrize(
+    ("fields", "own"),
+    [
+        (WOOD, {"ready": 450}),
+        (WOOD, {"ready": "at roadside"}),
+        (CLOSURE, {"detour": "by Route 11"}),
+        (CLOSURE, {"place": {"lat": 48.5, "lon": -78.1}}),
+    ],
+)
+def test_a_senders_own_field_with_the_name_of_a_rule_is_ignored(tmp_path, notices, fields, own):
+    path = save_json(tmp_path, {"id": "e", "at": f"{MONDAY}T07:30"} | fields | own)
+    assert read_event(path, situation(), notices.append) == read(fields)
+    (notice,) = notices
+    assert "is ignored" in notice
+
+
+@pytest.mark.parametrize("ready", ["tomorrow", "2027-13-01"])
+def test_what_is_meant_as_a_day_when_wood_is_ready_is_refused(tmp_path, ready):
+    path = save_json(tmp_path, {"id": "e", "at": f"{MONDAY}T07:30", "ready": ready} | WOOD)
+    assert "is not a date" in refusal(path, read_event, situation())
 
 
 def test_a_loose_report_is_the_same_as_a_clean_one():

@@ -150,6 +150,16 @@ def test_a_planners_own_columns_are_not_taken_for_rules(tmp_path, raw, week, not
         ("trucks", "hours", "nights", "are not one of canada"),
         ("supply", "available", 300, 'use "ready"'),
         ("supply", "ready", "at roadside", "are not a date"),
+        ("supply", "ready", 450, "are not a date"),
+        ("supply", "ready", "80%", "are not a date"),
+        ("supply", "ready_t", 450, 'use "ready"'),
+        ("trucks", "race", 3, 'use "pace"'),
+        ("trucks", "drive_miles", 450, 'use "drive_minutes"'),
+        ("trucks", "day_cost", "call 555 1234", "are not an amount"),
+        ("trucks", "drive_minutes", "see the logbook", "are not minutes"),
+        ("trucks", "week_minutes", "part time", "are not minutes"),
+        ("roads", "loaded_minutes", "slow", "are not minutes"),
+        ("sites", "address", "Past the bridge. " * 20, "cannot be used"),
     ],
 )
 def test_a_whole_column_that_is_no_rule_is_ignored_with_one_notice(
@@ -168,6 +178,46 @@ def test_a_whole_column_that_is_no_rule_is_ignored_with_one_notice(
         assert said in notice
 
 
+@pytest.mark.parametrize("key", ["quotas", "Quota", "notices", "avis"])
+@pytest.mark.parametrize(
+    "value", ["see Ann", 450, True, ["Drive safely"], {"M01": 80}, [{"id": 1, "type": "safety", "by": "Ann"}]]
+)
+def test_a_key_that_holds_no_table_of_rules_is_ignored_with_one_notice(
+    tmp_path, raw, week, notices, key, value
+):
+    assert read_week(save_json(tmp_path, raw | {key: value}), notices.append) == week
+    (notice,) = notices
+    assert f"{key}: " in notice and "is ignored" in notice
+
+
+def test_own_sheets_and_values_of_other_kinds_are_ignored(tmp_path, raw, week, notices):
+    own = {
+        "quotas": [["date", "text"], ["2027-01-11", "Ask Ann"]],
+        "notices": [["id", "type"], [1, "safety"]],
+    }
+    assert read_week(save_workbook(tmp_path, week_grids(raw) | own), notices.append) == week
+    raw["supply"][0]["ready"], raw["map_credit"] = 120, True
+    raw["sites"][0]["address"], raw["roads"][0]["shape"] = {"street": "1 Mill St"}, [[48.5, -78.1]]
+    for truck in raw["trucks"]:
+        truck |= {"hours": [6, 18], "products": [{"name": "logs"}]}
+    assert read_week(save_json(tmp_path, raw), notices.append) == week
+    assert len(notices) == 8 and all("ignored" in notice for notice in notices)
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        ({"quotas": {"mill": "M01", "product": "pine", "max_t": 80}}, "expected a list"),
+        ({"quotas": ["see Ann", {"mill": "M01", "product": "pine"}]}, "expected a group of fields"),
+        ({"notices": [{"type": "truck_off", "truck": "T01"}]}, "starts: missing"),
+        ({"quotas": [{"mil": "M01", "prodcut": "pine"}]}, 'Did you mean "product"?'),
+        ({"qoutas": []}, 'Did you mean "quotas"?'),
+    ],
+)
+def test_a_key_that_may_be_meant_as_a_table_of_rules_is_refused(tmp_path, raw, fields, expected):
+    assert expected in refusal(save_json(tmp_path, raw | fields))
+
+
 @pytest.mark.parametrize(
     ("title", "cells", "expected"),
     [
@@ -178,6 +228,8 @@ def test_a_whole_column_that_is_no_rule_is_ignored_with_one_notice(
         ("pace", [0, 0, 0], "pace"),
         ("pace", [1.1, 65, 65], "must be at most 10"),
         ("hours", ["canda", "canda", "canda"], "unknown hours rule"),
+        ("drive_minutes", ["10 hours or so", "none yet", "none yet"], "is not a number"),
+        ("drive_minuts", [600, 600, 600], 'Did you mean "drive_minutes"?'),
         ("bloks", ["F01", "F01", "F01"], 'Did you mean "blocks"?'),
         ("park_load", [True, True, True], 'Did you mean "park_loaded"?'),
     ],

@@ -14,6 +14,7 @@ from ltrsp_ops.domain.spelling import fold, quote
 from ltrsp_ops.readers.cleaner import Cleaner, Fields, layout
 from ltrsp_ops.readers.event_checks import references_in
 from ltrsp_ops.readers.moments import WeekClock, is_clock, stamp
+from ltrsp_ops.readers.own_data import may_be_day, set_aside_column
 from ltrsp_ops.readers.problems import Place, Problems
 from ltrsp_ops.readers.references import References
 from ltrsp_ops.readers.spreadsheets.sheets import Sheet
@@ -77,6 +78,7 @@ def read_rows(
         problems.add((), "the file is empty. A load list needs a header row.")
     elif not table.records and not problems:
         problems.notice((), "the list has no loads, so no truck will move.")
+    set_aside_column(table.records, LoadRow, ("loads", "unload_day"), "a date", may_be_day, problems)
     clock, references = WeekClock(situation.week), references_in(situation, problems)
     fields = Cleaner(problems, clock, {"loads": sheet.delimiter}).clean(LoadList, {"loads": table.records})
     for number, row in enumerate(fields["loads"]):

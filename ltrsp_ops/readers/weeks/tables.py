@@ -3,13 +3,15 @@
 import re
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 
 from ltrsp_ops.domain.record import Record
 from ltrsp_ops.domain.spelling import Names, quote
 from ltrsp_ops.domain.week import Demand, Detour, Notice, Quota, Road, Site, Supply, Truck
 from ltrsp_ops.readers.cleaner import Fields, layout, parse_text
+from ltrsp_ops.readers.own_data import may_be_header
 from ltrsp_ops.readers.problems import Locate, Place, Problems
-from ltrsp_ops.readers.spreadsheets.sheets import Book, Sheet, filled_columns
+from ltrsp_ops.readers.spreadsheets.sheets import HEADER_SEARCH_ROWS, Book, Sheet
 from ltrsp_ops.readers.spreadsheets.tables import Table, find_header, read_table, required_fields
 from ltrsp_ops.readers.vocabulary import Vocabulary, is_remark
 from ltrsp_ops.readers.weeks.own_fields import TABLES, WEEK_FIELDS, read_week_sheet
@@ -72,8 +74,9 @@ class WeekTables:
         if name not in titles:
             return None
         sheet = book[titles[name]](_COLUMNS[name].find)
-        if name in _OPTIONAL and all(len(filled_columns(cells)) == 1 for _, cells in sheet.filled_rows()):
-            self.problems.notice((sheet.label,), "ignored, since it holds no table.")
+        top = islice(sheet.filled_rows(), HEADER_SEARCH_ROWS)
+        if name in _OPTIONAL and not any(may_be_header(cells, name) for _, cells in top):
+            self.problems.notice((sheet.label,), f"ignored, since it holds no table of {name}.")
             return None
         return read_table(sheet, name, _COLUMNS[name], required, self.problems)
 
