@@ -1,5 +1,6 @@
 """Choose what an export holds, and write it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from hashlib import sha256
 
@@ -7,11 +8,16 @@ from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain.journal import Version
 from ltrsp_ops.errors import StorageError
-from ltrsp_ops.handoff import x12
-from ltrsp_ops.handoff.formats import WRITERS
+from ltrsp_ops.handoff import load_list, plan_json, x12
 from ltrsp_ops.handoff.load_ids import carry_over
 from ltrsp_ops.handoff.manifest import Edition, Manifest
-from ltrsp_ops.settings.handoff import ExportFormat
+from ltrsp_ops.settings.handoff import ExportFormat, ExportSettings
+
+WRITERS: dict[ExportFormat, Callable[[Manifest, ExportSettings], bytes]] = {
+    "json": plan_json.write,
+    "csv": load_list.write,
+    "x12": x12.write,
+}
 
 
 def version_manifest(logbook: Logbook, version: Version, since: int | None = None) -> Manifest:

@@ -40,7 +40,7 @@ def fill_roads(
     def is_given(road: Road) -> bool:
         return not (road.estimated or replacing == "all" or (replacing == "mapped" and road.shape))
 
-    _report_sites(road_map, [road for road in week.roads if is_given(road)], situation, source, warn)
+    _report_sites(road_map, [road for road in week.roads if is_given(road)], source, warn)
     given = both_ways([road for road in week.roads if is_given(road)])
     rows = {link: _row(road_map, link, situation) for link in road_map.usual if link not in given}
     mapped = list(_two_way_where_alike(rows))
@@ -69,9 +69,7 @@ def fill_roads(
     return Filled(week.model_copy(update=changes), len(mapped), len(kept))
 
 
-def _report_sites(
-    road_map: RoadMap, given: list[Road], situation: Situation, source: str, warn: Warn
-) -> None:
+def _report_sites(road_map: RoadMap, given: list[Road], source: str, warn: Warn) -> None:
     """A site that is not on the map is a fault, unless the week gives its roads."""
     served = {site for road in given for site in (road.origin, road.to)}
     problems = Problems(source, warn, lambda place: f"site {quote(place[0])}")

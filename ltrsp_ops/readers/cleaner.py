@@ -55,8 +55,8 @@ class Cleaner:
         self._doubts: list[tuple[Fields, str, Place]] = []
         self._undated: list[tuple[Fields, str, Place]] = []
 
-    def clean(self, model: type[BaseModel], raw: object, place: Place = ()) -> Fields:
-        fields = self.record(raw, place, model)
+    def clean(self, model: type[BaseModel], raw: object) -> Fields:
+        fields = self.record(raw, (), model)
         for doubt in self._doubts:
             self._settle(*doubt)
         self._doubts.clear()

@@ -21,6 +21,7 @@ from ltrsp_ops.readers.cleaner import Cleaner, Fields, is_blank, layout
 from ltrsp_ops.readers.event_checks import (
     check_addition,
     check_quota_change,
+    check_report,
     check_spell,
     check_stock_change,
     references_in,
@@ -29,7 +30,6 @@ from ltrsp_ops.readers.json_file import parse_json, refuse_other_kind
 from ltrsp_ops.readers.moments import WeekClock, WeekSpan, names_a_weekday, stamp
 from ltrsp_ops.readers.own_data import set_aside_in_event
 from ltrsp_ops.readers.problems import Problems, locate_in
-from ltrsp_ops.readers.report_checks import check_report
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.vocabulary import Vocabulary
 

@@ -11,8 +11,6 @@ from ltrsp_ops.domain.encoding import IncompleteFileError
 from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.errors import InputError
 
-__all__ = ["IncompleteFileError", "Repeated", "parse_json", "refuse_other_kind"]
-
 _STRING = r'"(?:[^"\\]++|\\.?)*+"?'
 # Hand-edited files pick up comments, and a comma before a closing bracket. Neither is ambiguous.
 _COMMENT = re.compile(rf"({_STRING})|//[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)

@@ -19,16 +19,12 @@ class References:
         self.trucks = Names(())
         self.products = Names(())
 
-    def find_site(self, written: str) -> str | None:
-        """By id, or else by a name that only one site has."""
-        return self.sites.find(written)
-
     def site(self, holder: Holder, place: Place, *kinds: str) -> str | None:
         """Checks the entry `place[-1]` of `holder`, which must be one of `kinds` if any are given."""
         written = _entry(holder, place)
         if written is None or not self.kinds:  # with no sites, every name would fail for the one reason
             return None
-        site = self.find_site(written)
+        site = self.sites.find(written)
         wanted = " or ".join(kinds) or "site"
         if site is None:
             choices = (name for name, kind in self.kinds.items() if not kinds or kind in kinds)

@@ -8,19 +8,22 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.hand_off import versions_due
 from ltrsp_ops.desk.health import memory_faults
 from ltrsp_ops.desk.polling import Poller
 from ltrsp_ops.desk.request import Request
-from ltrsp_ops.errors import InputError, LtrspError
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.solvers import Sparse, open_model
+from ltrsp_ops.errors import InputError, LtrspError, SolverError
 from ltrsp_ops.files import writing_to
 from ltrsp_ops.learning.in_use import policy_in_use
 from ltrsp_ops.service.home import Folders
 from ltrsp_ops.service.inbox import REASON_SUFFIX, waiting_files
 from ltrsp_ops.service.locks import sole_holder
 from ltrsp_ops.service.schedule import STATE_WORDS
-from ltrsp_ops.service.solver_check import FULL_SIZE, try_solver
 from ltrsp_ops.service.training import Trainer
 from ltrsp_ops.service.warm_up import load_engine
 from ltrsp_ops.settings import SETTINGS_FILE
@@ -30,6 +33,8 @@ Status = Literal["ok", "warning", "fault"]
 Remarks = Iterator[tuple[Status, str]]
 
 LITTLE_SPACE_MB = 200
+# More than a trial licence holds, and fewer than any real week needs.
+FULL_SIZE = 2_500
 
 
 class Finding(NamedTuple):
@@ -118,14 +123,14 @@ class _Doctor:
         return self._chosen_solver or self._desk.settings.recovery.solver
 
     def _solver(self) -> Remarks:
-        try_solver(self._solver_name, columns=3)
+        _try_solver(self._solver_name, columns=3)
         yield "ok", f"{self._solver_name} solved a test model."
 
     def _licence(self) -> Remarks:
         if self._solver_name == "highs":
             yield "ok", "highs needs none."
         else:
-            try_solver(self._solver_name, FULL_SIZE)
+            _try_solver(self._solver_name, FULL_SIZE)
             yield "ok", f"{self._solver_name} took a model of {FULL_SIZE:,} variables."
 
     def _engine(self) -> Remarks:
@@ -196,3 +201,18 @@ class _Doctor:
         yield "warning" if waiting and not running else "ok", state
         if failed := len(list(self._folders.failed.glob(f"*{REASON_SUFFIX}"))):
             yield "warning", f"{counted(failed, 'file')} in {self._folders.failed}, each with its reason."
+
+
+def _try_solver(solver: str, columns: int) -> None:
+    """Picks the two cheapest of some items, where one and a half would do if they could be split."""
+    try:
+        model = open_model(solver)
+    except ImportError as error:
+        raise SolverError(f"It cannot be loaded ({error}). Install ltrsp again.") from None
+    items = np.arange(columns, dtype=np.int32)
+    model.add_rows(np.array([1.5]), np.array([np.inf]))
+    entries = Sparse(np.arange(columns + 1, dtype=np.int32), np.zeros_like(items), np.ones(columns))
+    model.add_columns(np.arange(1, columns + 1, dtype=np.float64), np.ones(columns), entries)
+    cost = model.solve_milp(items, Budget().at_most(60)).objective
+    if abs(cost - 3) > 1e-6:
+        raise SolverError(f"It gave {cost} for a model whose optimum is 3. Install ltrsp again.")

@@ -20,12 +20,11 @@ from ltrsp_ops.desk.request import Request
 from ltrsp_ops.domain.journal import Recovery
 from ltrsp_ops.errors import FileInUseError, StorageError
 from ltrsp_ops.service.auto_accept import apply_rule, hand_off_accepted
-from ltrsp_ops.service.first_option import first_option_document
 from ltrsp_ops.service.home import Folders
 from ltrsp_ops.service.intake import Intake, Waiting
 from ltrsp_ops.service.logs import log
 from ltrsp_ops.service.outbox import write_answer
-from ltrsp_ops.views.documents import Document, recovery_document
+from ltrsp_ops.views.documents import Document, first_option_document, recovery_document
 from ltrsp_ops.views.menu import print_first_option, print_menu
 from ltrsp_ops.views.text import counted
 

@@ -11,7 +11,7 @@ from ltrsp_ops.desk.request import Request
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.opening import prepare
 from ltrsp_ops.files import writing_to
-from ltrsp_ops.service.first_option import first_option_document
+from ltrsp_ops.views.documents import first_option_document
 
 
 def load_engine(desk: Desk, announce: Callable[[], None]) -> None:

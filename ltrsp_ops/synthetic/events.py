@@ -6,16 +6,14 @@ from random import Random
 from typing import Any
 
 from ltrsp_ops.domain import events
-from ltrsp_ops.domain.calendar import DAY_MINUTES
+from ltrsp_ops.domain.calendar import DAY_MINUTES, Calendar, clock_minutes
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.domain.impact import undisturbed
-from ltrsp_ops.domain.situation import Link
+from ltrsp_ops.domain.situation import Link, Situation, Stock
 from ltrsp_ops.domain.timetable import Timetable
-from ltrsp_ops.domain.week import Week
+from ltrsp_ops.domain.week import Road, Supply, Truck, Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.settings.events import EventLaws
-from ltrsp_ops.synthetic.additions import hired_truck, new_block
-from ltrsp_ops.synthetic.arrivals import arrivals, busy_minutes, poisson
 from ltrsp_ops.synthetic.fitting import PRIOR_OF_A_TYPE, FittedLaws
 from ltrsp_ops.synthetic.optional_rules import way_round
 from ltrsp_ops.synthetic.targets import Target, Targets
@@ -24,6 +22,7 @@ DELAY_UNIT_MINUTES = 10
 DETOUR_SHARE = 0.5
 WEIGHT_SIGMA = 0.04
 UNNAMED = "unnamed"
+HIRE_PREMIUM = 1.25
 
 
 def generate_events(
@@ -62,8 +61,8 @@ class _Scenario:
         self.closed: dict[int, list[Link]] = defaultdict(list)  # by the working day on which they closed
 
     def draw(self, count: int | None) -> list[Event]:
-        days = busy_minutes(self.calendar, self.laws)
-        minutes = sorted(arrivals(days, self.laws.per_day, count, self.random))
+        days = _busy_minutes(self.calendar, self.laws)
+        minutes = sorted(_arrivals(days, self.laws.per_day, count, self.random))
         drawn = [self._any_type(minute) for minute in minutes]
         if self.laws.stress:
             drawn += [event for day in days for event in self._own_failures(day)]
@@ -101,7 +100,7 @@ class _Scenario:
             if self.random.random() < self.laws.closure_chance * self._exposure(road, minute):
                 drawn.append(self._road_closure(minute, road))
         for truck in self.targets.trucks(day[0], self.calendar.day_length):
-            breakdowns = poisson(self.laws.breakdown_rate, self.random)
+            breakdowns = _poisson(self.laws.breakdown_rate, self.random)
             drawn += [self._truck_breakdown(self.random.choice(day), truck) for _ in range(breakdowns)]
         return drawn
 
@@ -199,9 +198,9 @@ class _Scenario:
     def _addition(self, minute: int) -> Event:
         tag, stocks = f"{self.random.getrandbits(24):06X}", self.targets.stocks(minute)
         if stocks and self.random.random() < 0.5:
-            rows = new_block(f"N{tag}", self.random.choice(stocks), self.situation, self.random)
+            rows = _new_block(f"N{tag}", self.random.choice(stocks), self.situation, self.random)
         else:
-            rows = hired_truck(
+            rows = _hired_truck(
                 f"H{tag}", self.situation.trucks[self.random.choice(self.targets.trucks(minute))]
             )
         return events.Addition(id=UNNAMED, at=self._at(minute), **rows)
@@ -252,3 +251,48 @@ class _Scenario:
     def _change(self, tonnes: float, sigma: float) -> float:
         """Whole tonnes, never none, and no more taken away than there is."""
         return max(round(self.random.gauss(0, sigma * tonnes)), -int(tonnes)) or 1
+
+
+def _hired_truck(name: str, like: Truck) -> dict[str, Any]:
+    dearer = round(HIRE_PREMIUM * like.cost_per_hour)
+    return {"trucks": [like.model_copy(update={"id": name, "cost_per_hour": dearer})]}
+
+
+def _new_block(name: str, like: Stock, situation: Situation, random: Random) -> dict[str, Any]:
+    """It lies on the way in to a known block, and holds half as much of one product."""
+    block, product = like
+    nearer = random.uniform(0.8, 1)
+    roads = [
+        Road(origin=name, to=to, km=round(nearer * road.km, 1), minutes=round(nearer * road.minutes))
+        for (origin, to), road in situation.roads.items()
+        if origin == block
+    ]
+    return {
+        "sites": [situation.sites[block].model_copy(update={"id": name})],
+        "roads": roads,
+        "supply": [Supply(block=name, product=product, tonnes=round(situation.supply[like] / 2))],
+    }
+
+
+def _busy_minutes(calendar: Calendar, laws: EventLaws) -> list[list[int]]:
+    """By day, the minutes at which an event may come: the whole working day if it misses the laws' hours."""
+    first = clock_minutes(laws.earliest)
+    length = (clock_minutes(laws.latest) - first) % DAY_MINUTES or DAY_MINUTES
+    days = [range(start, start + calendar.day_length) for start in calendar.day_starts]
+    return [
+        [minute for minute in day if (minute - first) % DAY_MINUTES < length] or list(day) for day in days
+    ]
+
+
+def _arrivals(days: list[list[int]], per_day: float, count: int | None, random: Random) -> list[int]:
+    """A given `count` conditions the process on that total, which spreads the events evenly over the days."""
+    if count is not None:
+        return [random.choice(random.choice(days)) for _ in range(count)]
+    return [random.choice(day) for day in days for _ in range(_poisson(per_day, random))]
+
+
+def _poisson(mean: float, random: Random) -> int:
+    count, waited = 0, random.expovariate(1)
+    while waited < mean:
+        count, waited = count + 1, waited + random.expovariate(1)
+    return count

@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 
 import pytest
 
+from ltrsp_ops.desk.exporting import WRITERS
 from ltrsp_ops.domain.timetable import to_plan, to_timetable
 from ltrsp_ops.domain.truck_reports import with_reports
-from ltrsp_ops.handoff.formats import WRITERS
 from ltrsp_ops.handoff.load_ids import carry_over
 from ltrsp_ops.handoff.manifest import Edition, Manifest
 from ltrsp_ops.readers.plan_reader import read_plan

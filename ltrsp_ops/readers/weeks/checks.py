@@ -34,7 +34,7 @@ def check_rows(fields: Fields, problems: Problems, known: Situation | None = Non
     references = _check_sites(fields, problems, known)
     _check_roads(fields, references, known)
     _check_stocks(fields, references, known)
-    _check_trucks(fields, references, known)
+    _check_trucks(fields, references)
     days = known.week.days if known else fields.get("days") or ()
     orders = [(row.get("mill", ""), row["product"]) for _, row in rows(fields, "demand") if "product" in row]
     stocks = {*orders, *(known.demand if known else ())}
@@ -104,7 +104,7 @@ def _commonest_spellings(names: list[str], earlier: list[str]) -> dict[str, str]
     return {name: best.setdefault(name_key(name), name) for name, _ in Counter(names).most_common()}
 
 
-def _check_trucks(fields: Fields, references: References, known: Situation | None) -> None:
+def _check_trucks(fields: Fields, references: References) -> None:
     _refuse_repeats(fields, "trucks", ("id",), references.problems, fold_case)
     for place, truck in rows(fields, "trucks"):
         fill_hours(truck, place, references.problems)
