@@ -1,5 +1,6 @@
 """Runs ltrsp on the benchmark weeks. A run already in results.json is not made again."""
 
+import compileall
 import json
 import os
 import re
@@ -43,7 +44,7 @@ class Bench:
         self._stale = set(self.runs) if again else set()
         self._earlier = earlier
         self._scratch = tempfile.TemporaryDirectory()
-        self._warm_up = cache(self._compile_kernels)
+        self._warm_up = cache(self._compile)
         folder.mkdir(parents=True, exist_ok=True)
 
     def plan(self, week: str, *, earlier: bool = False) -> Run:
@@ -183,7 +184,9 @@ class Bench:
                 shutil.copytree(planned, scratch, dirs_exist_ok=True)
             yield Path(scratch)
 
-    def _compile_kernels(self, checkout: Path) -> None:
+    def _compile(self, checkout: Path) -> None:
+        """Its bytecode too, as installing does. Python may have been told not to write any."""
+        compileall.compile_dir(checkout / "ltrsp_ops", quiet=2)
         with self._home() as home:
             run = partial(ltrsp, home, checkout=checkout)
             run("generate", "week", "sample", "--out", home / "week.json")
