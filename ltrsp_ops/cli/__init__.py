@@ -48,7 +48,7 @@ COMMANDS = {
 def main() -> None:
     STARTED.set(time.monotonic())
     # Imports make many objects and no garbage. Collecting rarely, and not at exit, saves time.
-    gc.set_threshold(200_000, 10, 10)
+    gc.set_threshold(400_000, 10, 10)
     atexit.register(gc.freeze)
     from ltrsp_ops.cli.application import run
 

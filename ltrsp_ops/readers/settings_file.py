@@ -29,7 +29,7 @@ def read_settings(home: Path, warn: Warn = lambda _: None) -> Settings:
     try:
         path.lstat()
     except (FileNotFoundError, NotADirectoryError):
-        return Settings()
+        return Settings.model_construct()
     except OSError:
         pass  # reading it gives the message
     source = printable(str(path))

@@ -17,14 +17,16 @@ SETTINGS_FILE = "ltrsp.toml"
 
 
 class Settings(Record):
+    """Defaults are not validated, which spares each command the building of every section's validator."""
+
     format: Literal[1] = 1
-    recovery: RecoverySettings = Field(default_factory=RecoverySettings)
-    inbox: InboxSettings = Field(default_factory=InboxSettings)
-    auto_accept: AutoAcceptSettings = Field(default_factory=AutoAcceptSettings)
-    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings)
-    export: ExportSettings = Field(default_factory=ExportSettings)
-    handoff: HandOffSettings = Field(default_factory=HandOffSettings)
-    events: EventLaws = Field(default_factory=EventLaws)
-    training: TrainingSettings = Field(default_factory=TrainingSettings)
-    tracking: TrackingSettings = Field(default_factory=TrackingSettings)
-    map: MapSettings = Field(default_factory=MapSettings)
+    recovery: RecoverySettings = Field(default_factory=RecoverySettings.model_construct)
+    inbox: InboxSettings = Field(default_factory=InboxSettings.model_construct)
+    auto_accept: AutoAcceptSettings = Field(default_factory=AutoAcceptSettings.model_construct)
+    schedule: ScheduleSettings = Field(default_factory=ScheduleSettings.model_construct)
+    export: ExportSettings = Field(default_factory=ExportSettings.model_construct)
+    handoff: HandOffSettings = Field(default_factory=HandOffSettings.model_construct)
+    events: EventLaws = Field(default_factory=EventLaws.model_construct)
+    training: TrainingSettings = Field(default_factory=TrainingSettings.model_construct)
+    tracking: TrackingSettings = Field(default_factory=TrackingSettings.model_construct)
+    map: MapSettings = Field(default_factory=MapSettings.model_construct)
