@@ -10,7 +10,7 @@ from benchmarks.process import run_module
 from benchmarks.scope import SEED
 from benchmarks.tables import megabytes, seconds, table
 
-SIMULATED_WEEKS = 20
+SIMULATED_WEEKS = 60
 
 
 def positions(bench: Bench) -> str:

@@ -49,7 +49,12 @@ class TrackingSettings(Record):
     late_minutes: Positive = Field(
         default=15,
         le=1440,
-        description="Report a truck this late at its next two stops, or twice as late at the next.",
+        description="Report a truck that would still be this far behind its plan when it gets home.",
+    )
+    very_late_minutes: Positive = Field(
+        default=45,
+        le=1440,
+        description="In the first half of the week, also report a truck this late at its next stop.",
     )
     silent_minutes: Positive = Field(
         default=20, le=1440, description="A truck with no position for so long is shown as not heard from."

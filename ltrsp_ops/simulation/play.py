@@ -17,6 +17,7 @@ from ltrsp_ops.simulation.feed import Feed
 from ltrsp_ops.simulation.world import World
 from ltrsp_ops.tracking.batch import Batch
 from ltrsp_ops.tracking.records import Records
+from ltrsp_ops.tracking.stops import Stop, stops_of
 from ltrsp_ops.tracking.survey import Trails
 from ltrsp_ops.views.choice import recommend
 
@@ -73,7 +74,7 @@ class Play:
                 world.strike(event)
             if self.way == "plan":
                 continue
-            reported: set[TruckDay] = set()
+            reported: dict[TruckDay, list[Stop]] = {}
             held = self.logbook.current.timetable
             if self.way == "tracking":
                 today = max(start for start in calendar.day_starts if start < minute)
@@ -88,7 +89,8 @@ class Play:
         world.run_until(math.inf)
         return self._outcome(world)
 
-    def _track(self, records: Records, minute: int) -> set[TruckDay]:
+    def _track(self, records: Records, minute: int) -> dict[TruckDay, list[Stop]]:
+        """For each day that is reported as driven, the services in its report."""
         settings, trails = self.desk.settings.tracking, self._trails
         self.sent.append(records)
         batch = Batch(self.logbook.situation, settings, {}, lambda _: None)
@@ -98,10 +100,13 @@ class Play:
         }
         tracked = review(self.logbook, trails, keys, minute, settings, patient=True)
         self.logbook = tracked.logbook
-        reports = [
-            each.report for each in tracked.findings if each.reason in ("off_plan", "late", "not_left")
+        driven = [
+            (each.report.truck, self.logbook.week.days.index(each.report.day))
+            for each in tracked.findings
+            if each.reason in ("off_plan", "late", "not_left")
         ]
-        return {(report.truck, self.logbook.week.days.index(report.day)) for report in reports}
+        reported = self.logbook.situation.reported
+        return {key: [stop for stop in stops_of(reported[key].moves) if stop.do] for key in driven}
 
     def _recover(self, minute: int) -> None:
         logbook = self.logbook

@@ -8,7 +8,7 @@ dispatching meets the same.
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -77,11 +77,13 @@ class World:
         else:
             self.situation = apply_event(self.situation, event, {})
 
-    def hand_out(self, timetable: Timetable, reported: Collection[TruckDay]) -> None:
-        """A reported day's sheet starts with what really happened, so its driver finds the place anew."""
+    def hand_out(self, timetable: Timetable, reported: Mapping[TruckDay, Sequence[Stop]]) -> None:
+        """`reported` has, for each day that the desk has just read anew, the services taken as made."""
         self.timetable = timetable
         for truck, driver in self.drivers.items():
-            driver.read_sheet(anew=(truck, driver.day) in reported)
+            driver.read_sheet()
+            if (truck, driver.day) in reported:
+                driver.go_on_after(reported[truck, driver.day])
 
     def has_loader(self, site: str, truck: str, minute: float) -> bool:
         """Joins the queue."""
@@ -113,18 +115,23 @@ class Driver:
         self.mistake: str | None = None
         self.due = self.driven = 0.0
 
-    def read_sheet(self, *, anew: bool) -> None:
+    def read_sheet(self) -> None:
         duty = self.world.timetable.get((self.truck.id, self.day))
         self.sheet = stops_of(duty.moves) if duty else []
-        if anew:
-            self.place, self.mistake = self.made, None
+
+    def go_on_after(self, reported: Sequence[Stop]) -> None:
+        """The desk may have miscounted trips, but the driver knows whether there is a load on board."""
+        self.place, self.mistake = len(reported), None
+        if reported and bool(reported[-1].cargo) != bool(self.cargo):
+            coming = [stop.site for stop in self.sheet if stop.do][self.place :]
+            self.place += -1 if reported[-1].site == self.site else coming[:1] == [self.site]
 
     def week(self) -> Iterator[float]:
         """Yields the time at which it next acts."""
         calendar, rested = self.world.situation.calendar, -math.inf
         for self.day, opens in enumerate(calendar.day_starts):
             self._draw_luck()
-            self.read_sheet(anew=False)
+            self.read_sheet()
             yield max(self.now, opens - 60)
             ready = max(rested, (self.sheet[0].leaves if self.sheet else opens) + self.late_start)
             self.base = self.site = self.sheet[0].site if self.sheet else self.base
@@ -186,43 +193,61 @@ class Driver:
             totals.haul += situation.week.strand_cost * is_stranded
             totals.overtime_minutes += max(0, self.now - self.due, self.driven - allowed)
             totals.stranded += is_stranded
-        self.cargo = self.cargo if self.truck.park_loaded and not is_stranded else None
+        self.cargo = None if is_stranded else self.cargo
         self.site, self.mistake = self.base, None
 
     def _next_stop(self, last_minute: float) -> tuple[Stop, float]:
         """And when the sheet has it set out."""
         places = [place for place, stop in enumerate(self.sheet) if stop.do]
         for place in places[self.place :]:
-            stop, leaves = self.sheet[place], self.sheet[max(0, place - 1)].leaves
+            stop, (way, leaves) = self.sheet[place], self._way_to(place)
             if self.cargo:
                 if stop.do == "unload" and (stop.site, self.cargo[0]) in self.world.situation.demand:
                     self.bound_for = stop.site
-                    return self._delivery(stop, leaves, last_minute)
+                    return self._delivery(way, leaves, last_minute)
                 break
-            if stop.do == "load" and self._has_time_for(self.sheet[place:], leaves):
+            if stop.do == "load" and self._has_time_for([*way, *self.sheet[place + 1 :]], leaves):
                 self.bound_for = next((each.site for each in self.sheet[place:] if each.do == "unload"), None)
-                return stop, leaves
+                return way[0], leaves
             self.place += 1
-        if self.cargo and self.bound_for and not (self.truck.park_loaded and self.place >= len(places)):
+        is_parked = self.truck.park_loaded and self.place >= len(places)
+        if self.cargo and self.bound_for and not is_parked:
             return self._delivery(
-                bare_stop(self.bound_for, self.now)._replace(do="unload"), self.now, last_minute
+                [bare_stop(self.bound_for, self.now)._replace(do="unload")], self.now, last_minute
             )
-        is_as_planned = self.made >= len(places) and len(self.sheet) > 1
-        return bare_stop(self.base, self.now), self.sheet[-2].leaves if is_as_planned else self.now
-
-    def _delivery(self, stop: Stop, leaves: float, last_minute: float) -> tuple[Stop, float]:
-        if self.mistake:
-            stop = stop._replace(site=self.mistake, serves=self.now)
-        if self._served_by(stop, self.site, max(self.now, leaves), loaded=True) > last_minute:
+        if self.made < len(places) or len(self.sheet) < 2:
             return bare_stop(self.base, self.now), self.now
-        return stop, leaves
+        way, leaves = self._way_to(len(self.sheet) - 1)
+        return way[0] if len(way) > 1 else bare_stop(self.base, self.now), leaves
+
+    def _way_to(self, place: int) -> tuple[list[Stop], float]:
+        """The sheet may lead round a closure by way of other sites. Returns when to set out, too."""
+        for left in reversed(range(place) if self.site != self.sheet[place].site else range(0)):
+            if self.sheet[left].site == self.site:
+                return self.sheet[left + 1 : place + 1], self.sheet[left].leaves
+            if self.sheet[left].do:
+                break
+        return [self.sheet[place]], self.sheet[max(0, place - 1)].leaves
+
+    def _delivery(self, way: list[Stop], leaves: float, last_minute: float) -> tuple[Stop, float]:
+        if self.mistake:
+            way = [way[-1]._replace(site=self.mistake, serves=self.now)]
+        if self._done_by(way, leaves) > last_minute:
+            return bare_stop(self.base, self.now), self.now
+        return way[0], leaves
 
     def _has_time_for(self, stops: list[Stop], leaves: float) -> bool:
-        site, minute = self.site, max(self.now, leaves)
-        for count, stop in enumerate([stop for stop in stops if stop.do][:2]):
-            site, minute = stop.site, self._served_by(stop, site, minute, loaded=count > 0)
-        home = self._served_by(bare_stop(self.base, 0), site, minute, loaded=False)
+        """For the first load among the coming stops."""
+        delivered = next((count for count, stop in enumerate(stops, 1) if stop.do == "unload"), len(stops))
+        home = self._done_by([*stops[:delivered], bare_stop(self.base, 0)], leaves)
         return home <= max(self.due, stops[-1].arrives) + _LATE_HOME_MINUTES
+
+    def _done_by(self, stops: list[Stop], leaves: float) -> float:
+        site, minute, loaded = self.site, max(self.now, leaves), bool(self.cargo)
+        for stop in stops:
+            site, minute = stop.site, self._served_by(stop, site, minute, loaded=loaded)
+            loaded = bool(stop.cargo)
+        return minute
 
     def _served_by(self, stop: Stop, site: str, minute: float, *, loaded: bool) -> float:
         situation = self.world.situation
@@ -236,12 +261,7 @@ class Driver:
         )
 
     def _road_opens(self, link: Link, minute: float) -> float:
-        situation = self.world.situation
-        length = pace.drive_minutes(situation, self.truck.id, link, minute, loaded=bool(self.cargo))
-        for shut in sorted(situation.closed_roads.get(link, ()), key=lambda window: window.start):
-            if not shut.detour and shut.start < minute + length and minute < shut.end:
-                minute = shut.end
-        return minute
+        return pace.road_opening(self.world.situation, self.truck.id, link, minute, loaded=bool(self.cargo))
 
     def _site_opens(self, site: str, minute: float) -> float:
         return pace.opening(self.world.situation, site, minute)

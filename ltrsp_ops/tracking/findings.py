@@ -42,7 +42,7 @@ def findings(survey: Survey, trails: Trails, journeys: dict[TruckDay, Journey]) 
     result, weighings = Findings([], set()), []
     books = _Books(survey)
     for key, journey in journeys.items():
-        if journey.is_off_plan or survey.is_late(journey):
+        if journey.is_off_plan or survey.is_late(key, journey):
             steps = _as_driven(survey, key, journey)
             reason: Reason = "off_plan" if journey.is_off_plan else "late" if steps else "not_left"
             late = max([journey.late_home, *journey.delays[:1]])

@@ -1,9 +1,10 @@
 """What a truck did today, read from its stays with its plan as the guide.
 
-The plan has the benefit of the doubt: a planned stop that fits into a silence is taken as made.
+The plan has the benefit of the doubt: a planned stop that fits into a silence is taken as made, unless the
+mill's tickets rule it out.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,7 +14,7 @@ from ltrsp_ops.tracking.arrivals import FAST_KM_PER_MINUTE, estimate_arrival
 from ltrsp_ops.tracking.places import ON_THE_ROAD, Places, Point, km_between
 from ltrsp_ops.tracking.silences import Silence, fit_into, silences_for
 from ltrsp_ops.tracking.stays import Stay, find_stays, near_planned_sites, with_tickets
-from ltrsp_ops.tracking.stops import Service, Stop, bare_stop, onward
+from ltrsp_ops.tracking.stops import Service, Stop, bare_stop, meets_closure, onward
 from ltrsp_ops.tracking.trails import Ticket
 
 # A shorter stay is a truck passing by.
@@ -22,6 +23,7 @@ _UNPLANNED_STAY_MINUTES = 10
 _EARLY_HOME_MINUTES = 45
 _MOST_EARLY_MINUTES = 90
 _AWAY_KM = 5
+_ON_THE_WAY_KM = 1  # of detour, as the crow flies
 _CONFIRMED_WITHIN_MINUTES = 35
 
 
@@ -33,6 +35,7 @@ class Journey:
     heard: float
     is_moving: bool  # when last heard
     is_off_plan: bool  # by its sites or products, whatever its times
+    is_shut_out: bool  # its delay takes it into a closure, or past a site's hours
     late_home: float  # minutes, once it is there
     loose_tickets: list[Ticket]  # those that fit no stop
 
@@ -54,8 +57,12 @@ def read_journey(
     plan: Sequence[Stop],
     positions: Sequence[Point],
     tickets: Sequence[Ticket],
+    weighed_until: Mapping[str, float],
 ) -> Journey:
-    """There must be a position or a ticket, and `plan` has at least the base."""
+    """There must be a position or a ticket, and `plan` has at least the base.
+
+    `weighed_until` is, by site, the time up to which this truck's tickets would have come.
+    """
     mapped = [places.points[site] for site in {stop.site for stop in plan} - places.unmapped]
     points = with_tickets(near_planned_sites(list(positions), mapped), tickets, places)
     # After a long silence a wild point looks like any other, until a second bears it out.
@@ -65,7 +72,7 @@ def read_journey(
         and points[-1].time - points[-2].time > _CONFIRMED_WITHIN_MINUTES
     ):
         points.pop()
-    return _Reader(situation, places, truck, plan, points, tickets).journey()
+    return _Reader(situation, places, truck, plan, points, tickets, weighed_until).journey()
 
 
 class _Reader:
@@ -77,9 +84,10 @@ class _Reader:
         plan: Sequence[Stop],
         points: list[Point],
         tickets: Sequence[Ticket],
+        weighed_until: Mapping[str, float],
     ) -> None:
         self.situation, self.places, self.truck = situation, places, truck
-        self.plan, self.points, self.tickets = plan, points, tickets
+        self.plan, self.points, self.tickets, self.weighed_until = plan, points, tickets, weighed_until
         self.stays = find_stays(points, tickets, places)
         self.done = [plan[0]._replace(arrives=min(plan[0].arrives, points[0].time))]
         self.next = 1  # in the plan
@@ -110,15 +118,27 @@ class _Reader:
             heard=heard,
             is_moving=is_moving,
             is_off_plan=is_off_plan,
+            is_shut_out=self._is_shut_out(last, ahead, is_moving),
             late_home=last.arrives - self.plan[-1].arrives if has_given_up and last.arrival_seen else 0,
             loose_tickets=[ticket for ticket in self.tickets if ticket.tonnes not in weighed],
         )
+
+    def _is_shut_out(self, last: Stop, ahead: list[Stop], is_moving: bool) -> bool:
+        planned = self.plan[self.next - 1 :]
+        driven = [last._replace(leaves=max(last.leaves, planned[0].leaves)), *ahead]
+        as_driven, as_planned = (
+            meets_closure(self.situation, self.truck, stops, has_left=is_moving)
+            for stops in (driven, planned)
+        )
+        return as_driven and not as_planned
 
     def _take(self, stay: Stay, later: Sequence[Stay]) -> None:
         sites, here = self.places.sites[stay.zone], self.done[-1]
         is_open = stay.last == len(self.points) - 1
         minutes = stay.leaves - stay.arrives
         unseen = self._unseen(stay.first)
+        if self._is_passing(stay, len(unseen)):
+            return
         reachable, seen = len(unseen), self.points[stay.first].time
         if stay.ticket and not here.cargo and self._next_is("load"):
             reachable = max(reachable, 1)  # the wood came from somewhere
@@ -133,12 +153,13 @@ class _Reader:
         if here.site in sites and is_still_there and not self._has_been_away(stay):
             self._stay_on(stay)
         elif best is not None:
+            planned = self.plan[best]
+            is_waypoint = not planned.do and not self._is_base(planned.site)
             if minutes < _PLANNED_STAY_MINUTES and not (
-                is_open or stay.ticket or len(unseen) > best - self.next
+                is_open or stay.ticket or is_waypoint or len(unseen) > best - self.next
             ):
                 return
             self._infer(unseen, best - self.next, stay.arrives)
-            planned = self.plan[best]
             self._arrive(stay, planned.site, planned.do, planned.product, planned.serves)
             self.next, self.is_astray = best + 1, False
         elif len(self.done) == 1 and (base := self._own_base(sites)) and self._is_start(stay):
@@ -148,6 +169,23 @@ class _Reader:
             self._take_unplanned(stay, unseen, later, is_open)
         if self.since == stay.last:
             self._move_within_zone(stay, is_open)
+
+    def _is_passing(self, stay: Stay, unseen: int) -> bool:
+        """Roads lead past other sites. A stay there is no stop if it is brief, or loaded and at no mill."""
+        sites, point = self.places.sites[stay.zone], self.points[stay.last]
+        is_brief = point.time - self.points[stay.first].time < _UNPLANNED_STAY_MINUTES
+        is_at_mill = any(self.situation.sites[site].kind == "mill" for site in sites)
+        for left, target in pairwise([self.done[-1], *self.plan[self.next : self.next + unseen + 1]]):
+            if stay.ticket or target.site in sites:
+                break
+            if left.site in sites or self.places.unmapped & {left.site, target.site}:
+                continue
+            is_on_the_way = self.places.detour_km(left.site, point, target.site) < _ON_THE_WAY_KM
+            if is_on_the_way and (
+                is_brief or (left.cargo and not is_at_mill and self.done[-1].site not in sites)
+            ):
+                return True
+        return False
 
     def _take_unplanned(
         self, stay: Stay, unseen: list[Silence], later: Sequence[Stay], is_open: bool
@@ -188,6 +226,12 @@ class _Reader:
         if self.done[-1].do:
             self._replace_planned(self.done[-1])
 
+    def _doubt_loading(self) -> None:
+        """Positions show no load, and a truck that goes home in place of its mill has likely got none."""
+        last, is_due = self.done[-1], self._next_is("unload")
+        if last.do == "load" and is_due and not last.tonnes:
+            self.done[-1] = last._replace(do=None, product=None, serves=last.arrives, served=last.arrives)
+
     def _replace_planned(self, stop: Stop) -> None:
         """An unplanned service stands in for the next planned one, or a later one at its site and time."""
         like = [at for at in range(self.next, len(self.plan)) if self.plan[at].do == stop.do]
@@ -198,6 +242,8 @@ class _Reader:
     def _arrive(self, stay: Stay, site: str, do: Service | None, product: str | None, due: float) -> None:
         if self._is_home():
             self.done.pop()  # it only called at its base
+        if self._is_base(site):
+            self._doubt_loading()
         last = self.done[-1]
         self.done[-1] = last._replace(leaves=min(last.leaves, stay.arrives - 1))
         do = None if do == "unload" and not last.cargo else do
@@ -249,7 +295,8 @@ class _Reader:
             here, planned, coming = self.done[-1], self.plan[self.next - 1], self.plan[self.next]
             ready = here.arrives + (pace.service_minutes(self.situation, here.site) if here.do else 0)
             leaves = max(ready, planned.leaves)
-            if coming.site not in self.places.sites[stay.zone] or (is_open and stay.leaves <= leaves):
+            is_next_door = coming.site != here.site and coming.site in self.places.sites[stay.zone]
+            if not is_next_door or (is_open and stay.leaves <= leaves):
                 return
             leaves = min(leaves, stay.leaves - 2)
             self.done[-1] = here._replace(
@@ -266,16 +313,17 @@ class _Reader:
 
     def _on_the_road(self) -> float | None:
         """Adds the stops that a silence has hidden, and returns the arrival at the next."""
-        if self.next == len(self.plan):
-            return None
         here, unseen = self.points[-1], self._unseen(len(self.points) - 1)
+        if self.next + len(unseen) == len(self.plan):  # a stranded truck's plan ends short of its base
+            if unseen:
+                self._infer(unseen, len(unseen), here.time)
+            return None
         choices = []
         for count, stop in enumerate(self._projected(len(unseen) + 1)):
             left = self._inferred(unseen, count, here.time)[-1]
             road = [point for point in self.points[self.since + 1 :] if point.time > left.leaves] or [here]
             arrival = estimate_arrival(self.situation, self.places, self.truck, left, stop.site, road)
-            origin, target = self.places.points[left.site], self.places.points[stop.site]
-            detour = km_between(origin, here) + km_between(here, target) - km_between(origin, target)
+            target, detour = self.places.points[stop.site], self.places.detour_km(left.site, here, stop.site)
             retreats = km_between(here, target) > km_between(road[-2:][0], target) + 0.2
             choices.append((self._surprise(count, arrival, stop) + detour + 45 * retreats, count, arrival))
         _, count, arrival = min(choices)
@@ -296,7 +344,7 @@ class _Reader:
     def _has_been_away(self, stay: Stay) -> bool:
         """A trip from the base that reaches no site is an errand, and no part of the day."""
         here = self.done[-1]
-        if self.situation.sites[here.site].kind == "base":
+        if self._is_base(here.site):
             return bool(stay.ticket)
         if stay.ticket and here.tonnes and stay.arrives - here.served > _EARLY_HOME_MINUTES:
             return True
@@ -309,7 +357,12 @@ class _Reader:
         if self.since < 0:
             leaves = min(self.plan[0].leaves - _MOST_EARLY_MINUTES / 3, points[0].time)
             points.insert(0, self.places.points[self.plan[0].site]._replace(time=leaves))
-        return silences_for(self.situation, self.places, points, self.plan[self.next : -1])
+        coming = [stop for stop in self.plan[self.next :] if not self._is_base(stop.site)]
+        silences = silences_for(self.situation, self.places, points, coming)
+        for count, stop in enumerate(self._projected(len(silences)) if silences else ()):
+            if stop.do == "unload" and stop.served < self.weighed_until.get(stop.site, stop.served):
+                return silences[:count]  # the mill has weighed others since, and not this load
+        return silences
 
     def _inferred(self, unseen: list[Silence], count: int, before: float) -> list[Stop]:
         """The latest stop and so many planned ones, at the usual pace but within their silences."""
@@ -346,7 +399,10 @@ class _Reader:
         return is_first or len(self.plan) == 1
 
     def _is_home(self) -> bool:
-        return len(self.done) > 1 and self.situation.sites[self.done[-1].site].kind == "base"
+        return len(self.done) > 1 and self._is_base(self.done[-1].site)
+
+    def _is_base(self, site: str) -> bool:
+        return self.situation.sites[site].kind == "base"
 
     def _is_finished(self) -> bool:
         return self._is_home() and self.next == len(self.plan)

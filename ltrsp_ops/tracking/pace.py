@@ -44,6 +44,16 @@ def opening(situation: Situation, site: str, minute: float) -> float:
     return minute
 
 
+def road_opening(situation: Situation, truck: str, link: Link, minute: float, *, loaded: bool) -> float:
+    """The first time from `minute` at which a drive meets no closure that lacks a detour."""
+    if link in situation.closed_roads:
+        length = drive_minutes(situation, truck, link, minute, loaded=loaded)
+        for shut in sorted(situation.closed_roads[link], key=lambda window: window.start):
+            if not shut.detour and shut.start < minute + length and minute < shut.end:
+                minute = shut.end
+    return minute
+
+
 def factors(random: np.random.Generator, spread: float, count: int) -> Samples:
     """Log-normal, with a mean of 1."""
     sigma = math.sqrt(math.log1p(spread**2))

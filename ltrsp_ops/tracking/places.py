@@ -73,6 +73,10 @@ class Places:
                 zones[order[band][inside]] = self._zones[site]
         return zones
 
+    def detour_km(self, origin: str, point: Point, target: str) -> float:
+        start, end = self.points[origin], self.points[target]
+        return km_between(start, point) + km_between(point, end) - km_between(start, end)
+
     def in_region(self, fixes: Fixes) -> NDArray[np.bool_]:
         """False for 0,0, which trackers send with no fix, and for anywhere far from every site."""
         if not self._mapped:

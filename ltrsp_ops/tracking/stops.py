@@ -79,6 +79,17 @@ def moves_of(stops: Sequence[Stop], before: int) -> Iterator[tuple[Move, float |
                 yield Move(stop.do, origin, origin, begins, clock, product), stop.tonnes
 
 
+def meets_closure(situation: Situation, truck: str, stops: Sequence[Stop], *, has_left: bool) -> bool:
+    """Whether a site after the first is shut when its service is to start, or a road not yet entered is."""
+    return any(
+        stop.do and pace.opening(situation, stop.site, stop.serves) > stop.serves for stop in stops[1:]
+    ) or any(
+        pace.road_opening(situation, truck, (one.site, other.site), one.leaves, loaded=bool(one.cargo))
+        > one.leaves
+        for one, other in pairwise(stops[has_left:])
+    )
+
+
 def onward(
     situation: Situation, truck: str, last: Stop, planned: Sequence[Stop], first_arrival: float | None = None
 ) -> list[Stop]:

@@ -45,6 +45,12 @@ class Survey:
             return {}
         fixes = np.concatenate(list(known.values()))
         columns = (fixes["time"] - zero) / 60, fixes["lat"], fixes["lon"], self.places.zones(fixes)
+        weighed_until, ticketed = dict[str, float](), set()
+        for (truck, _), trail in trails.items():
+            for time, site, *_ in trail.tickets:
+                if time < until:
+                    weighed_until[site] = max(weighed_until.get(site, 0), (time - zero) / 60)
+                    ticketed.add(truck)
         journeys, first = {}, 0
         for key, own in known.items():
             points = list(map(Point, *(column[first : first + len(own)].tolist() for column in columns)))
@@ -55,8 +61,11 @@ class Survey:
                 if ticket.time < until and ticket.site in self.situation.sites
             ]
             if points or tickets:
-                plan = self.expected(key)
-                journeys[key] = read_journey(self.situation, self.places, key[0], plan, points, tickets)
+                # A missing ticket says nothing of a truck that has had none.
+                plan, scales = self.expected(key), weighed_until if key[0] in ticketed else {}
+                journeys[key] = read_journey(
+                    self.situation, self.places, key[0], plan, points, tickets, scales
+                )
         return journeys
 
     def expected(self, key: TruckDay) -> list[Stop]:
@@ -105,9 +114,18 @@ class Survey:
     def is_silent(self, journey: Journey) -> bool:
         return self.now - journey.heard > self.settings.silent_minutes
 
-    def is_late(self, journey: Journey) -> bool:
-        """A delay that the plan's slack takes up by the stop after next needs no call."""
-        limit, delays = self.settings.late_minutes, journey.delays
-        if not delays:
-            return journey.late_home > 2 * limit
-        return delays[0] > 2 * limit or (len(delays) > 1 and min(delays[:2]) > limit)
+    def is_late(self, key: TruckDay, journey: Journey) -> bool:
+        """A delay that the truck makes up by itself needs no call.
+
+        A new plan rounds every step up to whole slots, so it drops loads that the driver would still make.
+        Late in the week, no other truck can take them.
+        """
+        settings, delays = self.settings, journey.delays
+        if len(delays) < 2:
+            return max([journey.late_home, *delays]) > 2 * settings.late_minutes
+        is_early_in_week = 2 * key[1] < len(self.situation.week.days)
+        return (
+            journey.is_shut_out
+            or delays[-1] > settings.late_minutes
+            or (is_early_in_week and delays[0] > settings.very_late_minutes)
+        )

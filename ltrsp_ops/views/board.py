@@ -37,6 +37,7 @@ _STYLES = {
     "late": BAD,
     "reported": CAUTION,
     "not heard from": CAUTION,
+    "catching up": "",
     "on plan": "",
     "not tracked": FAINT,
     "home": FAINT,
@@ -140,13 +141,16 @@ class Board:
         is_home = not journey.is_moving and self.situation.sites[journey.done[-1].site].kind == "base"
         if journey.is_off_plan:
             return "off plan"
-        if journey.delays and self.survey.is_late(journey):
+        if journey.delays and self.survey.is_late((truck, self.day), journey):
             return "late"
         if (truck, self.day) in self.survey.unanswered and self.survey.is_changed((truck, self.day)):
             return "reported"
         if is_home and (len(journey.done) > 1 or not is_out):
             return "home"
-        return "not heard from" if self.survey.is_silent(journey) else "on plan"
+        if self.survey.is_silent(journey):
+            return "not heard from"
+        is_behind = max(journey.delays[:1], default=0) > self.survey.settings.late_minutes
+        return "catching up" if is_behind else "on plan"
 
 
 def print_board(console: Console, board: Board, height: int | None = None) -> None:

@@ -5,14 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.desk.request import Request
 from ltrsp_ops.domain import timing
-from ltrsp_ops.domain.events import RoadClosure
+from ltrsp_ops.domain.events import RoadClosure, SiteClosure
+from ltrsp_ops.domain.timetable import Duty, Move
 from ltrsp_ops.settings.tracking import Noise
 from ltrsp_ops.simulation import comparison
 from ltrsp_ops.simulation.disruptions import draw_events
-from ltrsp_ops.simulation.play import Outcome
+from ltrsp_ops.simulation.play import Outcome, Play
 from ltrsp_ops.simulation.world import World
 from ltrsp_ops.tracking.chances import chance_today
+from ltrsp_ops.tracking.stops import stops_of
 from tests.tracking.haul import MONDAY, Haul, open_logbook
 
 LOGBOOK = open_logbook()
@@ -40,6 +44,53 @@ def test_drivers_wait_out_a_closure_queue_at_the_loader_and_drop_what_no_longer_
     closure = RoadClosure(id="c", at=f"{MONDAY}T05:00", site="F1", minutes=540)
     monday = [each.minute for each in played(events=[closure]).totals.deliveries if each.day == 0]
     assert monday == pytest.approx([14 * 60 + 160, 14 * 60 + 185], abs=1)
+
+
+def sheet(*stops):
+    """T1's Monday from 6:00: each drive takes an hour and each service, marked `+`, half an hour."""
+    moves, here, clock, cargo = [], "B1", 360, None
+    for stop in stops:
+        site = stop.rstrip("+")
+        moves.append(Move("drive", here, site, clock, clock := clock + 60, cargo))
+        if stop != site:
+            moves.append(Move("unload" if cargo else "load", site, site, clock, clock := clock + 30, "pine"))
+            cargo = None if cargo else "pine"
+        here = site
+    return {("T1", 0): Duty(tuple(moves))}
+
+
+def test_a_driver_follows_the_sheet_round_a_closed_road():
+    world = World(LOGBOOK.situation, sheet("F1+", "M2", "M1+", "B1"), CALM, 0)
+    world.strike(RoadClosure(id="c", at=f"{MONDAY}T05:00", road=("F1", "M1"), minutes=900))
+    world.run_until(math.inf)
+    assert [each.minute for each in world.totals.deliveries] == [9 * 60 + 55]
+
+
+def test_a_load_that_was_taken_home_is_delivered_the_next_morning():
+    world = played(events=[SiteClosure(id="c", at=f"{MONDAY}T07:20", site="M1", minutes=900)])
+    assert [each.day for each in world.totals.deliveries if each.truck == "T1"] == [1, 1, 1]
+
+
+def test_a_driver_does_not_repeat_a_trip_that_the_desk_has_wrongly_taken_as_made():
+    world = World(LOGBOOK.situation, sheet("F1+", "M1+", "F1+", "M1+", "B1"), CALM, 0)
+    world.run_until(7 * 60 + 40)
+    world.hand_out(world.timetable, {("T1", 0): stops_of(world.timetable["T1", 0].moves)[1:4]})
+    world.run_until(math.inf)
+    assert len(world.totals.deliveries) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tracked_week_ends_with_the_true_deliveries_in_the_books(home, seed):
+    home.mkdir(exist_ok=True)
+    (home / "ltrsp.toml").write_text(
+        "[tracking.noise]\nlate_starts = 0.5\nstoppages = 0.25\nweight_spread = 0\n"
+    )
+    request = Request(budget=0, work=0, threads=1, by="drivers")
+    play = Play(Desk(home, print), open_logbook(), "tracking", request, seed)
+    play.run()
+    booked = [move for duty in play.logbook.current.timetable.values() for move in duty.moves]
+    weighed = [ticket for records in play.sent for ticket in records.tickets]
+    assert sum(move.do == "unload" for move in booked) == len(weighed) > 0
 
 
 def test_a_storm_strikes_several_roads_within_ninety_minutes():

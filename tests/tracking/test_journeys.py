@@ -2,11 +2,16 @@
 
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from ltrsp_ops.desk.tracking import review
+from ltrsp_ops.desk.logbook import Logbook
+from ltrsp_ops.desk.tracking import next_version, review
+from ltrsp_ops.desk.versions import new_version
+from ltrsp_ops.domain.events import RoadClosure, SiteClosure
+from ltrsp_ops.domain.timetable import Duty
 from ltrsp_ops.readers.event_reader import EventDraft
 from ltrsp_ops.settings.tracking import Noise, TrackingSettings
 from ltrsp_ops.simulation.feed import Feed
@@ -94,7 +99,7 @@ def test_a_late_truck_is_reported_with_its_arrival():
 
 @pytest.mark.parametrize(
     ("script", "arrives"),
-    [("F1 6:55-7:30, M1 9:20-9:50", "9:20"), ("F1 6:55-7:30, 46.1/-71.5 7:48-8:28, M1 9:05-9:30", "9:05")],
+    [("F1 6:55-7:30, M1 9:20-9:50", "9:20"), ("F1 6:55-7:30, 46.1/-71.5 7:48-8:40, M1 9:17-9:40", "9:17")],
 )
 def test_a_slow_road_slows_the_estimate_and_a_stop_that_is_over_does_not(script, arrives):
     reason, report = only("8:46", f"B1 5:30-6:00, {script}")
@@ -105,7 +110,7 @@ def test_a_slow_road_slows_the_estimate_and_a_stop_that_is_over_does_not(script,
 @pytest.mark.parametrize(
     ("now", "script", "tickets", "reason", "expected"),
     [
-        ("6:50", "B1 5:30-9:00", [], "not_left", ""),
+        ("7:00", "B1 5:30-9:00", [], "not_left", ""),
         (
             "8:40",
             "B1 5:30-6:00, F1 6:55-7:30, M2 8:25-9:00",
@@ -158,6 +163,107 @@ def test_deviations(now, script, tickets, reason, expected):
     assert (found, route(report)) == (reason, expected)
 
 
+def with_site(name, **fields):
+    return [site | (fields if site["id"] == name else {}) for site in haul.week()["sites"]]
+
+
+def reasons(now, script, tickets=(), logbook=None, **how):
+    day = how.get("day", haul.MONDAY)
+    rows = records(fixes(script, now, **how), tickets)
+    tracked = look(minute(now) + 1440 * haul.DAYS.index(day), rows, logbook=logbook)
+    return [finding.reason for finding in tracked.findings]
+
+
+def test_a_truck_that_will_catch_up_is_left_alone_and_one_that_will_not_is_reported():
+    script = "B1 5:30-6:40, F1 7:35-8:00"
+    assert reasons("7:20", script) == []
+    no_slack = [
+        site | {"service_minutes": 30} if "loaders" in site else site for site in haul.week()["sites"]
+    ]
+    roads = [road | {"minutes": 60} for road in haul.week()["roads"]]
+    assert reasons("7:20", script, logbook=open_logbook(sites=no_slack, roads=roads)) == ["late"]
+
+
+def test_a_very_late_truck_that_will_catch_up_is_reported_only_early_in_the_week():
+    script = "B1 5:30-6:55, F1 7:50-8:15"
+    assert reasons("7:20", script) == ["late"]
+    assert reasons("7:20", script, day=haul.TUESDAY) == []
+
+
+@pytest.mark.parametrize(
+    "closure",
+    [
+        SiteClosure(id="c", at=stamp(300), starts=stamp(540), minutes=60, site="M1"),
+        RoadClosure(id="c", at=stamp(300), starts=stamp(510), minutes=30, road=("F1", "M1")),
+    ],
+    ids=["site", "road"],
+)
+def test_a_delay_that_runs_into_a_closure_is_reported(closure):
+    logbook = open_logbook().with_news(closure)
+    version = next_version(logbook, logbook.current.timetable, logbook.current.figures, "accepted")
+    logbook = replace(logbook, versions=(*logbook.versions, version))
+    script = "B1 5:30-6:48, F1 7:43-8:08"
+    assert (reasons("7:20", script), reasons("7:20", script, logbook=logbook)) == ([], ["late"])
+    assert reasons("7:20", AS_PLANNED, logbook=logbook) == []
+
+
+def test_a_silence_hides_no_delivery_that_the_mill_has_not_weighed():
+    rows = fixes(
+        "B1 5:30-6:00, F1 6:55-7:30, M1 8:25-9:00, F1 9:55-12:30, M1 13:25-14:00",
+        "13:00",
+        silent=["9:50-12:36"],
+    )
+    plan = LOGBOOK.current.timetable["T1", 0].moves
+    again = [move._replace(start=move.start + 180, end=move.end + 180) for move in plan[4:]]
+    timetable = {("T1", 0): Duty((*plan[:-1], *again))}
+    version = new_version(LOGBOOK.week, timetable, LOGBOOK.current.figures, "imported", None)
+
+    def deliveries(*others):
+        batch = records(rows, ["T1 8:55 M1 pine 30", *others])
+        journey = look("13:00", batch, logbook=Logbook(LOGBOOK.week, (version,))).journeys["T1", 0]
+        return sum(stop.do == "unload" for stop in journey.done)
+
+    assert deliveries("T2 12:30 M1 pine 30") == 1
+    assert deliveries() == 2  # the tickets may only be slow to come
+
+
+@pytest.mark.parametrize(
+    ("site", "script"),
+    [
+        ("F2", "B1 5:30-6:00, F1 6:55-7:30, 46.15/-71.5 7:55-8:10, M1 8:35-9:00"),
+        ("B1", "46.15/-71.5 5:30-6:00, F1 6:30-7:30, 46.15/-71.5 7:58-8:00, M1 8:28-9:00"),
+    ],
+)
+def test_a_site_that_lies_on_the_way_is_no_stop(site, script):
+    logbook = open_logbook(sites=with_site(site, lat=46.15, lon=-71.5))
+    silent = ["6:02-7:58"] if site == "B1" else []
+    for now in ("8:00", "8:08", "8:40"):
+        tracked = look(now, records(fixes(script, now, silent=silent)), logbook=logbook)
+        assert not tracked.findings, now
+        assert [stop.site for stop in tracked.journeys["T1", 0].done][:2] == ["B1", "F1"]
+
+
+def test_a_truck_that_goes_home_from_its_block_is_taken_to_be_empty():
+    reason, report = only("9:30", "B1 5:30-6:00, F1 6:55-7:30, B1 8:25-12:00")
+    assert (reason, route(report)) == ("off_plan", "drive F1, drive B1")
+
+
+def test_two_tickets_with_no_loading_between_are_reported_once():
+    script = AS_PLANNED.removesuffix("B1 12:55-14:00") + "46.1/-71.5 12:30-12:40, M1 13:10-16:00"
+    tickets, trails = ["T1 8:55 M1 pine 30", "T1 11:55 M1 pine 30", "T1 13:35 M1 pine 30"], {}
+    logbook = look("13:40", records(fixes(script, "13:40"), tickets), trails=trails).logbook
+    logbook = look("13:50", records(fixes(script, "13:50")), logbook=logbook, trails=trails).logbook
+    assert [sum(step.do == "unload" for step in entry.news.steps) for entry in logbook.entries] == [3]
+
+
+def test_a_stranded_truck_that_comes_out_of_a_silence_has_made_its_last_stop():
+    timetable = {("T1", 0): Duty(LOGBOOK.current.timetable["T1", 0].moves[:2], stranded=True)}
+    version = new_version(LOGBOOK.week, timetable, LOGBOOK.current.figures, "imported", None)
+    logbook = Logbook(LOGBOOK.week, (version,))
+    script = "B1 5:30-6:00, F1 6:55-12:00, B1 12:55-14:00"
+    assert reasons("12:30", script, logbook=logbook, silent=["6:45-12:10"]) == []
+
+
 def test_a_truck_with_no_route_that_goes_to_work_is_reported():
     reason, report = only("7:20", "B1 5:30-6:00, F2 6:55-7:30", truck="T3")
     assert (reason, route(report)) == ("off_plan", "drive F2, load F2 pine")
@@ -188,10 +294,7 @@ def test_tickets_alone_show_a_late_truck():
 
 
 def test_sites_with_no_coordinates_are_taken_as_visited():
-    sites = [
-        site | ({"lat": None, "lon": None} if site["id"] == "F1" else {}) for site in haul.week()["sites"]
-    ]
-    logbook = open_logbook(sites=sites)
+    logbook = open_logbook(sites=with_site("F1", lat=None, lon=None))
     for now in range(370, 850, 17):
         assert not look(now, records(fixes(AS_PLANNED, f"0:{now}")), logbook=logbook).findings, stamp(now)
 

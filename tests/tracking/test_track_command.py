@@ -160,8 +160,15 @@ def test_a_service_books_small_weights_once_an_hour(haul, home):
     ]
 
 
-def test_the_board_shows_trucks_queues_quotas_and_the_menu(new_haul):
+def test_the_board_shows_a_truck_that_is_catching_up(haul):
+    assert not haul.track(fixes("B1 5:30-6:40, F1 7:35-8:00", "7:20"))["reports"]
+    row = haul.ltrsp("watch", "--json").json["trucks"][0]
+    assert (row["truck"], row["state"], row["minutes_late"]) == ("T1", "catching up", 35)
+
+
+def test_the_board_shows_trucks_queues_quotas_and_the_menu(new_haul, home):
     haul = new_haul.start(quotas=[{"mill": "M1", "product": "pine", "min_t": 100, "penalty_per_t": 1}])
+    (home / "ltrsp.toml").write_text("[tracking]\nvery_late_minutes = 30\n")
     waiting = fixes("B1 5:30-6:00, F1 6:55-9:00", "8:06")
     haul.track([*waiting, *fixes(SECOND, "8:06", truck="T2"), *fixes("B1 5:00-6:00", truck="T3")])
     board = haul.ltrsp("watch", "--json").json
