@@ -92,8 +92,11 @@ class Logbook:
 
     def followed_until(self, minute: int) -> Timetable:
         """What drivers have done by `minute` if no choice reached them, and what they were about to do."""
+        return self.stage_at(minute).progress.followed
+
+    def stage_at(self, minute: int) -> Stage:
         stage = self._replay.under(self.current, len(self.entries))
-        return (stage.until(minute) if self.pending else stage).progress.followed
+        return stage.until(minute) if self.pending else stage
 
     def with_news(self, news: News) -> "Logbook":
         """Raises `InputError` if the news does not fit. Nothing is stored."""

@@ -14,6 +14,7 @@ from ltrsp_ops.domain.journal import Entry, Version
 from ltrsp_ops.domain.mistakes import Mistakes, find_mistakes, takes_back_outright
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Timetable
+from ltrsp_ops.domain.timing import overtime_minutes
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.rules.drivers import Progress, follow
@@ -47,8 +48,15 @@ class Replay:
         stage = self._stage(entries)
         if entries > version.answers:
             return stage
-        now = stage.situation.calendar.minute(version.at) if version.at else stage.situation.now
-        return Stage(replace(stage.situation, now=now), Progress(version.timetable))
+        situation, caught = stage.situation, stage.situation.caught
+        now = situation.calendar.minute(version.at) if version.at else situation.now
+        if now > situation.now:  # trucks that halted before this version came keep their last resorts
+            caught |= {
+                key
+                for key, duty in version.timetable.items()
+                if duty.stranded or overtime_minutes(situation, key, duty.moves)
+            }
+        return Stage(replace(situation, now=now, caught=caught), Progress(version.timetable))
 
     def walk(self, last: int) -> Iterator[tuple[Entry, Stage]]:
         """The entries up to `last` that came under the same version as it, but for mistakes."""

@@ -39,8 +39,9 @@ class Present:
     def of(cls, logbook: Logbook, at: str | None = None) -> "Present":
         situation = logbook.situation
         now = max(situation.now, situation.calendar.minute(at)) if at else situation.now
-        situation = replace(situation, now=now)
-        return cls(logbook, situation, settled_part(situation, logbook.followed_until(now)))
+        stage = logbook.stage_at(now)  # in which a truck that has halted since may run late or be stranded
+        situation = replace(stage.situation, now=now)
+        return cls(logbook, situation, settled_part(situation, stage.progress.followed))
 
     def judge(self, timetable: Timetable) -> Verdict:
         return Checker(self.situation, self.logbook.current.timetable, self.past).check(timetable)

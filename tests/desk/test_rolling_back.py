@@ -1,0 +1,13 @@
+import pytest
+
+from tests.tracking.haul import Haul
+
+
+@pytest.mark.parametrize("closed_at", ["Mon 5:00", "Mon 6:30"])
+@pytest.mark.parametrize("at", ["Mon 17:00", "Mon 23:00"])
+def test_a_late_repair_may_strand_trucks_that_halted_while_the_menu_waited(ltrsp, tmp_path, closed_at, at):
+    Haul(ltrsp, tmp_path).start()
+    ltrsp("event", "road-closure", "F1", "M1", "--minutes", 900, "--at", closed_at, "--budget", 0)
+    ltrsp("rollback", 1, "--repair", "--at", at, "--budget", 0)
+    menu = ltrsp("event", "truck-delay", "T1", "--minutes", 10, "--at", "Tue 6:10", "--budget", 0, "--json")
+    assert menu.json["options"][0]["stranded"] == 2
