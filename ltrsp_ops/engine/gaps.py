@@ -5,7 +5,7 @@ less weight, the options near k_min and one short of each option, where a step m
 """
 
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import chain, pairwise, repeat
 
 from ltrsp_ops.domain.calls import effort_cost
 from ltrsp_ops.engine.archive import Archive
@@ -14,6 +14,8 @@ from ltrsp_ops.engine.problem import Problem
 # The ladder leaps to k_max by at least this factor: far radii are slow to solve and seldom chosen.
 LAST_STEP = 3
 NEAR_OPTION_WEIGHT, RECOMMENDED_WEIGHT, K_MAX_WEIGHT = 0.15, 0.5, 0.4
+# By drivers, each option is built on those before it, and few dispatchers ring nine more drivers.
+WEIGHTS_BY_DRIVERS, FAR_DRIVERS_WEIGHT = (2.5, 1.4, 1.0, 1.0, 0.8), 0.15
 # For each change of the step's width: the wider it is, the likelier that a plan hides in it.
 HIDDEN_STEP_WEIGHT, MOST_HIDDEN_STEP_WEIGHT = 0.005, 0.1
 # A typical route's worth, for a plan whose drivers have not been counted.
@@ -61,4 +63,6 @@ def _candidates(archive: Archive, problem: Problem) -> dict[int, float]:
     }
     weights |= {distance: NEAR_OPTION_WEIGHT for distance in options if distance <= rungs[0] + problem.near}
     weights[min(recommended(archive, problem), rungs[-1])] = RECOMMENDED_WEIGHT
+    if problem.by == "drivers":
+        return weights | dict(zip(rungs, chain(WEIGHTS_BY_DRIVERS, repeat(FAR_DRIVERS_WEIGHT)), strict=False))
     return weights | dict.fromkeys(rungs, 1.0) | {rungs[-1]: K_MAX_WEIGHT}

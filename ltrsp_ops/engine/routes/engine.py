@@ -22,6 +22,8 @@ from ltrsp_ops.engine.routes.threads import TURN_SECONDS, SpareThreads
 from ltrsp_ops.engine.routes.worker import SECONDS_PER_TURN, Worker
 
 MOST_JOBS = 16
+# A method that is cut short wastes what it has done, so it may run this far past a probe's end.
+OVERRUN_SECONDS = 0.2
 # For proving that no plan as cheap, with as few drivers, has fewer changes. Local search seldom leaves one.
 TIE_SECONDS = 0.5
 # A stubborn proof of k_min must leave time for the rest of the menu.
@@ -68,7 +70,7 @@ class RoutesEngine:
         self._threads.start(self._whole_budget)
         widest = self._target = self._radius(k_max)
         while not (budget.spent or widest.is_relaxed or widest.is_relaxing):
-            self._lead.relax(widest, budget)
+            self._lead.relax(widest, self._overrun(budget))
             budget.clock.charge(SECONDS_PER_TURN)
 
     def probe(self, radius: float, budget: Budget) -> float:
@@ -76,7 +78,7 @@ class RoutesEngine:
         target.reopen()
         if not self.archive.is_proven(radius):
             self._threads.start(self._whole_budget)
-            self._lead.work(target, budget, budget)
+            self._lead.work(target, budget, budget, self._overrun(budget))
         return target.hint.slope if target.hint else 0.0
 
     def plan_week(self, budget: Budget) -> None:
@@ -95,6 +97,9 @@ class RoutesEngine:
         ):
             if isinstance(plan, RoutePlan) and plan.changes and self.archive.is_proven(plan.distance):
                 self._stability.fewest_changes(plan, budget)
+
+    def _overrun(self, budget: Budget) -> Budget:
+        return self._whole_budget.at_most(budget.left + OVERRUN_SECONDS)
 
     def _radius(self, distance: float) -> Radius:
         with self._lock:

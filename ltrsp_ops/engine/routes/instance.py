@@ -111,6 +111,11 @@ class Instance:
         self._every_resource = np.arange(len(self.net.capacity), dtype=np.int32)
         self._duties: dict[tuple[int, bytes], Duty] = {}
 
+    def full_loaders(self, left: Array) -> Array:
+        """The loader slots of which none is left."""
+        net = self.net
+        return net.tonne_rows + np.flatnonzero(left[net.tonne_rows : net.first_rest] < 0.5)
+
     def _settle_calls(self) -> Array:
         """A driver with a route that is no longer legal is called in every plan. Returns the others' rows."""
         shifts = self.net.shifts

@@ -33,6 +33,8 @@ SWING = 0.002
 CLOSE_TO_PLAN, CLOSE_TO_ITSELF, MOST_BOUNDS = 0.04, 0.001, 20
 SECONDS_PER_STEP = 1e-6
 NO_LIMIT = 1e9
+# In loads' costs, the price of a loader slot that a fixed route has taken.
+PROHIBITIVE = 1000
 
 
 class Bound(NamedTuple):
@@ -60,8 +62,9 @@ class Lagrangian:
             figures=np.zeros(FIGURES),
         )
         resources, figures = np.split(self._mixture.prices, [len(net.capacity)])
-        figures[layout.COST] = 1.0
-        self._prices = replace(pricer.plain_prices(figures, resources), in_haste=1)
+        figures[layout.COST], resources[instance.full_loaders(net.capacity)] = 1.0, math.inf
+        self._room = net.capacity[: net.tonne_rows].copy()
+        self._prices = replace(pricer.plain_prices(figures, resources, self._room), in_haste=1)
         self._distance = len(net.capacity) + instance.distance
         self._free = instance.every_shift[~net.shifts["pinned"]]
         self._legal = instance.every_shift[net.shifts["plan_is_legal"]]
@@ -70,13 +73,49 @@ class Lagrangian:
         self.add(*planned)
         self.add(instance.every_shift, stable.paths)
         self._idle_rounds, self._bounds = np.zeros(shape[0], np.int32), 0
+        self._fixed_usage = np.zeros(len(self._rows))
 
     def aim(self, radius: float) -> None:
         self._bounds *= self._rows["capacity"][self._distance] == min(radius, NO_LIMIT)
         self._rows["capacity"][self._distance] = min(radius, NO_LIMIT)
 
+    def start_from(self, row_prices: Array) -> None:
+        """Take another relaxation's prices for the tonne rows and loader slots that are in use here."""
+        rows = self._rows[: len(row_prices)]
+        rows["multiplier"] = rows["mean"] = row_prices * rows["is_live"]
+
     def add(self, shifts: Array, paths: Array) -> None:
         kernels.add_routes(self._net, self._mixture, shifts, paths)
+
+    def converge(self, rounds: int, budget: Budget) -> None:
+        """Some rounds of pricing, with no bound."""
+        self._balance(self._free, PASSES, budget)
+        for _ in range(rounds):
+            self._round(budget)
+
+    def fix(self, shifts: Array, paths: Array) -> None:
+        """Take these routes as given, and leave the other shifts what remains. No bound holds after this."""
+        instance, net, mixture, rows = self._instance, self._net, self._mixture, self._rows
+        if not len(shifts):
+            return
+        uses = mixture.uses[shifts]
+        is_used = np.arange(uses.shape[2]) < mixture.columns["uses"][shifts, :, None]
+        amounts = uses["amount"] * self._weights()[shifts, :, None]
+        np.subtract.at(rows["usage"], uses["resource"][is_used], amounts[is_used])
+        mixture.held[shifts], self._free = 0, np.setdiff1d(self._free, shifts)
+        taken = np.append(instance.usage(shifts, paths), instance.measure(shifts, paths).sum(axis=0))
+        self._fixed_usage += taken
+        rows["capacity"] -= taken
+        _round_to_whole_loads(net, rows, self._free, self._fixed_usage[: net.tonne_rows])
+        self._room[:] = rows["capacity"][: net.tonne_rows]
+        loaders = net.tonne_rows + np.flatnonzero(taken[net.tonne_rows : net.first_rest])
+        full = loaders[rows["capacity"][loaders] < 1]
+        rows["multiplier"][full] = mixture.prices[full] = PROHIBITIVE * instance.load_cost
+        uses = mixture.uses[self._free]
+        is_over = uses["amount"] > np.append(self._room, math.inf).take(uses["resource"], mode="clip") + 1e-6
+        is_over &= np.arange(uses.shape[2]) < mixture.columns["uses"][self._free, :, None]
+        mixture.columns["cost"][self._free] += PROHIBITIVE * instance.load_cost * is_over.any(axis=2)
+        self._idle_rounds[:] = 0
 
     def solve(self, budget: Budget, best: float, tolerance: float) -> tuple[Bound, bool]:
         """A few rounds and their bound, and whether more would add little beside the gap to `best`."""
@@ -93,18 +132,21 @@ class Lagrangian:
         near = max(tolerance / 2, min(CLOSE_TO_PLAN * (best - objective), CLOSE_TO_ITSELF * objective))
         return bound, abs(objective - bound.value) < near or self._bounds >= MOST_BOUNDS
 
-    def hint(self) -> Hint:
-        net, mixture, weights, means = self._net, self._mixture, self._weights(), self._rows["mean"]
+    def mix(self) -> Mix:
+        mixture, weights = self._mixture, self._weights()
         used = np.nonzero(weights > 1e-3)
-        is_planned = mixture.columns["is_planned"]
-        mix = Mix(
+        return Mix(
             used[0].astype(np.int32),
             mixture.paths[used],
             weights[used],
-            is_planned[used],
+            mixture.columns["is_planned"][used],
             self._objective(),
             mixture.called.copy(),
         )
+
+    def hint(self) -> Hint:
+        net, mixture, weights, means = self._net, self._mixture, self._weights(), self._rows["mean"]
+        mix, is_planned = self.mix(), mixture.columns["is_planned"]
         shifts, places = np.nonzero(self._is_held() & ~is_planned & ~net.shifts["pinned"][:, None])
         order = np.argsort(
             np.where(weights > 0, -weights, mixture.columns["excess"])[shifts, places], kind="stable"
@@ -142,7 +184,7 @@ class Lagrangian:
         resources, figures = np.split(multipliers, [len(net.capacity)])
         counted = net.shifts[net.shifts["call_row"] != NOWHERE]
         calls = figures[layout.DRIVERS] - np.bincount(counted["truck"], resources[counted["call_row"]])
-        figures[layout.COST] = 1.0
+        figures[layout.COST], resources[self._instance.full_loaders(net.capacity)] = 1.0, math.inf
         values, prices = np.full(len(net.shifts), math.inf), self._pricer.plain_prices(figures, resources)
         values[self._legal] = self._planned_figures @ figures
         values[self._legal] += np.bincount(
@@ -195,11 +237,7 @@ def _rows(instance: Instance, stable: RoutePlan) -> tuple[Array, Array]:
     rows["capacity"] = np.concatenate(
         [net.capacity, [NO_LIMIT] * layout.STRANDED, stable.figures[layout.STRANDED :]]
     )
-    tonnes = rows[: net.tonne_rows]
-    tonnes["under"], tonnes["over"], tonnes["capacity"] = reachable(net)
-    tonnes["penalty"], width = net.penalty * (net.need > 0), tonnes["over"] - tonnes["under"]
-    share = np.where(width > 0, (net.need - tonnes["under"]) / np.maximum(width, 1e-9), 1)
-    tonnes["slope"] = tonnes["penalty"] * share.clip(0, 1)
+    _round_to_whole_loads(net, rows, instance.every_shift, np.zeros(net.tonne_rows))
     unit = np.ones(len(rows))
     unit[: net.tonne_rows] = net.sizes.mean() if len(net.sizes) else 1
     unit[net.shifts["hours_row"][net.shifts["hours_row"] != NOWHERE]] = SLOTS_PER_LOAD
@@ -213,3 +251,13 @@ def _rows(instance: Instance, stable: RoutePlan) -> tuple[Array, Array]:
     rows["is_live"][instance.call_rows] = True
     rows["is_live"][len(net.capacity) :] = np.isfinite(figures)
     return rows, unit
+
+
+def _round_to_whole_loads(net: layout.Network, rows: Array, shifts: Array, given: Array) -> None:
+    """Set the tonne rows to what these shifts' loads can add up to, on top of the tonnes given."""
+    tonnes, need = rows[: net.tonne_rows], np.maximum(net.need - given, 0)
+    room = np.maximum(net.capacity[: net.tonne_rows] - given, 0)
+    tonnes["under"], tonnes["over"], tonnes["capacity"] = reachable(net, shifts, need, room)
+    tonnes["penalty"], width = net.penalty * (need > layout.TONNE_SLACK), tonnes["over"] - tonnes["under"]
+    share = np.where(width > 0, (need - tonnes["under"]) / np.maximum(width, 1e-9), 1)
+    tonnes["slope"] = tonnes["penalty"] * share.clip(0, 1)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +14,13 @@ from ltrsp_ops.engine.routes.kernels import anneal, draft, guide, layout, recrea
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.proof.mix import Hint
 from ltrsp_ops.engine.routes.tolls import Tolls
+from ltrsp_ops.engine.routes.whole_loads import sums_below
 
 KEPT_PLANS = 64
 # Counted work for a large step and a small one, and the length of a call into the kernel.
 SECONDS_PER_STEP, SECONDS_PER_STEP_AND_SHIFT, SECONDS_PER_SMALL_STEP = 2e-5, 2e-7, 6e-7
 SECONDS_PER_CALL = 0.008
 CALLS_PER_HAND_IN = 25
-# Beyond this many of the largest payload, any number of tonnes is taken to be reachable.
-SUM_LOADS = 8
 NEAR_STOCKS = 16
 # What a unit of avoidable trouble weighs, in loads.
 TROUBLE_LOADS = 100
@@ -39,9 +39,17 @@ class Run(NamedTuple):
 
 
 class LocalSearch:
-    def __init__(self, instance: Instance, archive: Archive, random: np.random.Generator) -> None:
+    def __init__(
+        self,
+        instance: Instance,
+        archive: Archive,
+        random: np.random.Generator,
+        whole: "LocalSearch | None" = None,
+    ) -> None:
+        """The search of a part borrows the geography and scratch space of that of the `whole`."""
         self._instance, self._archive = instance, archive
-        self._draft, self._guide = _blank_draft(instance, int(random.integers(2**32))), _guide(instance)
+        self._draft = _blank_draft(instance, int(random.integers(2**32)))
+        self._guide: guide.Guide = replace(whole._guide, sums=_sums(instance)) if whole else _guide(instance)
         self._plans = np.zeros((KEPT_PLANS, *instance.net.planned_path.shape), np.int32)
         self.follow(None)
 
@@ -192,20 +200,12 @@ def _guide(instance: Instance) -> guide.Guide:
         near=np.argsort(km, axis=2, kind="stable").astype(np.int32),
         near_count=near_count,
         row_stock=row_stock,
-        sums=_payload_sums(np.unique(net.shifts["payload"])),
+        sums=_sums(instance),
         tonne_prices=np.zeros(net.stocks),
         hauls=np.zeros(recreate.NEAREST_SUPPLIES, guide.HAUL),
         openings=np.zeros(len(net.shifts) + 1, guide.OPENING),
     )
 
 
-def _payload_sums(payloads: Array) -> Array:
-    step = guide.SUM_STEP_TONNES
-    units = np.maximum(np.ceil(payloads / step - 1e-6), 1).astype(int)
-    size = min(SUM_LOADS * int(units.max(initial=1)), 100_000)
-    reachable = np.arange(size) == 0
-    for unit in np.unique(units).tolist():
-        for first in range(unit, size, unit):
-            reachable[first : first + unit] |= reachable[first - unit : min(first, size - unit)]
-    sums: Array = np.maximum.accumulate(np.where(reachable, np.arange(size) * step, 0.0))
-    return sums
+def _sums(instance: Instance) -> Array:
+    return sums_below(tuple(sorted({*instance.net.shifts["payload"].tolist()})), guide.SUM_STEP_TONNES)

@@ -1,5 +1,6 @@
 """The pricing kernel with its scratch space, for use on one thread."""
 
+import copy
 import math
 
 import numpy as np
@@ -46,6 +47,12 @@ class Pricer:
             calls=np.arange(len(net.shifts), dtype=np.int32),
             counts_loads=np.zeros(len(net.shifts), np.int32),
         )
+
+    def for_part(self, part: Instance) -> "Pricer":
+        """One that shares this scratch space."""
+        pricer = copy.copy(self)
+        pricer._instance = part
+        return pricer
 
     def cheapest(
         self, shifts: Array, prices: Prices, cutoffs: Array | None = None, tallies: Tallies = NO_TALLIES

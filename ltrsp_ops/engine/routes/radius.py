@@ -40,10 +40,11 @@ class Radius:
         caps = list(trouble.caps)
         caps[instance.distance] = self.coming
         shifts = instance.net.shifts
-        self._calls_nobody = instance.distance == layout.DRIVERS and self.coming == 0
-        frozen = shifts["pinned"] | ((shifts["call_row"] != layout.NOWHERE) & self._calls_nobody)
+        self.calls_nobody = instance.distance == layout.DRIVERS and self.coming == 0
+        frozen = shifts["pinned"] | ((shifts["call_row"] != layout.NOWHERE) & self.calls_nobody)
         self.tree = Tree(Goal(layout.COST, tuple(caps)), frozen, self._cutoff, pseudo_costs)
         self.hint: Hint | None = None
+        self.part_hint: Hint | None = None  # from the last rebuilding of all the drivers called
         self.used_hint: Hint | None = None
         self.is_relaxed = self.is_relaxing = False
         self._pseudo_costs = pseudo_costs
@@ -51,7 +52,7 @@ class Radius:
         self.wants_proof = False
         self.seconds: dict[str, float] = defaultdict(float)  # by method, like the next
         self.wins: dict[str, int] = defaultdict(int)
-        self.local_optima: deque[Array] = deque(maxlen=2)
+        self.local_optima: deque[Array] = deque(maxlen=3)
         self.pool_size = FIRST_POOL_SIZE
 
     def borrow_hint(self, others: Iterable["Radius"]) -> None:
@@ -66,6 +67,12 @@ class Radius:
         self.wins[method] += has_won
         if math.isfinite(self.distance):
             self._archive.seconds[int(self.distance)] = sum(self.seconds.copy().values())
+
+    @property
+    def guide(self) -> Hint | None:
+        """The relaxation that says most about the plans here."""
+        by_drivers = self._instance.distance == layout.DRIVERS
+        return (self.part_hint or self.hint) if by_drivers else (self.hint or self.part_hint)
 
     @property
     def freedom(self) -> float:
@@ -120,7 +127,7 @@ class Radius:
             self.distance, min(self.tree.bound + self._settled_cost, self._archive.envelope(self.distance))
         )
         if (
-            not self._calls_nobody
+            not self.calls_nobody
         ):  # that root left other drivers' routes out, so it says nothing of larger radii
             self.publish_line(self.tree.root.bound, self.tree.root.slope)
 

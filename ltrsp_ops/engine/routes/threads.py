@@ -11,7 +11,7 @@ from ltrsp_ops.engine.routes.worker import Worker
 
 # An easy probe is over before anyone joins in, and so gives the same plan every time.
 PAUSE_SECONDS = 0.02
-TURN_SECONDS = 0.12
+TURN_SECONDS = 0.05
 
 
 class SpareThreads:

@@ -9,6 +9,10 @@ import numpy as np
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
+from ltrsp_ops.engine.ranking import hand_made
+from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
+from ltrsp_ops.engine.routes.rebuilding import QUICK, THOROUGH, Rebuilder
+from ltrsp_ops.engine.routes.shift_features import ShiftFeatures
 from ltrsp_ops.engine.routes import search_runs
 from ltrsp_ops.engine.routes.instance import Instance
 from ltrsp_ops.engine.routes.kernels import layout
@@ -24,13 +28,26 @@ from ltrsp_ops.engine.routes.recombination import candidate_routes, recombine
 # By a radius's freedom, each method's share of the time. Proof is within reach only near the most stable
 # plan.
 SHARES = {
-    NEAR: {"relax": 0, "recombine": 0.5, "search": 1, "grow": 3},
-    FAR: {"relax": 2, "recombine": 0.7, "search": 1, "grow": 0.7},
-    math.inf: {"relax": 2, "recombine": 0.15, "search": 1, "grow": 0.05},
+    layout.CHANGES: {
+        NEAR: {"rebuild": 1, "search": 1, "grow": 3, "recombine": 0.5, "relax": 0},
+        FAR: {"rebuild": 1, "search": 1, "relax": 2, "recombine": 0.7, "grow": 0.7},
+        math.inf: {"rebuild": 1, "search": 1, "relax": 2, "recombine": 0.15, "grow": 0.05},
+    },
+    layout.DRIVERS: {
+        NEAR: {"rebuild": 1, "search": 1, "recombine": 0.3, "grow": 1, "relax": 0.3},
+        math.inf: {"rebuild": 1, "search": 1, "recombine": 0.2, "relax": 0.4, "grow": 0.1},
+    },
 }
+# The slow methods wait as if they had had so many seconds, so that every radius soon has a good plan.
+HEAD_START = {"relax": 0.1, "grow": 0.12, "recombine": 0.02}
+# A rebuilding frees so many shifts at least and at most, or now and then the many of a whole part.
+SMALL_PART, LARGE_PART, WHOLE_SHARE = 6, 20, 0.25
+WHOLE_PART = {layout.CHANGES: 36, layout.DRIVERS: 90}
+EFFORT = {layout.CHANGES: QUICK, layout.DRIVERS: THOROUGH}
 # Each of a method's first few wins at a radius adds this much to its share there.
 WIN_BONUS, MOST_WINS = 0.5, 3
 WEEK_RELAX_SHARE = 0.4
+PROOF_SHARE = 6
 NODES_PER_TURN, TREE_SECONDS, DIVE_SHARE = 2, 0.25, 0.15
 MILP_SECONDS, LEAST_POOL = 0.1, 20
 STEADY_SECONDS = 0.03
@@ -47,6 +64,7 @@ class Worker:
             "relax": self.relax,
             "recombine": self._recombine,
             "search": self._search,
+            "rebuild": self._rebuild,
             "grow": self._grow,
         }
 
@@ -58,11 +76,11 @@ class Worker:
             )
         return self._relaxations[far]
 
-    def work(self, radius: Radius, budget: Budget, turn: Budget) -> None:
+    def work(self, radius: Radius, budget: Budget, turn: Budget, longer: Budget | None = None) -> None:
         """Work until the turn is over. What has been started may run on, within the budget."""
         while not (turn.spent or radius.is_settled):
-            method, began, total = _next_method(radius), budget.clock.now(), radius.best.total
-            self._methods[method](radius, budget)
+            method, began, total = _next_method(self._instance, radius), budget.clock.now(), radius.best.total
+            self._methods[method](radius, longer if longer and method == 'rebuild' else budget)
             budget.clock.charge(SECONDS_PER_TURN)
             has_won = radius.best.total < total - self._archive.immaterial / 20
             radius.note_turn(method, budget.clock.now() - began, has_won=has_won)
@@ -110,7 +128,7 @@ class Worker:
         def pass_on(mix: Mix) -> None:
             radius.hint = relaxation.hint(mix)
 
-        turn = budget.at_most(max(TREE_SECONDS, radius.seconds["grow"] / 2))
+        turn = budget.at_most(max(min(TREE_SECONDS, budget.clock.now() / 10), radius.seconds["grow"] / 2))
         tree.grow(
             relaxation, turn, pass_on, NODES_PER_TURN if tree.nodes_solved else 1, lambda: radius.is_settled
         )
@@ -125,18 +143,40 @@ class Worker:
         # The MILP gets as many routes as it can solve for in its time.
         if turn.left < MILP_SECONDS / 2:
             radius.pool_size = max(LEAST_POOL, int(0.7 * radius.pool_size))
-        elif radius.hint and radius.pool_size < len(radius.hint.pool.shifts):
+        elif radius.guide and radius.pool_size < len(radius.guide.pool.shifts):
             radius.pool_size = int(1.4 * radius.pool_size)
 
     def _search(self, radius: Radius, budget: Budget) -> None:
         instance, random = self._instance, self._random
         turn = budget.at_most(search_runs.seconds(instance, radius, budget))
-        self._local.follow(radius.hint)
+        self._local.follow(radius.guide)
         paths = search_runs.starting_paths(instance, self._archive, radius, random)
         run = search_runs.draw(instance, self._archive, radius, turn.left, random)
-        may_move = search_runs.free_trucks(instance, radius, paths, random)
+        may_move = None
+        if instance.distance == layout.DRIVERS and (plan := instance.plan(paths)):
+            if plan.distance >= radius.distance or random.random() > search_runs.ANY_DRIVER_SHARE:
+                may_move = self._neighbourhoods.draw(plan, radius.distance, len(paths), radius.hint, random).free
         self._local.run(paths, run, turn, may_move, lambda: radius.is_settled)
         radius.local_optima.append(self._local.paths)
+
+    def _rebuild(self, radius: Radius, budget: Budget) -> None:
+        instance, random = self._instance, self._random
+        is_whole = not radius.seconds["rebuild"] or random.random() < WHOLE_SHARE
+        size = WHOLE_PART[instance.distance] if is_whole else int(random.integers(SMALL_PART, LARGE_PART + 1))
+        plan = search_runs.starting_plan(instance, self._archive, radius, random)
+        free = self._neighbourhoods.draw(plan, radius.distance, size, radius.hint, random).free
+        if not free.any():
+            return
+        rebuilder = Rebuilder(instance, self._pricer, self._local, random, EFFORT[instance.distance])
+        rebuilt = rebuilder.rebuild(plan, free, radius.distance, radius.guide, budget)
+        self._archive.offer(*rebuilt.plans)
+        radius.local_optima.append(rebuilt.paths)
+        if is_whole:
+            radius.part_hint = rebuilt.hint
+
+    @cached_property
+    def _neighbourhoods(self) -> Neighbourhoods:
+        return Neighbourhoods(self._instance, hand_made(), ShiftFeatures(self._instance))
 
     @cached_property
     def _local(self) -> LocalSearch:
@@ -147,20 +187,21 @@ class Worker:
         return Lagrangian(self._instance, self._pricer, route_plan(self._archive.front[0]), self._random)
 
 
-def _next_method(radius: Radius) -> str:
-    """The one that is furthest behind its share. A radius with no prices yet gets those first."""
-    shares = next(dict(shares) for freedom, shares in SHARES.items() if radius.freedom <= freedom)
+def _next_method(instance: Instance, radius: Radius) -> str:
+    """The one that is furthest behind its share."""
+    shares = next(dict(shares) for most, shares in SHARES[instance.distance].items() if radius.freedom <= most)
     if radius.wants_proof:
-        shares["grow"] = SHARES[NEAR]["grow"]
-    elif shares["relax"] and not radius.is_relaxed:
+        shares["grow"] = PROOF_SHARE
+    elif radius.freedom > NEAR and not radius.is_relaxed:
         shares["grow"] = 0
     shares["grow"] *= radius.tree.has_open_nodes
     shares["relax"] *= not (radius.is_relaxed or radius.is_relaxing)
-    if radius.hint is None:
-        return next(name for name in ("relax", "grow", "search") if shares[name])
+    shares["recombine"] *= radius.guide is not None
     return min(
         (name for name in shares if shares[name]),
         key=lambda name: (
-            radius.seconds[name] / shares[name] / (1 + WIN_BONUS * min(radius.wins[name], MOST_WINS))
+            (radius.seconds[name] + HEAD_START.get(name, 0))
+            / shares[name]
+            / (1 + WIN_BONUS * min(radius.wins[name], MOST_WINS))
         ),
     )

@@ -166,14 +166,16 @@ class Master:
     def solve(self, budget: Budget) -> Outcome:
         return self.model.solve_lp(budget)
 
-    def prices(self, duals: Array, visits: Array) -> tuple[Prices, Tallies]:
+    def prices(self, duals: Array, visits: Array, left: Array) -> tuple[Prices, Tallies]:
+        """No route is priced that needs more of a loader or a stock than is `left`."""
         # A cap's price is never negative, but rounding can make it so, and pricing relies on the sign.
         figures = np.maximum(-duals[self.figure_rows], 0)
         figures[self.figure] += 1
         resources = np.zeros(len(self._resource_rows))
         resources[self.resources] = -duals[self._resource_rows[self.resources]]
+        resources[self.instance.full_loaders(left)] = math.inf
         return Prices(
-            figures, resources, self.instance.net.capacity, -duals[self._tally_rows], visits
+            figures, resources, left, -duals[self._tally_rows], visits
         ), self._tally_table
 
     def reduced_costs(self, duals: Array) -> Array:

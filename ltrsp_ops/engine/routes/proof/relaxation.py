@@ -59,7 +59,7 @@ class Relaxation:
         self.cut_pool: dict[Tally, Limit] = {}
         self.splitter = Splitter(instance)
         self.latest: Mix | None = None  # the last solution that was priced
-        self._prices = self.master.prices(np.zeros(self.master.row_count), NO_VISITS)
+        self._prices = self.master.prices(np.zeros(self.master.row_count), NO_VISITS, instance.net.capacity)
         self._duals: Array | None = None
         self._last_reduced = -1 - np.random.default_rng(settings.seed).random(len(instance.every_shift))
         self._add_standing_routes()
@@ -92,7 +92,7 @@ class Relaxation:
         visits = np.array([rule for rule in rules if isinstance(rule, Visit)], np.int32).reshape(-1, 4)
         limits = [rule for rule in rules if isinstance(rule, Limit)]
         master.restrict(goal, [*rules, *self.cut_pool.values()], frozen, self._absent(goal))
-        best, rounds = Relaxed(-math.inf), 0
+        best, rounds, left = Relaxed(-math.inf), 0, self._left_by(~priced & ~self._absent(goal))
         while not budget.spent and (outcome := master.solve(budget)).status is Status.OPTIMAL:
             assert outcome.values is not None and outcome.duals is not None
             budget.clock.charge(SECONDS_PER_ROUND)
@@ -104,7 +104,8 @@ class Relaxation:
             if mix.is_whole and not elastic:
                 self._offer(mix)
             rounds, self.latest = rounds + 1, None if elastic else mix
-            reduced, paths = self._price(outcome.duals, visits, priced, rounds % THOROUGH_EVERY == 0, budget)
+            self._prices = master.prices(outcome.duals, visits, left)
+            reduced, paths = self._price(outcome.duals, priced, rounds % THOROUGH_EVERY == 0, budget)
             bound = outcome.objective + float(np.minimum(reduced, 0).sum())
             if bound > best.bound:
                 slope = -float(outcome.duals[master.figure_rows[self.instance.distance]])
@@ -135,7 +136,7 @@ class Relaxation:
         return Hint(
             mix,
             np.maximum(per_tonne, 0),
-            prices.resources[: net.first_rest],
+            np.nan_to_num(prices.resources[: net.first_rest], posinf=0),
             float(prices.figures[self.instance.distance]),
             self._pool(),
         )
@@ -149,6 +150,12 @@ class Relaxation:
     def _with_uncalled(self, frozen: Array, rules: Sequence[Rule]) -> Array:
         uncalled = [rule.truck for rule in rules if isinstance(rule, Call) and not rule.called]
         return frozen | np.isin(self.instance.net.shifts["truck"], uncalled) if uncalled else frozen
+
+    def _left_by(self, keeping: Array) -> Array:
+        """What the shifts that keep their reference leave of each resource."""
+        net, shifts = self.instance.net, self.instance.every_shift[keeping]
+        left: Array = net.capacity - self.instance.usage(shifts, net.planned_path[shifts])
+        return left
 
     def _pool(self) -> ColumnPool:
         master = self.master
@@ -205,14 +212,12 @@ class Relaxation:
         if plan := self.instance.plan(paths):
             self._on_plan(plan)
 
-    def _price(
-        self, duals: Array, visits: Array, priced: Array, thorough: bool, budget: Budget
-    ) -> tuple[Array, Array]:
+    def _price(self, duals: Array, priced: Array, thorough: bool, budget: Budget) -> tuple[Array, Array]:
         """By shift, a bound on the reduced cost of leaving the reference, and the path where it is negative.
 
         The shifts that did best last time go first, and the rest are skipped once enough routes are found.
         """
-        prices, tallies = self._prices = self.master.prices(duals, visits)
+        prices, tallies = self._prices
         reduced, paths = np.where(priced, -math.inf, math.inf), np.empty_like(self.instance.net.planned_path)
         waiting = self.instance.every_shift[priced]
         waiting = waiting[np.argsort(self._last_reduced[waiting], kind="stable")]

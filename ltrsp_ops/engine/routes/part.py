@@ -1,0 +1,78 @@
+"""The problem of a few shifts, with the rest of a plan taken as given.
+
+What the rest leaves of each loader and order is whole and small, so a part's relaxation is far tighter than
+the week's, and is solved in milliseconds.
+"""
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+
+from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
+from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
+from ltrsp_ops.engine.routes.proof.mix import Hint
+
+# The network's arrays that have a row for each shift.
+BY_SHIFT = ("free_until", "home_by", "planned", "planned_path", "in_plan")
+
+
+class Part:
+    def __init__(self, whole: Instance, plan: RoutePlan, free: Array) -> None:
+        """A free shift's driver counts as called. The truck's other days stay in, pinned to the plan's routes:
+        rest, hours and parked loads tie them to it.
+        """
+        net, trucks = whole.net, whole.net.shifts["truck"]
+        self._whole, self._paths, free = whole, plan.paths, free & ~net.shifts["pinned"]
+        self.kept = np.isin(trucks, trucks[free])
+        self.instance = instance = copy.copy(whole)
+        gone = whole.every_shift[~self.kept]
+        instance.settled = whole.settled + whole.measure(gone, plan.paths[gone]).sum(axis=0)
+        is_called = (self.kept | whole.changed(plan.paths)) & (net.shifts["call_row"] != NOWHERE)
+        instance.settled[layout.DRIVERS] += len(np.unique(trucks[is_called]))
+        instance.net = self._network(free)
+        instance.truck_days = [whole.truck_days[index] for index in np.flatnonzero(self.kept).tolist()]
+        instance.every_shift = whole.every_shift[: len(instance.truck_days)]
+        instance.call_rows, instance.standing_counts = whole.call_rows[:0], 0 * whole.standing_counts
+        start = instance.plan(plan.paths[self.kept])
+        assert start, "a part of a legal plan is legal"
+        self.start = start
+
+    def whole_paths(self, paths: Array) -> Array:
+        whole = self._paths.copy()
+        whole[self.kept] = paths
+        return whole
+
+    def whole_hint(self, hint: Hint) -> Hint:
+        places, mix, pool = self._whole.every_shift[self.kept], hint.mix, hint.pool
+        return replace(
+            hint,
+            mix=replace(mix, shifts=places[mix.shifts]),
+            pool=ColumnPool(places[pool.shifts], pool.paths),
+        )
+
+    def _network(self, free: Array) -> layout.Network:
+        whole, net, kept, paths = self._whole, self._whole.net, self.kept, self._paths
+        gone, held = whole.every_shift[~kept], whole.every_shift[kept & ~free]
+        usage, loaders = whole.usage(gone, paths[gone]), slice(net.tonne_rows, net.first_rest)
+        usage[loaders] += whole.usage(held, paths[held])[loaders]
+        usage[net.first_rest :] = 0
+        shifts, places, pinned = net.shifts[kept], np.append(0, kept.cumsum()), ~free[kept]
+        shifts["first_shift"], shifts["end_shift"] = places[shifts["first_shift"]], places[shifts["end_shift"]]
+        shifts["call_row"], shifts["pinned"] = NOWHERE, pinned
+        shifts["plan_is_legal"] |= pinned
+        shifts["needs_loader"] &= ~pinned  # their loader slots are gone from the capacity already
+        by_shift = {name: getattr(net, name)[kept] for name in BY_SHIFT}
+        by_shift["planned_path"][pinned] = paths[held]
+        need = net.need - usage[: net.tonne_rows]
+        return replace(
+            net,
+            shifts=shifts,
+            capacity=np.maximum(net.capacity - usage, np.minimum(net.capacity, 0)),
+            need=np.where(need > layout.TONNE_SLACK, need, 0),
+            standing=np.full_like(by_shift["planned_path"], NOWHERE),
+            **by_shift,
+        )
