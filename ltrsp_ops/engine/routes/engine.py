@@ -22,6 +22,8 @@ from ltrsp_ops.engine.routes.threads import TURN_SECONDS, SpareThreads
 from ltrsp_ops.engine.routes.worker import SECONDS_PER_TURN, Worker
 
 MOST_JOBS = 16
+GUIDING_DRIVERS=2
+FS=.25
 # A method that is cut short wastes what it has done, so it may run this far past a probe's end.
 OVERRUN_SECONDS = 0.2
 # For proving that no plan as cheap, with as few drivers, has fewer changes. Local search seldom leaves one.
@@ -68,7 +70,9 @@ class RoutesEngine:
     def floor(self, k_max: int, budget: Budget) -> None:
         self._wants_a_menu = True
         self._threads.start(self._whole_budget)
-        widest = self._target = self._radius(k_max)
+        by_drivers = self._instance.distance == layout.DRIVERS
+        widest = self._target = self._radius(min(self.archive.front[0].distance + GUIDING_DRIVERS, k_max) if by_drivers else k_max)
+        if by_drivers: budget = self._whole_budget.share(FS)
         while not (budget.spent or widest.is_relaxed or widest.is_relaxing):
             self._lead.relax(widest, self._overrun(budget))
             budget.clock.charge(SECONDS_PER_TURN)
@@ -109,7 +113,7 @@ class RoutesEngine:
                     self._instance, self.archive, distance, trouble, self._pseudo_costs
                 )
             radius = self._radii[distance]
-            if radius.hint is None:
+            if not radius.has_own_hint:
                 radius.borrow_hint(self._radii.values())
             return radius
 

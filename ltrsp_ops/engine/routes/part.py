@@ -14,6 +14,8 @@ from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
+from ltrsp_ops.engine.routes.lagrangian import Lagrangian
+from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.mix import Hint
 
 # The network's arrays that have a row for each shift.
@@ -40,6 +42,9 @@ class Part:
         start = instance.plan(plan.paths[self.kept])
         assert start, "a part of a legal plan is legal"
         self.start = start
+
+    def lagrangian(self, pricer: Pricer, random: np.random.Generator) -> Lagrangian:
+        return Lagrangian(self.instance, pricer.for_part(self.instance), self.start, random)
 
     def whole_paths(self, paths: Array) -> Array:
         whole = self._paths.copy()

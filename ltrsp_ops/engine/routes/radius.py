@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import numpy as np
 
@@ -46,7 +46,7 @@ class Radius:
         self.hint: Hint | None = None
         self.part_hint: Hint | None = None  # from the last rebuilding of all the drivers called
         self.used_hint: Hint | None = None
-        self.is_relaxed = self.is_relaxing = False
+        self.is_relaxed = self.is_relaxing = self.has_own_hint = False
         self._pseudo_costs = pseudo_costs
         self._dive: Tree | None = None
         self.wants_proof = False
@@ -55,11 +55,15 @@ class Radius:
         self.local_optima: deque[Array] = deque(maxlen=3)
         self.pool_size = FIRST_POOL_SIZE
 
-    def borrow_hint(self, others: Iterable["Radius"]) -> None:
+    def borrow_hint(self, others: Collection["Radius"]) -> None:
         """A relaxation solved nearby guides the search about as well as one's own."""
         hinted = [other for other in others if other.hint and other.is_relaxed]
         nearest = min(hinted, key=lambda other: abs(other.freedom - self.freedom), default=None)
-        if nearest and abs(nearest.freedom - self.freedom) <= ALIKE_SHARE * self.freedom:
+        if self._instance.distance == layout.DRIVERS:
+            # Whom the relaxation would call is worth knowing, however rough.
+            hints = [(abs(other.distance - self.distance), other.hint) for other in others if other.hint and other.has_own_hint]
+            self.hint = min(hints, key=lambda pair: pair[0])[1] if hints else None
+        elif nearest and not self.hint and abs(nearest.freedom - self.freedom) <= ALIKE_SHARE * self.freedom:
             self.hint, self.seconds["relax"] = nearest.hint, nearest.seconds["relax"]
 
     def note_turn(self, method: str, seconds: float, *, has_won: bool) -> None:
@@ -73,6 +77,10 @@ class Radius:
         """The relaxation that says most about the plans here."""
         by_drivers = self._instance.distance == layout.DRIVERS
         return (self.part_hint or self.hint) if by_drivers else (self.hint or self.part_hint)
+
+    @property
+    def spare(self) -> float:
+        return self.distance - self._archive.front[0].distance
 
     @property
     def freedom(self) -> float:

@@ -33,7 +33,7 @@ class Effort(NamedTuple):
     anneal_seconds: float  # for each shift
 
 
-QUICK, THOROUGH = Effort(7, 2, 0.4, 2e-4), Effort(12, 3, 0.25, 2e-3)
+QUICK, THOROUGH = Effort(7, 2, 0.4, 2e-4), Effort(12, 3, 0.25, 3e-3)
 
 
 class Rebuilt(NamedTuple):
@@ -58,7 +58,7 @@ class Rebuilder(NamedTuple):
         part, archive = Part(self.instance, plan, free), Archive()
         instance = part.instance
         coming, pinned = radius - instance.settled[instance.distance], instance.net.shifts["pinned"]
-        lagrangian = Lagrangian(instance, self.pricer.for_part(instance), part.start, self.random)
+        lagrangian = part.lagrangian(self.pricer, self.random)
         lagrangian.aim(coming)
         if whole:
             lagrangian.start_from(whole.row_prices)

@@ -18,6 +18,7 @@ from ltrsp_ops.engine.routes.instance import Instance
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
+from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.constraints import Goal
 from ltrsp_ops.engine.routes.proof.mix import Mix
@@ -34,20 +35,23 @@ SHARES = {
         math.inf: {"rebuild": 1, "search": 1, "relax": 2, "recombine": 0.15, "grow": 0.05},
     },
     layout.DRIVERS: {
-        NEAR: {"rebuild": 1, "search": 1, "recombine": 0.3, "grow": 1, "relax": 0.3},
-        math.inf: {"rebuild": 1, "search": 1, "recombine": 0.2, "relax": 0.4, "grow": 0.1},
+        NEAR: {"rebuild": 1.5, "search": 1, "recombine": 0.3, "relax": 0.7, "grow": 1},
+        math.inf: {"rebuild": 1.5, "search": 1, "recombine": 0.2, "relax": 0.7, "grow": 0.1},
     },
 }
+# Where many more drivers may be called than must be, the week's own relaxation is the best guide.
+MANY_DRIVERS, SHARES_OF_MANY = 8, {"relax": 3, "search": 1, "rebuild": 0.1, "recombine": 0.1, "grow": 0}
 # The slow methods wait as if they had had so many seconds, so that every radius soon has a good plan.
 HEAD_START = {"relax": 0.1, "grow": 0.12, "recombine": 0.02}
 # A rebuilding frees so many shifts at least and at most, or now and then the many of a whole part.
-SMALL_PART, LARGE_PART, WHOLE_SHARE = 6, 20, 0.25
+SMALL_PART, LARGE_PART, WHOLE_SHARE = 6, 20, 0.4
 WHOLE_PART = {layout.CHANGES: 36, layout.DRIVERS: 90}
 EFFORT = {layout.CHANGES: QUICK, layout.DRIVERS: THOROUGH}
 # Each of a method's first few wins at a radius adds this much to its share there.
 WIN_BONUS, MOST_WINS = 0.5, 3
 WEEK_RELAX_SHARE = 0.4
 PROOF_SHARE = 6
+WR=0
 NODES_PER_TURN, TREE_SECONDS, DIVE_SHARE = 2, 0.25, 0.15
 MILP_SECONDS, LEAST_POOL = 0.1, 20
 STEADY_SECONDS = 0.03
@@ -80,12 +84,15 @@ class Worker:
         """Work until the turn is over. What has been started may run on, within the budget."""
         while not (turn.spent or radius.is_settled):
             method, began, total = _next_method(self._instance, radius), budget.clock.now(), radius.best.total
-            self._methods[method](radius, longer if longer and method == 'rebuild' else budget)
+            self._methods[method](radius, longer if longer and (method == "rebuild" or radius.calls_nobody) else budget)
             budget.clock.charge(SECONDS_PER_TURN)
             has_won = radius.best.total < total - self._archive.immaterial / 20
             radius.note_turn(method, budget.clock.now() - began, has_won=has_won)
 
     def relax(self, radius: Radius, budget: Budget) -> None:
+        if radius.calls_nobody:
+            self._relax_the_called(radius, budget)
+            return
         radius.is_relaxing, lagrangian, best = True, self._lagrangian, radius.best
         lagrangian.aim(radius.coming)
         changed = self._instance.changed(best.paths)
@@ -98,7 +105,17 @@ class Worker:
             radius.publish_line(*bound)
             if radius.is_relaxed or until.spent:
                 break
-        radius.hint, radius.is_relaxing = lagrangian.hint(), False
+        radius.hint, radius.has_own_hint, radius.is_relaxing = lagrangian.hint(), True, False
+
+    def _relax_the_called(self, radius: Radius, budget: Budget) -> None:
+        """Where no driver may be called who need not be, their part of the problem is all of it."""
+        best, shifts = radius.best, self._instance.net.shifts
+        part = Part(self._instance, best, shifts["call_row"] == layout.NOWHERE)
+        lagrangian, settled = part.lagrangian(self._pricer, self._random), part.instance.settled[layout.COST]
+        while not (radius.is_relaxed or budget.spent):
+            bound, radius.is_relaxed = lagrangian.solve(budget, best.total - settled, self._archive.immaterial)
+            self._archive.prove(radius.distance, min(bound.value + settled, best.total))
+        radius.part_hint = part.whole_hint(lagrangian.hint())
 
     def steady(self, goal: Goal, budget: Budget) -> None:
         """Look for a plan with less trouble or distance than the most stable so far, whatever it costs."""
@@ -190,6 +207,11 @@ class Worker:
 def _next_method(instance: Instance, radius: Radius) -> str:
     """The one that is furthest behind its share."""
     shares = next(dict(shares) for most, shares in SHARES[instance.distance].items() if radius.freedom <= most)
+    if instance.distance == layout.DRIVERS and radius.spare > MANY_DRIVERS:
+        shares = dict(SHARES_OF_MANY)
+    if radius.distance == math.inf:
+        shares['rebuild'] = WR
+        if not radius.hint: return 'relax' if not radius.is_relaxing and radius.freedom > NEAR else 'grow' if radius.freedom<=NEAR and radius.tree.has_open_nodes else 'search'
     if radius.wants_proof:
         shares["grow"] = PROOF_SHARE
     elif radius.freedom > NEAR and not radius.is_relaxed:
