@@ -33,7 +33,7 @@ SWING = 0.002
 CLOSE_TO_PLAN, CLOSE_TO_ITSELF, MOST_BOUNDS = 0.04, 0.001, 20
 SECONDS_PER_STEP = 1e-6
 NO_LIMIT = 1e9
-# In loads' costs, the price of a loader slot that a fixed route has taken.
+# In loads' costs, the price of what fixed routes have left no room for.
 PROHIBITIVE = 1000
 
 
@@ -62,7 +62,8 @@ class Lagrangian:
             figures=np.zeros(FIGURES),
         )
         resources, figures = np.split(self._mixture.prices, [len(net.capacity)])
-        figures[layout.COST], resources[instance.full_loaders(net.capacity)] = 1.0, math.inf
+        figures[layout.COST] = 1.0
+        self._bar(instance.full_loaders(net.capacity))
         self._room = net.capacity[: net.tonne_rows].copy()
         self._prices = replace(pricer.plain_prices(figures, resources, self._room), in_haste=1)
         self._distance = len(net.capacity) + instance.distance
@@ -73,16 +74,18 @@ class Lagrangian:
         self.add(*planned)
         self.add(instance.every_shift, stable.paths)
         self._idle_rounds, self._bounds = np.zeros(shape[0], np.int32), 0
-        self._fixed_usage = np.zeros(len(self._rows))
+        self._fixed_tonnes = np.zeros(net.tonne_rows)
 
     def aim(self, radius: float) -> None:
         self._bounds *= self._rows["capacity"][self._distance] == min(radius, NO_LIMIT)
         self._rows["capacity"][self._distance] = min(radius, NO_LIMIT)
 
-    def start_from(self, row_prices: Array) -> None:
-        """Take another relaxation's prices for the tonne rows and loader slots that are in use here."""
+    def start_from(self, row_prices: Array, shifts: Array, paths: Array) -> None:
+        """Take another relaxation's prices for tonnes and loaders, and its routes, the best first."""
         rows = self._rows[: len(row_prices)]
-        rows["multiplier"] = rows["mean"] = row_prices * rows["is_live"]
+        self.add(shifts[::-1].copy(), paths[::-1].copy())
+        is_open = rows["is_live"] & (rows["capacity"] > 0)
+        rows["multiplier"][is_open] = rows["mean"][is_open] = row_prices[is_open]
 
     def add(self, shifts: Array, paths: Array) -> None:
         kernels.add_routes(self._net, self._mixture, shifts, paths)
@@ -96,26 +99,36 @@ class Lagrangian:
     def fix(self, shifts: Array, paths: Array) -> None:
         """Take these routes as given, and leave the other shifts what remains. No bound holds after this."""
         instance, net, mixture, rows = self._instance, self._net, self._mixture, self._rows
-        if not len(shifts):
-            return
         uses = mixture.uses[shifts]
         is_used = np.arange(uses.shape[2]) < mixture.columns["uses"][shifts, :, None]
         amounts = uses["amount"] * self._weights()[shifts, :, None]
         np.subtract.at(rows["usage"], uses["resource"][is_used], amounts[is_used])
         mixture.held[shifts], self._free = 0, np.setdiff1d(self._free, shifts)
         taken = np.append(instance.usage(shifts, paths), instance.measure(shifts, paths).sum(axis=0))
-        self._fixed_usage += taken
+        self._fixed_tonnes += taken[: net.tonne_rows]
         rows["capacity"] -= taken
-        _round_to_whole_loads(net, rows, self._free, self._fixed_usage[: net.tonne_rows])
+        _round_to_whole_loads(net, rows, self._free, self._fixed_tonnes)
         self._room[:] = rows["capacity"][: net.tonne_rows]
-        loaders = net.tonne_rows + np.flatnonzero(taken[net.tonne_rows : net.first_rest])
-        full = loaders[rows["capacity"][loaders] < 1]
-        rows["multiplier"][full] = mixture.prices[full] = PROHIBITIVE * instance.load_cost
-        uses = mixture.uses[self._free]
-        is_over = uses["amount"] > np.append(self._room, math.inf).take(uses["resource"], mode="clip") + 1e-6
-        is_over &= np.arange(uses.shape[2]) < mixture.columns["uses"][self._free, :, None]
-        mixture.columns["cost"][self._free] += PROHIBITIVE * instance.load_cost * is_over.any(axis=2)
+        slots = net.tonne_rows + np.flatnonzero(taken[net.tonne_rows : net.first_rest + net.free_until.size])
+        self._bar(slots[rows["capacity"][slots] < 1])
+        self._price_out_misfits()
         self._idle_rounds[:] = 0
+
+    def _bar(self, rows: Array) -> None:
+        """With no room, and so no use below it, a row's multiplier never falls."""
+        self._rows["multiplier"][rows] = self._mixture.prices[rows] = PROHIBITIVE * self._instance.load_cost
+
+    def _price_out_misfits(self) -> None:
+        """A route that overdraws tonnes or hours by itself is in no plan, though a share of it would fit."""
+        instance, net, mixture = self._instance, self._net, self._mixture
+        shifts, places = np.nonzero(self._is_held())
+        entries = instance.entries(shifts.astype(np.int32), mixture.paths[shifts, places])
+        is_counted = (entries["row"] < net.tonne_rows) | (
+            entries["row"] == net.shifts["hours_row"][shifts[entries["column"]]]
+        )
+        is_over = is_counted & (entries["value"] > self._rows["capacity"][entries["row"]] + layout.TONNE_SLACK)
+        misfits = entries["column"][is_over]
+        mixture.columns["cost"][shifts[misfits], places[misfits]] = PROHIBITIVE * instance.load_cost
 
     def solve(self, budget: Budget, best: float, tolerance: float) -> tuple[Bound, bool]:
         """A few rounds and their bound, and whether more would add little beside the gap to `best`."""
@@ -154,7 +167,7 @@ class Lagrangian:
         pool = ColumnPool(shifts[order].astype(np.int32), mixture.paths[shifts[order], places[order]])
         per_tonne = means[: net.stocks] * np.where(np.arange(net.stocks) < net.supplies, 1, -1)
         return Hint(
-            mix, np.maximum(per_tonne, 0), means[: net.first_rest].copy(), float(means[self._distance]), pool
+            mix, np.maximum(per_tonne, 0), (means * (self._rows["capacity"] > 0))[: net.first_rest], float(means[self._distance]), pool
         )
 
     def _round(self, budget: Budget) -> None:

@@ -13,7 +13,6 @@ from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels import anneal, draft, guide, layout, recreate
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.proof.mix import Hint
-from ltrsp_ops.engine.routes.tolls import Tolls
 from ltrsp_ops.engine.routes.whole_loads import sums_below
 
 KEPT_PLANS = 64
@@ -34,7 +33,6 @@ class Run(NamedTuple):
     excess_price: float
     hottest: float
     coldest: float
-    firmness: float = math.inf  # of the limits: see `Tolls`
     small_steps: int = 150  # for each large one
 
 
@@ -65,7 +63,6 @@ class LocalSearch:
         self._pool = hint.pool if hint else guide.ColumnPool(instance.every_shift[:0], self._draft.paths[:0])
         usual = instance.load_cost / (net.sizes.mean() if len(net.sizes) else 1)
         prices[: net.supplies], prices[net.supplies :] = 0, usual
-        self._row_prices = hint.row_prices if hint else None
         if hint:
             # Near k_min the prices mostly reflect changes, which local search counts by itself.
             prices[:] = np.minimum(hint.tonne_prices, 2 * usual)
@@ -84,12 +81,6 @@ class LocalSearch:
         assert isinstance(stable, RoutePlan)
         if not len(net.shifts) or net.stocks == net.supplies:
             return
-        self._draft.clash_prices[:], self._draft.short_prices[:] = math.inf, net.penalty
-        tolls = (
-            Tolls(instance, self._draft, self._row_prices, run.firmness)
-            if run.firmness < math.inf and self._row_prices is not None
-            else None
-        )
         anneal.open_draft(
             net, self._draft, paths, np.ones(len(paths), bool) if may_move is None else may_move
         )
@@ -112,7 +103,6 @@ class LocalSearch:
         seconds, calls = max(budget.left, 1e-9), 0
         steps = math.ceil(min(SECONDS_PER_CALL, seconds / 8) / step_seconds)
         while not calls or not (budget.spent or is_pointless()):
-            left = budget.left
             temperature = run.coldest * (run.hottest / run.coldest) ** (budget.left / seconds)
             anneal.anneal(
                 net,
@@ -127,8 +117,6 @@ class LocalSearch:
             )
             budget.clock.charge(steps * step_seconds)
             calls += 1
-            if tolls:
-                tolls.update(1 - budget.left / seconds, 1 - left / seconds)
             if calls % CALLS_PER_HAND_IN == 0:
                 self._hand_in(finds)
         self._hand_in(finds)
@@ -160,11 +148,9 @@ def _blank_draft(instance: Instance, seed: int) -> draft.Draft:
         routes=np.zeros(2 * shifts, draft.ROUTE),
         stops=np.zeros((2 * shifts, stops), np.int32),
         paths=np.zeros((2 * shifts, width), np.int32),
-        uses=np.zeros((2 * shifts + 1, instance.most_uses), layout.USE),
+        uses=np.zeros((2 * shifts, instance.most_uses), layout.USE),
         figures=np.zeros((2 * shifts, layout.FIGURES)),
         left=np.zeros(len(net.capacity)),
-        clash_prices=np.full(len(net.capacity), math.inf),
-        short_prices=net.penalty.copy(),
         totals=np.zeros(layout.FIGURES),
         changed_days=np.zeros(len(instance.truck_ids), np.int32),
         counts=np.zeros(1, draft.COUNTS),

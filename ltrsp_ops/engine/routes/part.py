@@ -46,6 +46,12 @@ class Part:
     def lagrangian(self, pricer: Pricer, random: np.random.Generator) -> Lagrangian:
         return Lagrangian(self.instance, pricer.for_part(self.instance), self.start, random)
 
+    def own_routes(self, pool: ColumnPool) -> tuple[Array, Array]:
+        """The free shifts' routes, by their numbers here."""
+        places = (self.kept.cumsum() - 1).astype(np.int32)[pool.shifts]
+        is_own = self.kept[pool.shifts] & ~self.instance.net.shifts["pinned"][places]
+        return places[is_own], pool.paths[is_own]
+
     def whole_paths(self, paths: Array) -> Array:
         whole = self._paths.copy()
         whole[self.kept] = paths

@@ -79,6 +79,11 @@ class Radius:
         return (self.part_hint or self.hint) if by_drivers else (self.hint or self.part_hint)
 
     @property
+    def is_a_week(self) -> bool:
+        """Whether this is a weekly plan, and one too large to be simply proven."""
+        return self.distance == math.inf and self.freedom > NEAR
+
+    @property
     def spare(self) -> float:
         return self.distance - self._archive.front[0].distance
 

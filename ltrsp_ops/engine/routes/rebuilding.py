@@ -20,20 +20,27 @@ from ltrsp_ops.engine.routes.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.pricer import Pricer
-from ltrsp_ops.engine.routes.proof.mix import Hint
+from ltrsp_ops.engine.routes.proof.mix import Hint, Mix
 from ltrsp_ops.engine.routes.radius import route_plan
 
-SECONDS_PER_PART = 2e-3
+# A dive gives up after so many levels in a row have found no route that fits.
+TRIES = 3
+# Routes with less weight than this come last.
+LIKELY = 0.02
+# Shares of a rebuilding's time that the first relaxation may take, and of what is left then, the dive.
+RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
+SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
 
 
 class Effort(NamedTuple):
     first_rounds: int  # of pricing, like the next
     rounds_per_level: int
-    fixed_share: float  # of the shifts left, at each level of the dive
+    fixed_share: float  # of the shifts left, at each level of the dive; more if time is short
     anneal_seconds: float  # for each shift
 
 
 QUICK, THOROUGH = Effort(7, 2, 0.4, 2e-4), Effort(12, 3, 0.25, 3e-3)
+PATIENT, WHOLE_WEEK = Effort(15, 8, 0.12, 3e-3), Effort(35, 12, 0.07, 8e-3)
 
 
 class Rebuilt(NamedTuple):
@@ -43,7 +50,7 @@ class Rebuilt(NamedTuple):
 
 
 class Rebuilder(NamedTuple):
-    """A thread's tools."""
+    """A thread's tools, and how hard to use them."""
 
     instance: Instance
     pricer: Pricer
@@ -52,20 +59,19 @@ class Rebuilder(NamedTuple):
     effort: Effort
 
     def rebuild(
-        self, plan: RoutePlan, free: Array, radius: float, whole: Hint | None, budget: Budget
+        self, plan: RoutePlan, free: Array, radius: float, guide: Hint | None, budget: Budget
     ) -> Rebuilt:
         """Plans that differ from `plan` in the free shifts alone, aiming at the cheapest within the radius."""
         part, archive = Part(self.instance, plan, free), Archive()
-        instance = part.instance
+        instance, lagrangian = part.instance, part.lagrangian(self.pricer, self.random)
         coming, pinned = radius - instance.settled[instance.distance], instance.net.shifts["pinned"]
-        lagrangian = part.lagrangian(self.pricer, self.random)
         lagrangian.aim(coming)
-        if whole:
-            lagrangian.start_from(whole.row_prices)
+        if guide:
+            lagrangian.start_from(guide.row_prices, *part.own_routes(guide.pool))
         lagrangian.fix(instance.every_shift[pinned], part.start.paths[pinned])
-        lagrangian.converge(self.effort.first_rounds, budget)
+        lagrangian.converge(self.effort.first_rounds, budget.share(RELAX_SHARE))
         hint = lagrangian.hint()
-        paths = self._dive(instance, lagrangian, budget)
+        paths = self._dive(instance, lagrangian, budget.share(DIVE_SHARE))
         archive.offer(part.start)
         local = LocalSearch(instance, archive, self.random, self.local)
         local.follow(hint)
@@ -73,30 +79,44 @@ class Rebuilder(NamedTuple):
         turn = budget.at_most(self.effort.anneal_seconds * int((~pinned).sum()))
         local.run(part.start.paths if paths is None else paths, run, turn)
         budget.clock.charge(SECONDS_PER_PART)
-        found = (self.instance.plan(part.whole_paths(route_plan(best).paths)) for best in archive.front if best is not part.start)
+        better = (route_plan(plan).paths for plan in archive.front if plan is not part.start)
+        found = (self.instance.plan(part.whole_paths(paths)) for paths in better)
         return Rebuilt([plan for plan in found if plan], part.whole_hint(hint), part.whole_paths(local.paths))
 
     def _dive(self, instance: Instance, lagrangian: Lagrangian, budget: Budget) -> Array | None:
         """Fix the likeliest routes that fit, a few at a time. None if that leaves a truck with no route."""
         shifts, remaining = instance.net.shifts, Remaining(instance)
-        waiting, under_way = ~shifts["pinned"], shifts["start_node"] != NOWHERE
+        waiting, longest, has_hours = ~shifts["pinned"], shifts["longest"].copy(), shifts["hours_row"] != NOWHERE
         paths = np.where(waiting[:, None], NOWHERE, instance.net.planned_path)
         remaining.left -= instance.usage(instance.every_shift, paths)
-        # A truck under way must have a route, and one that may park has to be fixed day by day.
-        urgency = 0.3 * under_way - shifts["day"] * (shifts["morning_row"] != NOWHERE)
-        while waiting.any() and not budget.spent:
-            mix, fixed = lagrangian.mix(), list[int]()
-            wanted = math.ceil(self.effort.fixed_share * waiting.sum())
-            priority = mix.weights * self.random.uniform(0.8, 1, len(mix.weights)) + urgency[mix.shifts]
-            for route in np.argsort(-priority).tolist():
-                shift = int(mix.shifts[route])
-                if waiting[shift] and not len(remaining.take(shift, mix.paths[route])):
-                    paths[shift], waiting[shift] = mix.paths[route], False
-                    fixed.append(shift)
-                    if len(fixed) == wanted:
-                        break
-            if not fixed:
-                break
-            lagrangian.fix(instance.every_shift[fixed], paths[fixed])
+        tries_left, seconds = TRIES, 0.0
+        while waiting.any() and tries_left:
+            began, is_last = budget.clock.now(), budget.spent
+            # The levels to come take about this one's time over the share that each fixes.
+            share = 1 if is_last else max(self.effort.fixed_share, seconds / max(budget.left, 1e-9))
+            fixed = self._fix_likeliest(instance, lagrangian.mix(), remaining, paths, share)
+            waiting[fixed], tries_left = False, (TRIES if len(fixed) else tries_left - 1) * (not is_last)
+            # Pricing must not offer a day longer than what is left of the truck's week.
+            shifts["longest"][has_hours] = np.minimum(longest, remaining.left[shifts["hours_row"]])[has_hours]
+            lagrangian.fix(fixed, paths[fixed])
             lagrangian.converge(self.effort.rounds_per_level, budget)
-        return None if (waiting & under_way).any() or (remaining.left < 0).any() else paths
+            budget.clock.charge(SECONDS_PER_LEVEL)
+            seconds = budget.clock.now() - began
+        shifts["longest"] = longest
+        is_legal = (remaining.left >= 0).all() and (shifts["start_node"][waiting] == NOWHERE).all()
+        return paths if is_legal else None
+
+    def _fix_likeliest(
+        self, instance: Instance, mix: Mix, remaining: Remaining, paths: Array, share: float
+    ) -> Array:
+        """Write some routes of the mix into `paths`, and return their shifts."""
+        shifts, fixed = instance.net.shifts[mix.shifts], dict[int, int]()
+        # A truck under way must have a route, and one that may park has to be fixed day by day.
+        urgency = 0.3 * (shifts["start_node"] != NOWHERE) - shifts["day"] * (shifts["morning_row"] != NOWHERE)
+        priority = mix.weights * self.random.uniform(0.9, 1, len(shifts)) + urgency
+        wanted = math.ceil(share * mix.weights.sum())
+        for route in np.argsort(-priority - (mix.weights > LIKELY) * len(instance.grid.minutes)).tolist():
+            shift = int(mix.shifts[route])
+            if len(fixed) < wanted and shift not in fixed and not len(remaining.take(shift, mix.paths[route])):
+                paths[shift], fixed[shift] = mix.paths[route], route
+        return instance.every_shift[list(fixed)]

@@ -11,7 +11,7 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.ranking import hand_made
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
-from ltrsp_ops.engine.routes.rebuilding import QUICK, THOROUGH, Rebuilder
+from ltrsp_ops.engine.routes.rebuilding import PATIENT, QUICK, THOROUGH, WHOLE_WEEK, Rebuilder
 from ltrsp_ops.engine.routes.shift_features import ShiftFeatures
 from ltrsp_ops.engine.routes import search_runs
 from ltrsp_ops.engine.routes.instance import Instance
@@ -41,8 +41,12 @@ SHARES = {
 }
 # Where many more drivers may be called than must be, the week's own relaxation is the best guide.
 MANY_DRIVERS, SHARES_OF_MANY = 8, {"relax": 3, "search": 1, "rebuild": 0.1, "recombine": 0.1, "grow": 0}
+# A weekly plan takes the best of some dives through the whole week, and then improves it.
+DIVING_SHARE, DIVE_SECONDS_PER_SHIFT = 0.4, 0.04
+EARLY_IN_A_WEEK = {"relax": 100, "dive": 1, "recombine": 0, "grow": 0.02}
+LATE_IN_A_WEEK = {"search": 1, "rebuild": 0.4, "relax": 0.5, "recombine": 0.05, "grow": 0.05}
 # The slow methods wait as if they had had so many seconds, so that every radius soon has a good plan.
-HEAD_START = {"relax": 0.1, "grow": 0.12, "recombine": 0.02}
+HEAD_START = {"relax": 0.1, "grow": 0.12, "dive": 0.02, "recombine": 0.02}
 # A rebuilding frees so many shifts at least and at most, or now and then the many of a whole part.
 SMALL_PART, LARGE_PART, WHOLE_SHARE = 6, 20, 0.4
 WHOLE_PART = {layout.CHANGES: 36, layout.DRIVERS: 90}
@@ -51,7 +55,6 @@ EFFORT = {layout.CHANGES: QUICK, layout.DRIVERS: THOROUGH}
 WIN_BONUS, MOST_WINS = 0.5, 3
 WEEK_RELAX_SHARE = 0.4
 PROOF_SHARE = 6
-WR=0
 NODES_PER_TURN, TREE_SECONDS, DIVE_SHARE = 2, 0.25, 0.15
 MILP_SECONDS, LEAST_POOL = 0.1, 20
 STEADY_SECONDS = 0.03
@@ -69,6 +72,7 @@ class Worker:
             "recombine": self._recombine,
             "search": self._search,
             "rebuild": self._rebuild,
+            "dive": self._dive,
             "grow": self._grow,
         }
 
@@ -83,7 +87,7 @@ class Worker:
     def work(self, radius: Radius, budget: Budget, turn: Budget, longer: Budget | None = None) -> None:
         """Work until the turn is over. What has been started may run on, within the budget."""
         while not (turn.spent or radius.is_settled):
-            method, began, total = _next_method(self._instance, radius), budget.clock.now(), radius.best.total
+            method, began, total = _next_method(self._instance, radius, budget), budget.clock.now(), radius.best.total
             self._methods[method](radius, longer if longer and (method == "rebuild" or radius.calls_nobody) else budget)
             budget.clock.charge(SECONDS_PER_TURN)
             has_won = radius.best.total < total - self._archive.immaterial / 20
@@ -98,7 +102,7 @@ class Worker:
         changed = self._instance.changed(best.paths)
         lagrangian.add(self._instance.every_shift[changed], best.paths[changed])
         # A weekly plan has one radius, whose prices are wanted before all else.
-        until = budget.share(WEEK_RELAX_SHARE * (radius.distance == math.inf and radius.hint is None))
+        until = budget.share(WEEK_RELAX_SHARE * (radius.is_a_week and radius.hint is None))
         while True:
             cost = radius.best.figures[layout.COST]
             bound, radius.is_relaxed = lagrangian.solve(budget, cost, self._archive.immaterial)
@@ -168,7 +172,7 @@ class Worker:
         turn = budget.at_most(search_runs.seconds(instance, radius, budget))
         self._local.follow(radius.guide)
         paths = search_runs.starting_paths(instance, self._archive, radius, random)
-        run = search_runs.draw(instance, self._archive, radius, turn.left, random)
+        run = search_runs.draw(instance, self._archive, radius, random)
         may_move = None
         if instance.distance == layout.DRIVERS and (plan := instance.plan(paths)):
             if plan.distance >= radius.distance or random.random() > search_runs.ANY_DRIVER_SHARE:
@@ -184,12 +188,20 @@ class Worker:
         free = self._neighbourhoods.draw(plan, radius.distance, size, radius.hint, random).free
         if not free.any():
             return
-        rebuilder = Rebuilder(instance, self._pricer, self._local, random, EFFORT[instance.distance])
+        rebuilder = Rebuilder(instance, self._pricer, self._local, random, PATIENT if radius.is_a_week else EFFORT[instance.distance])
         rebuilt = rebuilder.rebuild(plan, free, radius.distance, radius.guide, budget)
         self._archive.offer(*rebuilt.plans)
         radius.local_optima.append(rebuilt.paths)
-        if is_whole:
+        if is_whole and not radius.is_a_week:
             radius.part_hint = rebuilt.hint
+
+    def _dive(self, radius: Radius, budget: Budget) -> None:
+        instance = self._instance
+        turn = budget.share(0.75).at_most(DIVE_SECONDS_PER_SHIFT * len(instance.every_shift) + 1)
+        rebuilder = Rebuilder(instance, self._pricer, self._local, self._random, WHOLE_WEEK)
+        rebuilt = rebuilder.rebuild(radius.best, instance.every_shift >= 0, radius.distance, radius.hint, turn)
+        self._archive.offer(*rebuilt.plans)
+        radius.part_hint = rebuilt.hint
 
     @cached_property
     def _neighbourhoods(self) -> Neighbourhoods:
@@ -204,14 +216,14 @@ class Worker:
         return Lagrangian(self._instance, self._pricer, route_plan(self._archive.front[0]), self._random)
 
 
-def _next_method(instance: Instance, radius: Radius) -> str:
+def _next_method(instance: Instance, radius: Radius, budget: Budget) -> str:
     """The one that is furthest behind its share."""
     shares = next(dict(shares) for most, shares in SHARES[instance.distance].items() if radius.freedom <= most)
     if instance.distance == layout.DRIVERS and radius.spare > MANY_DRIVERS:
         shares = dict(SHARES_OF_MANY)
-    if radius.distance == math.inf:
-        shares['rebuild'] = WR
-        if not radius.hint: return 'relax' if not radius.is_relaxing and radius.freedom > NEAR else 'grow' if radius.freedom<=NEAR and radius.tree.has_open_nodes else 'search'
+    if radius.is_a_week:
+        is_early = budget.clock.now() < DIVING_SHARE * budget.deadline or not radius.seconds["dive"]
+        shares = dict(EARLY_IN_A_WEEK if is_early else LATE_IN_A_WEEK)
     if radius.wants_proof:
         shares["grow"] = PROOF_SHARE
     elif radius.freedom > NEAR and not radius.is_relaxed:

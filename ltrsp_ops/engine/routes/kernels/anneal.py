@@ -10,7 +10,6 @@ from ltrsp_ops.engine.routes.kernels.draft import (
     install,
     list_visitors,
     settle,
-    shortfall,
     take,
     uniform,
 )
@@ -28,7 +27,6 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     NOWHERE,
     OVERTIME,
     STRANDED,
-    TONNE_SLACK,
     Network,
 )
 from ltrsp_ops.engine.routes.kernels.paths import load_size
@@ -67,7 +65,6 @@ def open_draft(net: Network, draft: Draft, paths: Array, may_move: Array) -> Non
     """Routes that are pinned, stranded or make idle calls are left alone."""
     counts = draft.counts[0]
     copy(net.capacity, draft.left)
-    counts["clashes"] = 0
     for figure in range(FIGURES):
         draft.totals[figure] = 0.0
     for row in range(net.tonne_rows):
@@ -109,13 +106,6 @@ def anneal(
 ) -> None:
     """Make some large steps, each after so many small ones."""
     counts, by_changes = draft.counts[0], aim.measure == CHANGES
-    counts["clash_cost"] = counts["penalty"] = counts["true_penalty"] = 0.0  # the prices may have changed
-    for resource in range(net.first_rest if counts["clashes"] else 0):
-        if draft.left[resource] < -TONNE_SLACK:
-            counts["clash_cost"] -= draft.left[resource] * draft.clash_prices[resource]
-    for row in range(net.tonne_rows):
-        counts["penalty"] += shortfall(net, draft, row) * draft.short_prices[row]
-        counts["true_penalty"] += shortfall(net, draft, row) * net.penalty[row]
     current = _judge(net, draft, finds, aim)
     for step in range(steps if counts["free"] else 0):
         if step % RELIST_EVERY == 0:
@@ -175,18 +165,14 @@ def _may_pay(net: Network, draft: Draft, aim: Aim, limit: float) -> bool:
         changes += new_changes * net.change_unit - draft.figures[row, CHANGES]
         if shift["call_row"] != NOWHERE and draft.changed_days[shift["truck"]] == 0:
             drivers = draft.totals[DRIVERS] + 1
-        for use in range(draft.routes[row]["uses"] if counts["clashes"] else 0):
-            resource = draft.uses[row, use]["resource"]
-            if resource >= net.tonne_rows and draft.left[resource] < -0.5:
-                cost -= draft.clash_prices[resource]
     # A trade between like routes changes nothing, but takes as long to time as any other.
     if abs(cost - draft.totals[COST]) < 1e-6 and uniform(draft) < SKIPPED_TRADES:
         return False
-    value = _value(aim, cost - counts["true_penalty"], changes, drivers)
+    value = _value(aim, cost - counts["penalty"], changes, drivers)
     if value >= limit:
         return False
     _trade_tonnes(net, draft, 1.0)
-    may_pay = counts["overdrawn"] == 0 and value + counts["penalty"] + counts["clash_cost"] < limit
+    may_pay = counts["overdrawn"] == 0 and value + counts["penalty"] < limit
     _trade_tonnes(net, draft, -1.0)
     return bool(may_pay)
 
@@ -213,11 +199,11 @@ def _trade_tonnes(net: Network, draft: Draft, sign: float) -> None:
 
 @inner
 def _judge(net: Network, draft: Draft, finds: Finds, aim: Aim) -> float:
-    totals, counts, trouble = draft.totals, draft.counts[0], 0.0
+    totals, trouble = draft.totals, 0.0
     for figure in range(STRANDED, IDLE_CALLS + 1):
         trouble += max(0.0, totals[figure] - aim.caps[figure])
     cost, distance = totals[COST] + TIE_BREAK * totals[CHANGES], int(totals[aim.measure] + 0.5)
-    is_legal = trouble == 0 and draft.counts[0]["overdrawn"] == 0 and draft.counts[0]["clashes"] == 0
+    is_legal = trouble == 0 and draft.counts[0]["overdrawn"] == 0
     if is_legal and distance < len(finds.envelope) and cost < finds.envelope[distance] - TIE_BREAK / 2:
         for radius in range(distance, len(finds.envelope)):
             if finds.envelope[radius] <= cost:
@@ -228,12 +214,4 @@ def _judge(net: Network, draft: Draft, finds: Finds, aim: Aim) -> float:
         copy(totals, finds.figures[place])
         for index in range(len(net.shifts)):
             copy(draft.paths[draft.status[index]["row"]], finds.plans[place, index])
-    return (
-        _value(
-            aim,
-            totals[COST] + counts["clash_cost"] + counts["penalty"] - counts["true_penalty"],
-            totals[CHANGES],
-            totals[DRIVERS],
-        )
-        + aim.trouble_price * trouble
-    )
+    return _value(aim, totals[COST], totals[CHANGES], totals[DRIVERS]) + aim.trouble_price * trouble

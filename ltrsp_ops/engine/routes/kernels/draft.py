@@ -5,7 +5,6 @@ unloading, or close with a loading, where a load is on board overnight. Each shi
 a step writes the spare one, so taking it back copies nothing.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,9 +30,7 @@ ROUTE = record(i4="stops loads uses base busy_slots waits")
 STATUS = record(i4="row last_slot", flags="movable saved")
 # A shift's route as a step would have it.
 EDIT = record(i4="shift stops base")
-COUNTS = record(
-    f8="penalty change_price clash_cost true_penalty", i4="clashes overdrawn saved free changed edits"
-)
+COUNTS = record(f8="penalty change_price", i4="overdrawn saved free changed edits")
 TIMING = record(f8="value", i4="came_from left_at")
 MOST_EDITS = 4
 
@@ -47,8 +44,6 @@ class Draft(Struct):
     uses: Array
     figures: Array
     left: Array  # [resource]
-    clash_prices: Array  # [resource]: for each unit overdrawn; infinite where that is barred
-    short_prices: Array  # [tonne row]: what the search counts a tonne short as; the penalty at most
     totals: Array  # [figure], the penalty counted as cost
     changed_days: Array  # [truck]
     counts: Array  # [0]: the penalty, the price of a change in this step, and the lengths of the lists
@@ -101,20 +96,12 @@ def take(net: Network, draft: Draft, resource: int, amount: float) -> None:
     """Use some of a resource, or give it back, and keep the penalty and the count of overdrafts true."""
     before = draft.left[resource]
     draft.left[resource] = before - amount
-    is_over, was_over = before - amount < -TONNE_SLACK, before < -TONNE_SLACK
-    if (is_over or was_over) and draft.clash_prices[resource] < math.inf:
-        draft.counts[0]["clashes"] += is_over - was_over
-        draft.counts[0]["clash_cost"] += (max(0.0, amount - before) - max(0.0, -before)) * draft.clash_prices[
-            resource
-        ]
-    else:
-        draft.counts[0]["overdrawn"] += is_over - was_over
+    draft.counts[0]["overdrawn"] += (before - amount < -TONNE_SLACK) - (before < -TONNE_SLACK)
     if resource < net.tonne_rows:
         owed = net.need[resource] - net.capacity[resource] + before
-        rise = max(0.0, owed - amount) - max(0.0, owed)
-        draft.totals[COST] += rise * net.penalty[resource]
-        draft.counts[0]["penalty"] += rise * draft.short_prices[resource]
-        draft.counts[0]["true_penalty"] += rise * net.penalty[resource]
+        rise = (max(0.0, owed - amount) - max(0.0, owed)) * net.penalty[resource]
+        draft.totals[COST] += rise
+        draft.counts[0]["penalty"] += rise
 
 
 @inner

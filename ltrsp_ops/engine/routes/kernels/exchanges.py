@@ -150,8 +150,6 @@ def _change_alone(net: Network, draft: Draft, guide: Guide, index: int, place: i
     """Another block or mill for one stop, another base, or a night one stop earlier or later."""
     number, shift, draw = open_edit(net, draft, index), net.shifts[index], uniform(draft)
     edit, bases = draft.edits[number], shift["end_base"] - shift["first_base"]
-    if draft.counts[0]["clashes"] and uniform(draft) < 0.3:
-        return True  # just time it anew
     if draw < 0.1 and bases > 1:
         edit["base"] = net.bases[shift["first_base"] + below(draft, bases)]
         return True

@@ -24,7 +24,7 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     TONNE_SLACK,
     Network,
 )
-from ltrsp_ops.engine.routes.kernels.paths import list_uses, measure
+from ltrsp_ops.engine.routes.kernels.paths import measure
 from ltrsp_ops.engine.routes.kernels.ruin import pick_unmet
 from ltrsp_ops.engine.routes.kernels.timing import time_edit
 
@@ -75,15 +75,13 @@ def _insert(net: Network, draft: Draft, guide: Guide, demand: int, listed: int, 
         draft.edits[0]["base"] = opening["base"]
         insert_stop(draft, 0, opening["place"], net.sites + demand)
         insert_stop(draft, 0, opening["place"], net.sites + opening["supply"])
-        clash = -draft.counts[0]["clash_cost"]
         book(net, draft, index, -1.0)
         fits = time_edit(net, draft, 0)
-        clash += draft.counts[0]["clash_cost"] + (_clash_cost(net, draft, index) if fits else 0.0)
         book(net, draft, index, 1.0)
         if not fits:
             continue
         measure(net, index, draft.trial_path, draft.trial_figures)
-        cost = clash + draft.trial_figures[COST] - draft.figures[draft.status[index]["row"], COST]
+        cost = draft.trial_figures[COST] - draft.figures[draft.status[index]["row"], COST]
         changes = draft.trial_figures[CHANGES] - draft.figures[draft.status[index]["row"], CHANGES]
         value = (
             cost
@@ -101,21 +99,6 @@ def _insert(net: Network, draft: Draft, guide: Guide, demand: int, listed: int, 
     release(net, draft, chosen)
     install(net, draft, chosen, draft.best_path)
     return OPEN
-
-
-@inlined
-def _clash_cost(net: Network, draft: Draft, index: int) -> float:
-    """That of the trial path."""
-    uses, cost = draft.uses[len(draft.uses) - 1], 0.0
-    for use in range(list_uses(net, index, draft.trial_path, uses)):
-        resource = uses[use]["resource"]
-        if (
-            resource >= net.tonne_rows
-            and draft.left[resource] < 0.5
-            and draft.clash_prices[resource] < math.inf
-        ):
-            cost += draft.clash_prices[resource]
-    return cost
 
 
 @inner

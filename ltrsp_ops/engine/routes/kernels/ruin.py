@@ -1,7 +1,5 @@
 """The first half of a large step of local search: take some related loads out of the draft."""
 
-import math
-
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
 from ltrsp_ops.engine.routes.kernels.draft import (
     Draft,
@@ -95,7 +93,7 @@ def _put_in(net: Network, draft: Draft, index: int, path: Array) -> bool:
     row, evictions = draft.status[index]["row"], 0
     for use in range(draft.routes[row]["uses"]):
         resource = draft.uses[row, use]["resource"]
-        while draft.left[resource] < -TONNE_SLACK and draft.clash_prices[resource] == math.inf:
+        while draft.left[resource] < -TONNE_SLACK:
             other, evictions = _other_user(net, draft, index, resource), evictions + 1
             if other == NOWHERE or evictions > MOST_EVICTIONS or not _give_way(net, draft, other, resource):
                 return False

@@ -160,10 +160,7 @@ def _run_straight(
             continue
         for place in range(length - 1):
             least = _least_slots(net, index, draft.chain[place], draft.chain[place + 1])
-            slots, price = _move(net, draft, index, draft.chain[place], draft.chain[place + 1], slot)
-            if slots != least or (
-                price and (draft.chain[place] < net.sites) != (draft.chain[place + 1] < net.sites)
-            ):
+            if _move(net, draft, index, draft.chain[place], draft.chain[place + 1], slot)[0] != least:
                 break
             slot += least
         if slot == start + slots_needed:
@@ -177,7 +174,7 @@ def _run_straight(
 
 @inlined
 def _move(net: Network, draft: Draft, index: int, tail: int, head: int, slot: int) -> tuple[int, float]:
-    """The slots of a move from `slot`, 0 where it cannot start, and the price of its kilometres or tolls."""
+    """The slots of a move from `slot`, 0 where it cannot start, and the price of its kilometres."""
     shift, origin, destination = net.shifts[index], net.nodes[tail]["site"], net.nodes[head]["site"]
     if origin != destination:
         loaded = tail >= net.sites
@@ -188,10 +185,9 @@ def _move(net: Network, draft: Draft, index: int, tail: int, head: int, slot: in
     else:
         slots, price = net.nodes[tail]["service_slots"] * net.serves[shift["day"], origin, slot], 0.0
         for busy in range(slot, slot + slots * shift["needs_loader"]):
-            loader = loader_resource(net, shift["day"], origin, busy)
-            if draft.left[loader] < 0.5:
-                price += draft.clash_prices[loader]
-    return slots * (slot + slots <= net.free_until[index, slot] and price < math.inf), price
+            if draft.left[loader_resource(net, shift["day"], origin, busy)] < 0.5:
+                return 0, 0.0
+    return slots * (slot + slots <= net.free_until[index, slot]), price
 
 
 @inlined
