@@ -15,7 +15,7 @@ from ltrsp_ops.engine.problem import Problem
 LAST_STEP = 3
 NEAR_OPTION_WEIGHT, RECOMMENDED_WEIGHT, K_MAX_WEIGHT = 0.15, 0.5, 0.4
 # By drivers, each option is built on those before it, and few dispatchers ring nine more drivers.
-WEIGHTS_BY_DRIVERS, FAR_DRIVERS_WEIGHT = (2.5, 1.4, 1.0, 1.0, 0.8), 0.06
+WEIGHTS_BY_DRIVERS, FAR_DRIVERS_WEIGHT = (4.0, 1.4, 1.0, 1.0, 0.8), 0.06
 # For each change of the step's width: the wider it is, the likelier that a plan hides in it.
 HIDDEN_STEP_WEIGHT, MOST_HIDDEN_STEP_WEIGHT = 0.005, 0.1
 # A typical route's worth, for a plan whose drivers have not been counted.

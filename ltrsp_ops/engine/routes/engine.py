@@ -25,7 +25,7 @@ MOST_JOBS = 16
 GUIDING_DRIVERS=2
 FS=.25
 # A method that is cut short wastes what it has done, so it may run this far past a probe's end.
-OVERRUN_SECONDS = 0.2
+OVERRUN_SECONDS = 0.4
 # For proving that no plan as cheap, with as few drivers, has fewer changes. Local search seldom leaves one.
 TIE_SECONDS = 0.5
 # A stubborn proof of k_min must leave time for the rest of the menu.
@@ -130,5 +130,7 @@ class RoutesEngine:
                 for radius in radii
                 if radius > self.archive.front[0].distance + self._instance.problem.near
             ]
-        jobs = [job for radius in radii[:MOST_JOBS] if (job := self._radius(radius)) is not self._target]
+        jobs = [self._radius(radius) for radius in radii[:MOST_JOBS]]
+        if self._instance.distance == layout.CHANGES:
+            jobs = [job for job in jobs if job is not self._target]
         return [job for job in (*jobs, self._target) if job and not job.is_settled]

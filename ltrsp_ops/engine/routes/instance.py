@@ -225,6 +225,10 @@ class Instance:
         figures[layout.DRIVERS] = len(called)
         return self.measured_plan(paths, figures)
 
+    def penalty(self, plan: RoutePlan) -> float:
+        """What the tonnes that it leaves short cost, of those that some plan could bring."""
+        return float(plan.figures[layout.COST] - self.measure(self.every_shift, plan.paths)[:, layout.COST].sum())
+
     def measured_plan(self, paths: Array, figures: Array) -> RoutePlan:
         total, *rest = (figures + self.settled).tolist()
         changes, drivers, *trouble = map(round, rest)

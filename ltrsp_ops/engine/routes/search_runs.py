@@ -13,7 +13,7 @@ from ltrsp_ops.engine.routes.radius import FAR, Radius, route_plan
 
 LEAST_SECONDS, SECONDS_PER_CHANGE, WEEK_SECONDS_PER_SHIFT = 0.02, 5e-4, 0.012
 # Temperatures, as shares of a load's cost. A plan from a dive, or a weekly one, has much to lose.
-HEAT, GENTLE_HEAT, COLDEST = 0.03, 0.018, 0.004
+HEAT, GENTLE_HEAT, COLDEST = 0.03, 0.021, 0.004
 # For each large step.
 FEW_SMALL_STEPS, SMALL_STEPS, MANY_SMALL_STEPS = 30, 100, 400
 # Chances that a run starts from a solution that was rounded before, or else from outside the radius.

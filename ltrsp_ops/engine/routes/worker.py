@@ -182,9 +182,12 @@ class Worker:
 
     def _rebuild(self, radius: Radius, budget: Budget) -> None:
         instance, random = self._instance, self._random
-        is_whole = not radius.seconds["rebuild"] or random.random() < WHOLE_SHARE
-        size = WHOLE_PART[instance.distance] if is_whole else int(random.integers(SMALL_PART, LARGE_PART + 1))
         plan = search_runs.starting_plan(instance, self._archive, radius, random)
+        is_whole = not radius.seconds["rebuild"] or random.random() < WHOLE_SHARE
+        if instance.distance == layout.DRIVERS and radius.spare:
+            # With no load to win back, more drivers add less than another try with fewer does.
+            is_whole &= instance.penalty(plan) > instance.load_penalty / 2
+        size = WHOLE_PART[instance.distance] if is_whole else int(random.integers(SMALL_PART, LARGE_PART + 1))
         free = self._neighbourhoods.draw(plan, radius.distance, size, radius.hint, random).free
         if not free.any():
             return
