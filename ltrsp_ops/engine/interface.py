@@ -2,10 +2,13 @@
 
 import os
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
+
+if TYPE_CHECKING:
+    from ltrsp_ops.engine.experience import Experience
 
 ENGINES = ("routes", "arcs")
 SOLVERS = ("highs", "gurobi")
@@ -21,6 +24,7 @@ class EngineSettings:
     solver: str = "highs"
     threads: int = 0  # 0 means every core
     seed: int = 0
+    experience: "Experience | None" = None  # only the routes engine uses it
 
     @property
     def cores(self) -> int:

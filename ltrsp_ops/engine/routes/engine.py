@@ -3,10 +3,14 @@
 import math
 import threading
 from dataclasses import replace
+from functools import cache, partial
 
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.experience import Experience
+from ltrsp_ops.engine.routes.note_taking import choices_of
+from ltrsp_ops.engine.routes.rehearsing import hint_of, rehearsal_of
 from ltrsp_ops.engine.gaps import by_promise
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
@@ -16,7 +20,7 @@ from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.branching import PseudoCosts
 from ltrsp_ops.engine.routes.proof.constraints import Goal
-from ltrsp_ops.engine.routes.radius import Radius
+from ltrsp_ops.engine.routes.radius import Radius, route_plan
 from ltrsp_ops.engine.routes.stability import Stability
 from ltrsp_ops.engine.routes.threads import TURN_SECONDS, SpareThreads
 from ltrsp_ops.engine.routes.worker import SECONDS_PER_TURN, Worker
@@ -44,8 +48,10 @@ class RoutesEngine:
     def __init__(self, problem: Problem, settings: EngineSettings) -> None:
         self.archive = Archive()
         self._instance = instance = Instance(problem)
+        self._experience = experience = settings.experience or Experience()
+        rehearsed = cache(partial(hint_of, instance, experience.rehearsal))
         self._lead, *others = (
-            Worker(instance, self.archive, settings, number) for number in range(settings.cores)
+            Worker(instance, self.archive, settings, number, rehearsed) for number in range(settings.cores)
         )
         self._threads = SpareThreads(others, self._jobs)
         self._target: Radius | None = None
@@ -101,6 +107,10 @@ class RoutesEngine:
         ):
             if isinstance(plan, RoutePlan) and plan.changes and self.archive.is_proven(plan.distance):
                 self._stability.fewest_changes(plan, budget)
+        if (notes := self._experience.notes) and self.archive.front:
+            hints = [radius.hint for radius in self._radii.values() if radius.hint and radius.has_own_hint]
+            notes.rehearsal = rehearsal_of(self._instance, [*map(route_plan, self.archive.front)], hints)
+            notes.choices = choices_of(self._instance, self.archive, self._lead.steps)
 
     def _overrun(self, budget: Budget) -> Budget:
         return self._whole_budget.at_most(budget.left + OVERRUN_SECONDS)

@@ -9,7 +9,9 @@ import numpy as np
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
-from ltrsp_ops.engine.ranking import hand_made
+from ltrsp_ops.engine.experience import Experience
+from ltrsp_ops.engine.routes.note_taking import Step
+from ltrsp_ops.engine.routes.rehearsing import calls_of
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
 from ltrsp_ops.engine.routes.rebuilding import PATIENT, QUICK, THOROUGH, WHOLE_WEEK, Rebuilder
 from ltrsp_ops.engine.routes.shift_features import ShiftFeatures
@@ -21,7 +23,7 @@ from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
 from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.constraints import Goal
-from ltrsp_ops.engine.routes.proof.mix import Mix
+from ltrsp_ops.engine.routes.proof.mix import Hint, Mix
 from ltrsp_ops.engine.routes.proof.relaxation import Relaxation
 from ltrsp_ops.engine.routes.radius import FAR, NEAR, Radius, route_plan
 from ltrsp_ops.engine.routes.recombination import candidate_routes, recombine
@@ -55,6 +57,7 @@ EFFORT = {layout.CHANGES: QUICK, layout.DRIVERS: THOROUGH}
 WIN_BONUS, MOST_WINS = 0.5, 3
 WEEK_RELAX_SHARE = 0.4
 PROOF_SHARE = 6
+USE='L'
 NODES_PER_TURN, TREE_SECONDS, DIVE_SHARE = 2, 0.25, 0.15
 MILP_SECONDS, LEAST_POOL = 0.1, 20
 STEADY_SECONDS = 0.03
@@ -62,9 +65,12 @@ SECONDS_PER_TURN = 2e-4
 
 
 class Worker:
-    def __init__(self, instance: Instance, archive: Archive, settings: EngineSettings, number: int) -> None:
+    def __init__(self, instance: Instance, archive: Archive, settings: EngineSettings, number: int, rehearsed: Callable[[], Hint | None]) -> None:
+        self._rehearsed = rehearsed
         self._instance, self._archive, self._settings = instance, archive, settings
         self._random = np.random.default_rng([abs(settings.seed), number])
+        self._experience = settings.experience or Experience()
+        self.steps: list[Step] = []
         self._relaxations: dict[bool, Relaxation] = {}
         self._pricer = Pricer(instance)
         self._methods: dict[str, Callable[[Radius, Budget], None]] = {
@@ -170,7 +176,7 @@ class Worker:
     def _search(self, radius: Radius, budget: Budget) -> None:
         instance, random = self._instance, self._random
         turn = budget.at_most(search_runs.seconds(instance, radius, budget))
-        self._local.follow(radius.guide)
+        self._local.follow(radius.guide or (self._rehearsed() if 'S' in USE else None))
         paths = search_runs.starting_paths(instance, self._archive, radius, random)
         run = search_runs.draw(instance, self._archive, radius, random)
         may_move = None
@@ -188,12 +194,16 @@ class Worker:
             # With no load to win back, more drivers add less than another try with fewer does.
             is_whole &= instance.penalty(plan) > instance.load_penalty / 2
         size = WHOLE_PART[instance.distance] if is_whole else int(random.integers(SMALL_PART, LARGE_PART + 1))
-        free = self._neighbourhoods.draw(plan, radius.distance, size, radius.hint, random).free
-        if not free.any():
+        began, total = budget.clock.now(), radius.best.total
+        neighbourhood = self._neighbourhoods.draw(plan, radius.distance, size, radius.hint, random)
+        if not neighbourhood.free.any():
             return
         rebuilder = Rebuilder(instance, self._pricer, self._local, random, PATIENT if radius.is_a_week else EFFORT[instance.distance])
-        rebuilt = rebuilder.rebuild(plan, free, radius.distance, radius.guide, budget)
+        rebuilt = rebuilder.rebuild(plan, neighbourhood.free, radius.distance, radius.guide or (self._rehearsed() if 'P' in USE else None), budget)
         self._archive.offer(*rebuilt.plans)
+        if self._experience.notes:
+            best, seconds = radius.best, budget.clock.now() - began
+            self.steps.append(Step(radius.distance, plan, neighbourhood, best, total - best.total, seconds))
         radius.local_optima.append(rebuilt.paths)
         if is_whole and not radius.is_a_week:
             radius.part_hint = rebuilt.hint
@@ -208,7 +218,8 @@ class Worker:
 
     @cached_property
     def _neighbourhoods(self) -> Neighbourhoods:
-        return Neighbourhoods(self._instance, hand_made(), ShiftFeatures(self._instance))
+        features = ShiftFeatures(self._instance, calls_of(self._instance, self._experience.rehearsal))
+        return Neighbourhoods(self._instance, self._experience.ranking, features)
 
     @cached_property
     def _local(self) -> LocalSearch:
@@ -216,7 +227,10 @@ class Worker:
 
     @cached_property
     def _lagrangian(self) -> Lagrangian:
-        return Lagrangian(self._instance, self._pricer, route_plan(self._archive.front[0]), self._random)
+        lagrangian = Lagrangian(self._instance, self._pricer, route_plan(self._archive.front[0]), self._random)
+        if (hint := self._rehearsed()) and 'L' in USE:
+            lagrangian.start_from(hint.row_prices, hint.pool.shifts, hint.pool.paths)
+        return lagrangian
 
 
 def _next_method(instance: Instance, radius: Radius, budget: Budget) -> str:

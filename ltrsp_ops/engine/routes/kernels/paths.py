@@ -245,28 +245,48 @@ def _move_slots(net: Network, index: int, base: int, slot: int, tail: int, head:
     return slots if slot + slots <= net.free_until[index, slot] else 0
 
 
+@inner
+def _is_legal(net: Network, index: int, path: Array, first: int, last: int) -> bool:
+    """Whether the shift may drive this path, whose moves run from slot `first` to `last`."""
+    shift = net.shifts[index]
+    under_way = shift["start_node"] != NOWHERE
+    base = net.bases[shift["first_base"]] if under_way else net.nodes[path[first]]["site"]
+    legal, loads, driven, start = True, 0, 0, first
+    for slot in range(first + 1, last + 1):
+        tail, head = path[start], path[slot]
+        if head != NOWHERE:
+            legal &= tail == head or _move_slots(net, index, base, start, tail, head) == slot - start
+            loads += tail < net.sites <= head
+            driven += (slot - start) * (net.nodes[tail]["site"] != net.nodes[head]["site"])
+            start = slot
+    legal &= shift["first_slot"] <= first and last <= deadline(net, index, first)
+    legal &= under_way or path[first] < net.sites or shift["morning_row"] != NOWHERE
+    legal &= net.nodes[path[last]]["kind"] == BASE or shift["may_strand"]
+    return bool(legal and loads <= shift["loads_left"] and driven <= most_driving(net, shift))
+
+
 @kernel
 def mark_legal_plans(net: Network) -> None:
     """Find the reference paths that are still routes. That their moves follow on was checked on reading."""
     for index in range(len(net.shifts)):
         shift, path = net.shifts[index], net.planned_path[index]
         first, last = shift["planned_first"], shift["planned_last"]
-        if first == NOWHERE:
-            continue
-        if path[first] == NOWHERE:
-            shift["plan_is_legal"] = True
-            continue
-        under_way = shift["start_node"] != NOWHERE
-        base = net.bases[shift["first_base"]] if under_way else net.nodes[path[first]]["site"]
-        legal, loads, driven, start = True, 0, 0, first
-        for slot in range(first + 1, last + 1):
-            tail, head = path[start], path[slot]
-            if head != NOWHERE:
-                legal &= tail == head or _move_slots(net, index, base, start, tail, head) == slot - start
-                loads += tail < net.sites <= head
-                driven += (slot - start) * (net.nodes[tail]["site"] != net.nodes[head]["site"])
-                start = slot
-        legal &= shift["first_slot"] <= first and last <= deadline(net, index, first)
-        legal &= under_way or path[first] < net.sites or shift["morning_row"] != NOWHERE
-        legal &= net.nodes[path[last]]["kind"] == BASE or shift["may_strand"]
-        shift["plan_is_legal"] = legal and loads <= shift["loads_left"] and driven <= most_driving(net, shift)
+        if first != NOWHERE:
+            shift["plan_is_legal"] = path[first] == NOWHERE or _is_legal(net, index, path, first, last)
+
+
+@kernel
+def mark_legal_routes(net: Network, shifts: Array, paths: Array, legal: Array) -> None:
+    """Find which of any paths are routes, for shifts that are not under way."""
+    for row in range(len(shifts)):
+        shift, path = net.shifts[shifts[row]], paths[row]
+        first, last, at_bases, has_gap, is_own = NOWHERE, NOWHERE, 0, False, False
+        for slot in range(len(path)):
+            if path[slot] != NOWHERE:
+                has_gap |= last != NOWHERE and path[last] == path[slot] and slot > last + 1
+                first, last = slot if first == NOWHERE else first, slot
+                at_bases += net.nodes[path[slot]]["kind"] == BASE
+        for place in range(shift["first_base"], shift["end_base"] if first != NOWHERE else 0):
+            is_own |= net.bases[place] == net.nodes[path[first]]["site"]
+        is_round_trip = at_bases == 2 and is_own and path[first + 1] != path[first] and not has_gap
+        legal[row] = is_round_trip and _is_legal(net, shifts[row], path, first, last)

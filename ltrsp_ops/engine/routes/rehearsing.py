@@ -1,0 +1,104 @@
+"""A rehearsal in the terms of one problem, and the other way round."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ltrsp_ops.engine.experience import LoaderSlot, Rehearsal, Route, TonneLimit
+from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
+from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
+from ltrsp_ops.engine.routes.kernels.paths import mark_legal_routes
+from ltrsp_ops.engine.routes.proof.mix import Hint, Mix
+
+# A relaxation's route counts for this much of a route in a plan.
+RELAXED_WEIGHT = 0.5
+
+
+def calls_of(instance: Instance, rehearsal: Rehearsal) -> Array:
+    """By shift, from 0 to 1."""
+    return np.array([rehearsal.calls.get(truck_day, 0.0) for truck_day in instance.truck_days]).clip(0, 1)
+
+
+def hint_of(instance: Instance, rehearsal: Rehearsal) -> Hint | None:
+    """Any prices give a valid bound, and each route is checked here, so a stale rehearsal is merely useless."""
+    net, none = instance.net, instance.every_shift[:0]
+    if not (rehearsal.routes or rehearsal.tonne_prices):
+        return None
+    most = instance.load_cost + instance.load_penalty
+    tonnes = np.array([rehearsal.tonne_prices.get(limit, 0.0) for limit in _tonne_limits(instance)])
+    loaders = np.array([rehearsal.loader_prices.get(slot, 0.0) for slot in _loader_slots(instance)])
+    tonnes = tonnes.clip(-net.penalty * (net.need > 0), most / net.sizes.min())
+    per_tonne = tonnes[: net.stocks] * np.where(np.arange(net.stocks) < net.supplies, 1, -1)
+    nothing = Mix(none, net.planned_path[:0], np.zeros(0), np.zeros(0, bool), 0.0, np.zeros(0))
+    prices = np.append(tonnes, loaders.clip(0, most))
+    return Hint(nothing, np.maximum(per_tonne, 0), prices, 0.0, _legal_routes(instance, rehearsal))
+
+
+def rehearsal_of(instance: Instance, front: Sequence[RoutePlan], hints: Iterable[Hint]) -> Rehearsal:
+    """What one search has to pass on."""
+    rehearsal, hints, net = Rehearsal(), list(hints), instance.net
+    by_choice = [(plan.paths != front[0].paths).any(axis=1) & instance.changed(plan.paths) for plan in front]
+    shares = np.mean(by_choice, axis=0) * ~instance.changed(front[0].paths)
+    rehearsal.calls = dict(zip(instance.truck_days, shares.tolist(), strict=True))
+    found = [(np.flatnonzero(mask), plan.paths[mask], 1 / len(front)) for plan, mask in zip(front, by_choice, strict=True)]
+    for mix in (hint.mix for hint in hints):
+        new = ~mix.is_planned
+        found.append((mix.shifts[new], mix.paths[new], RELAXED_WEIGHT * mix.weights[new] / len(hints)))
+    for shifts, paths, weights in found:
+        for shift, path, weight in zip(shifts, paths, np.broadcast_to(weights, len(shifts)).tolist(), strict=True):
+            if net.shifts["start_node"][shift] == NOWHERE and (route := _route(instance, shift, path)):
+                routes = rehearsal.routes.setdefault(instance.truck_days[shift], {})
+                routes[route] = routes.get(route, 0.0) + weight
+    if hints:
+        prices = np.mean([hint.row_prices for hint in hints], axis=0).tolist()
+        rehearsal.tonne_prices = dict(zip(_tonne_limits(instance), prices, strict=False))
+        slots = zip(_loader_slots(instance), prices[net.tonne_rows :], net.capacity[net.tonne_rows :], strict=False)
+        now = instance.problem.situation.now
+        rehearsal.loader_prices = {slot: price for slot, price, room in slots if room > 0 and slot[1] >= now}
+    return rehearsal
+
+
+def _tonne_limits(instance: Instance) -> list[TonneLimit]:
+    """By tonne row. A stock's week has the day NOWHERE."""
+    net, stocks = instance.net, instance.grid.stocks
+    limits = {row: (*stock, NOWHERE) for row, stock in enumerate(stocks)}
+    for day, stock, layer in np.argwhere(net.stock_rows >= net.stocks).tolist():
+        limits[int(net.stock_rows[day, stock, layer])] = (*stocks[stock], day)
+    return [limits[row] for row in range(net.tonne_rows)]
+
+
+def _loader_slots(instance: Instance) -> list[LoaderSlot]:
+    minutes = instance.grid.loader_minutes.tolist()
+    return [(site, minute) for site in instance.grid.site_ids for minute in minutes]
+
+
+def _route(instance: Instance, shift: int, path: Array) -> Route:
+    grid, slots = instance.grid, np.flatnonzero(path != NOWHERE)
+    minutes = grid.minutes[instance.truck_days[shift][1], slots].tolist()
+    return tuple(
+        (minute, *grid.places[node][:2]) for minute, node in zip(minutes, path[slots].tolist(), strict=True)
+    )
+
+
+def _legal_routes(instance: Instance, rehearsal: Rehearsal) -> ColumnPool:
+    """The most useful first."""
+    grid, net = instance.grid, instance.net
+    node_of = {place[:2]: node for node, place in enumerate(grid.places) if place.tonnes is None}
+    may_change = (net.shifts["start_node"] == NOWHERE) & ~net.shifts["pinned"]
+    ranked = sorted(
+        (-weight, shift, number, route)
+        for shift in np.flatnonzero(may_change).tolist()
+        for number, (route, weight) in enumerate(rehearsal.routes.get(instance.truck_days[shift], {}).items())
+    )
+    shifts = np.array([shift for _, shift, _, _ in ranked], np.int32)
+    owners = np.repeat(np.arange(len(ranked)), [len(route) for *_, route in ranked])
+    minutes = np.array([stop[0] for *_, route in ranked for stop in route], int)
+    nodes = np.array([node_of.get(stop[1:], NOWHERE) for *_, route in ranked for stop in route], np.int32)
+    slots, rest = np.divmod(minutes - net.shifts["day_start"][shifts[owners]], grid.slot)
+    fits = (rest == 0) & (slots >= 0) & (slots < grid.width) & (nodes != NOWHERE)
+    paths, legal = np.full((len(ranked), grid.width), NOWHERE, np.int32), np.zeros(len(ranked), bool)
+    paths[owners[fits], slots[fits]] = nodes[fits]
+    mark_legal_routes(net, shifts, paths, legal)
+    return ColumnPool(shifts[legal], paths[legal])
