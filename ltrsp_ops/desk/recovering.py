@@ -14,6 +14,7 @@ from ltrsp_ops.desk.vetting import Vetter, bound_in_cents
 from ltrsp_ops.domain.amendments import Amendment, TimePassed
 from ltrsp_ops.domain.journal import Option, Recovery, Search
 from ltrsp_ops.domain.truck_reports import settled_part, with_reports
+from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.errors import ConflictError
 from ltrsp_ops.search.exploration import Strategy
@@ -71,8 +72,11 @@ def find_menu(
             show_first(as_recovery(Front((point,), proven, k_max, -math.inf), (option,)))
 
     relay = _Relay(watcher or Watcher(), on_most_stable)
-    strategy = _learned(desk, logbook, request) if name == LEARNED else named_strategy(name) if name else None
-    front = search_front(problem, strategy, request.engine_settings, budget, relay)
+    if name == LEARNED:
+        strategy, settings = _learned(desk, logbook, request)
+    else:
+        strategy, settings = named_strategy(name) if name else None, request.engine_settings
+    front = search_front(problem, strategy, settings, budget, relay)
     return as_recovery(front, vetter.options(front.points))
 
 
@@ -87,19 +91,20 @@ def store_menu(desk: Desk, recovery: Recovery) -> Recovery:
     return replace(recovery, number=number, state="open" if is_current else "stale")
 
 
-def _learned(desk: Desk, logbook: Logbook, request: Request) -> Strategy:
-    from ltrsp_ops.learning.in_use import learned_strategy, policy_in_use
+def _learned(desk: Desk, logbook: Logbook, request: Request) -> tuple[Strategy | None, EngineSettings]:
+    from ltrsp_ops.learning.in_use import experience_of, learned_strategy, policy_in_use
 
     week_id = logbook.week.id
-    found = policy_in_use(desk.home / "policies", week_id)
-    for warning in found.warnings:
+    stored, warnings = policy_in_use(desk.home / "policies", week_id)
+    for warning in warnings:
         desk.warn(warning)
     # The general policy is the usual case: news only to someone who asked, or whose own policy is damaged.
-    if found.policy.week is None and (request.strategy == LEARNED or found.warnings):
+    if stored.policy.week is None and (request.strategy == LEARNED or warnings):
         desk.warn(f"Week {week_id} has no policy of its own in use, so the search uses the general one.")
     events = [entry.news for entry in logbook.pending if not isinstance(entry.news, Amendment | TimePassed)]
     latest = events[-1] if events else None
-    return learned_strategy(found.policy, latest, logbook.current.figures.total, request.seed)
+    strategy = learned_strategy(stored.policy, latest, logbook.current.figures.total, request.seed)
+    return strategy, replace(request.engine_settings, experience=experience_of(stored, desk.warn))
 
 
 class _Relay(Watcher):

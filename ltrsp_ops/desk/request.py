@@ -20,7 +20,7 @@ LEARNED = "learned"
 
 # Time kept back to check, store and show the result: a fixed part, a part per move of the plan, and a cap.
 FINISH_SECONDS = 0.2
-FINISH_SECONDS_PER_MOVE = 2e-4
+FINISH_SECONDS_PER_MOVE = {"changes": 1.2e-4, "drivers": 4e-5}  # a menu by drivers has fewer options
 FINISH_SHARE = 0.25
 # The search gets this much even if starting up and reading files took the whole budget.
 LEAST_SEARCH_SECONDS = 0.3
@@ -72,7 +72,7 @@ class Request:
         if self.work is not None:
             return Budget(self.work or math.inf, Clock(counting=True), stop)
         clock = Clock(already=0.0 if self.started is None else time.monotonic() - self.started)
-        reserve = min(FINISH_SECONDS + FINISH_SECONDS_PER_MOVE * moves, FINISH_SHARE * self.budget)
+        reserve = min(FINISH_SECONDS + FINISH_SECONDS_PER_MOVE[self.by] * moves, FINISH_SHARE * self.budget)
         deadline = max(self.budget - reserve, clock.now() + min(self.budget, LEAST_SEARCH_SECONDS))
         return Budget(deadline if self.budget else math.inf, clock, stop)
 

@@ -1,5 +1,6 @@
 """What training gives a search, and what a search leaves for training. Both are only ever advice."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -45,5 +46,5 @@ class Notes:
 @dataclass(frozen=True, eq=False)
 class Experience:
     ranking: Ranking = field(default_factory=hand_made)
-    rehearsal: Rehearsal = field(default_factory=Rehearsal)
+    rehearsal: Callable[[], Rehearsal] = Rehearsal  # read when first needed
     notes: Notes | None = None  # filled in by the end of the search

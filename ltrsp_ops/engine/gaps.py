@@ -18,7 +18,8 @@ NEAR_OPTION_WEIGHT, RECOMMENDED_WEIGHT, K_MAX_WEIGHT = 0.15, 0.5, 0.4
 WEIGHTS_BY_DRIVERS, FAR_DRIVERS_WEIGHT = (4.0, 1.4, 1.0, 1.0, 0.8), 0.06
 # For each change of the step's width: the wider it is, the likelier that a plan hides in it.
 HIDDEN_STEP_WEIGHT, MOST_HIDDEN_STEP_WEIGHT = 0.005, 0.1
-BEYOND_SHARE = 0.02
+# How far below the cheapest plan so far any radius is taken to reach, as a share of the stake.
+BEYOND_SHARE = 0.1
 # A typical route's worth, for a plan whose drivers have not been counted.
 CHANGES_PER_DRIVER = 12
 
@@ -27,7 +28,7 @@ def by_promise(
     archive: Archive, problem: Problem, spent: Mapping[int, float], turn_seconds: float
 ) -> list[int]:
     """Those with a material gap, by falling weight * sqrt(gap) / (seconds spent there + one turn)."""
-    # A bound may be far too low. No radius is likely to fall much below the cheapest plan so far.
+    # An early bound is far too low to go by.
     beyond = max(BEYOND_SHARE * archive.stake, 2 * archive.immaterial)
     scores = {
         radius: weight

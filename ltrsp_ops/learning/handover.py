@@ -1,9 +1,9 @@
-"""The strategy `learned`: a policy steers a part of the search, and the rule `gap` the rest.
+"""The strategy `learned` with the paper's agent: it steers a part of the search, and the rule `gap` the rest.
 
 Every radius of the ladder gets a probe first, since a policy may neglect some for good. The rule also ends
 the search: a policy does not know when the rest is too little to wait for.
 
-Policies know only fronts by changes.
+The agent knows only fronts by changes.
 """
 
 from dataclasses import dataclass

@@ -1,9 +1,12 @@
 """The agent of Abdellaoui et al.: softmax(W s + b) over four actions, from nine features."""
 
-import numpy as np
+from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ltrsp_ops.domain.events import DemandChange, Event
 from ltrsp_ops.engine.archive import CENT
-from ltrsp_ops.learning.agent import Briefing, Decision, Vector, elapsed_share, sample
 from ltrsp_ops.search.exploration import Exploration, Interval, Probe
 from ltrsp_ops.settings.training import PaperConstants
 
@@ -42,9 +45,31 @@ EVENT_CODES = {
 }
 
 
+class Briefing(NamedTuple):
+    event_type: str | None = None  # None for a repair, which has no event
+    demand_rises: bool = False
+    reference_total: float = 0.0  # of the plan before the event
+
+
+def brief(event: Event | None, reference_total: float) -> Briefing:
+    rises = isinstance(event, DemandChange) and event.change_t > 0
+    return Briefing(event.type if event else None, rises, reference_total)
+
+
+class Decision(NamedTuple):
+    features: tuple[float, ...]
+    reward: float
+    action: int = 0
+    allowed: tuple[bool, ...] = ()
+
+
 class PaperAgent:
     def __init__(
-        self, weights: Vector, constants: PaperConstants, briefing: Briefing, random: np.random.Generator
+        self,
+        weights: NDArray[np.float64],
+        constants: PaperConstants,
+        briefing: Briefing,
+        random: np.random.Generator,
     ) -> None:
         self.weights, self.constants, self.briefing, self.random = weights, constants, briefing, random
         self.decisions: list[Decision] = []
@@ -53,14 +78,15 @@ class PaperAgent:
         fruitless = 0
         while fruitless < self.constants.patience and _can_go_on(exploration):
             features, allowed = self.features(exploration), self._allowed(exploration)
-            action = sample(np.where(allowed, self.weights @ features, -np.inf), self.random)
+            scores = np.where(allowed, self.weights @ features, -np.inf)
+            chances = np.exp(scores - scores.max())
+            action = int(self.random.choice(len(scores), p=chances / chances.sum()))
             if action == STOP:
-                self.decisions.append(Decision(features, self.stop_reward(exploration), 0, action, allowed))
+                self.decisions.append(Decision(features, self.stop_reward(exploration), action, allowed))
                 return
             probe = exploration.probe(_radius(action, exploration))
             reward = self.probe_reward(probe, exploration.probe_seconds)
-            share = probe.seconds / exploration.budget.deadline
-            self.decisions.append(Decision(features, reward, share, action, allowed))
+            self.decisions.append(Decision(features, reward, action, allowed))
             if not probe.cached:
                 fruitless = 0 if probe.saving > CENT else fruitless + 1
 
@@ -72,7 +98,7 @@ class PaperAgent:
             min(last.radius / max(exploration.k_min, 1), LARGEST_RADIUS_RATIO),
             (anchor - best) / max(anchor, 1),
             min(last.seconds / exploration.probe_seconds, 1),
-            elapsed_share(exploration),
+            min(1.0, exploration.budget.clock.now() / exploration.budget.deadline),
             float(last.saving > CENT or not self.decisions),  # the anchor is a new point
             1.0,  # a probe starts from the best plan within its radius, so it always ends with one
             min(len(front) / FULL_FRONT, 1),

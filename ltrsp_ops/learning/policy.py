@@ -1,4 +1,4 @@
-"""A trained policy as it is written in `policies/`, and the agent that runs it."""
+"""A trained policy as it is written in `policies/`."""
 
 from typing import Literal, Self
 
@@ -6,19 +6,20 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ltrsp_ops.domain.record import Amount, Count, Name, Record
-from ltrsp_ops.learning import paper_agent, payoff_features
-from ltrsp_ops.learning.agent import Agent, Briefing
-from ltrsp_ops.learning.paper_agent import PaperAgent
-from ltrsp_ops.learning.payoff_agent import PayoffAgent
+from ltrsp_ops.engine import ranking
+from ltrsp_ops.engine.ranking import Ranking
+from ltrsp_ops.learning import paper_agent
+from ltrsp_ops.learning.paper_agent import Briefing, PaperAgent
 from ltrsp_ops.settings.events import EventLaws
 from ltrsp_ops.settings.training import TrainingSettings
 
-# By agent, the names of the rows and of the columns of its weights.
-LAYOUTS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "paper": (paper_agent.ACTIONS, paper_agent.FEATURES),
-    "payoff": (payoff_features.ACTIONS, payoff_features.FEATURES),
-}
+# Policies of the last agent are still read and shown, but steer no search.
+RANKING, PAPER, RETIRED = AGENTS = ("ranking", "paper", "payoff")
+DIRECT = "direct"
+UNIT_COLUMNS = (*ranking.FEATURES, "bias", "output")
 LARGEST_WEIGHT = 1e6
+
+Weights = dict[str, dict[str, float]]
 
 
 class Epoch(Record):
@@ -30,17 +31,31 @@ class Epoch(Record):
     score: Amount  # see `hypervolume.front_score`
 
 
+class Paired(Record):
+    """One measure of two policies on the same events, as means. Less is better."""
+
+    own: float
+    rivals: float
+    # One-sided, by the signed-rank test: the chance of doing so well, or so badly, if both were alike.
+    p_better: Amount
+    p_worse: Amount
+
+
 class Validation(Record):
-    """Mean scores of this policy and of the one then in use, on the same fresh events."""
+    """This policy and the one then in use, on the same fresh events."""
 
     events: Count
     score: Amount
     rival: Name
     rival_score: Amount
+    # Format 1 has none of these.
+    missed: Paired | None = None  # as a share of what is at stake: see `missed`
+    missed_money: Paired | None = None
+    gap: Paired | None = None  # in money, between the options and their bounds
 
 
 class Policy(Record):
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 2
     week: Name | None = None  # None for a general policy
     version: int = Field(default=1, ge=1)
     adopted: bool = False
@@ -50,16 +65,22 @@ class Policy(Record):
     trained_on: tuple[Name, ...] = ()
     started_from: Name | None = None
     training_seconds: Amount = 0
+    rehearsed_routes: int = Field(default=0, ge=0)  # in the file beside this one
+    left_out: Name | None = None  # the part that could not be trained
     validation: Validation | None = None
-    weights: dict[str, dict[str, float]]  # by action, then by feature
+    weights: Weights  # by action or unit, then by feature
     curve: tuple[Epoch, ...] = ()
 
     @model_validator(mode="after")
     def _weights_fit_the_agent(self) -> Self:
-        actions, features = LAYOUTS[self.agent]
-        if set(self.weights) != set(actions) or any(
-            set(row) != set(features) for row in self.weights.values()
-        ):
+        shape = {name: set(row) for name, row in self.weights.items()}
+        if self.agent == PAPER:
+            fits = shape == {action: set(paper_agent.FEATURES) for action in paper_agent.ACTIONS}
+        elif self.agent == RANKING:
+            fits = shape == {unit: set(UNIT_COLUMNS) for unit in shape} | {DIRECT: set(ranking.FEATURES)}
+        else:
+            fits = len(shape) == 1
+        if not fits:
             raise ValueError(f"its weights are not those of the agent {self.agent}")
         if any(abs(weight) > LARGEST_WEIGHT for row in self.weights.values() for weight in row.values()):
             raise ValueError("a weight is too large to have been learned")
@@ -70,20 +91,34 @@ class Policy(Record):
         return self.settings.agent
 
     @property
-    def matrix(self) -> list[list[float]]:
-        actions, features = LAYOUTS[self.agent]
-        return [[self.weights[action][feature] for feature in features] for action in actions]
+    def is_retired(self) -> bool:
+        return self.agent == RETIRED
 
-    def start(self, briefing: Briefing, seed: int = 0, *, training: bool = False) -> Agent:
+    @property
+    def ranking(self) -> Ranking:
+        return ranking_of(self.weights)
+
+    def paper_agent(self, briefing: Briefing, seed: int = 0) -> PaperAgent:
         """A strategy for one event."""
-        weights, random = np.array(self.matrix), np.random.default_rng(abs(seed))
-        if self.agent == "paper":
-            return PaperAgent(weights, self.settings.paper, briefing, random)
-        return PayoffAgent(weights, briefing, random if training else None)
+        matrix = [
+            [self.weights[action][name] for name in paper_agent.FEATURES] for action in paper_agent.ACTIONS
+        ]
+        return PaperAgent(np.array(matrix), self.settings.paper, briefing, np.random.default_rng(abs(seed)))
 
 
-def named_weights(agent: str, matrix: list[list[float]]) -> dict[str, dict[str, float]]:
-    actions, features = LAYOUTS[agent]
-    return {
-        action: dict(zip(features, row, strict=True)) for action, row in zip(actions, matrix, strict=True)
+def paper_weights(matrix: list[list[float]]) -> Weights:
+    rows = zip(paper_agent.ACTIONS, matrix, strict=True)
+    return {action: dict(zip(paper_agent.FEATURES, row, strict=True)) for action, row in rows}
+
+
+def ranking_weights(learned: Ranking) -> Weights:
+    units = np.column_stack([learned.hidden, learned.bias, learned.output]).tolist()
+    return {DIRECT: dict(zip(ranking.FEATURES, learned.direct.tolist(), strict=True))} | {
+        f"unit {number}": dict(zip(UNIT_COLUMNS, row, strict=True)) for number, row in enumerate(units, 1)
     }
+
+
+def ranking_of(weights: Weights) -> Ranking:
+    rows = [[row[name] for name in UNIT_COLUMNS] for unit, row in weights.items() if unit != DIRECT]
+    units, direct = np.array(rows).reshape(-1, len(UNIT_COLUMNS)), weights[DIRECT]
+    return Ranking(np.array([direct[name] for name in ranking.FEATURES]), units[:, :-2], *units[:, -2:].T)

@@ -19,10 +19,10 @@ from ltrsp_ops.search.thinning import thin
 # The floor is worth no more of the budget than this.
 FLOOR_SHARE = 0.1
 # For the cheapest of the plans with the fewest changes; a strategy may come back to it.
-ANCHOR_SECONDS = 0.5
+ANCHOR_SECONDS = 0.15
 # The first option is shown after this long, proven or not.
 PATIENCE_SECONDS = 0.12
-COMPILING = "compiling the engine for this machine (once, about half a minute)"
+COMPILING = "compiling the engine for this machine (once, about 15 seconds)"
 
 
 @dataclass(frozen=True)

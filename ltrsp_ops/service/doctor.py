@@ -19,7 +19,7 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.solvers import Sparse, open_model
 from ltrsp_ops.errors import InputError, LtrspError, SolverError
 from ltrsp_ops.files import writing_to
-from ltrsp_ops.learning.in_use import policy_in_use
+from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of
 from ltrsp_ops.service.home import Folders
 from ltrsp_ops.service.inbox import REASON_SUFFIX, waiting_files
 from ltrsp_ops.service.locks import sole_holder
@@ -152,8 +152,9 @@ class _Doctor:
     def _policies(self) -> Remarks:
         weeks: list[str | None] = [week.id for week in self._desk.weeks()[:2]]
         for week in weeks or [None]:
-            found = policy_in_use(self._folders.policies, week)
-            yield from (("warning", warning) for warning in found.warnings)
+            found, warnings = policy_in_use(self._folders.policies, week)
+            rehearsal_of(found, warnings.append)
+            yield from (("warning", warning) for warning in warnings)
             whose = "its own policy" if found.policy.week else "the general policy"
             yield "ok", f"{f'Week {week}' if week else 'A new week'} uses {whose}, {found.name}."
 

@@ -47,7 +47,9 @@ class Trainer:
         if code != 0:
             log.error("Training of week %s failed (exit code %d). Recoveries go on.", week, code)
         elif (result := json.loads(output))["trained"]:
-            verdict = "in use" if result["adopted"] else "not in use, since the present one did better"
+            verdict = (
+                "in use" if result["adopted"] else "not in use, since it did no better than the present one"
+            )
             log.info("Training of week %s is done: %s is %s.", week, result["path"], verdict)
         else:
             return True  # someone else is training it, and may not finish

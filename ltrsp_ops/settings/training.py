@@ -27,11 +27,13 @@ class PaperConstants(Record):
 class TrainingSettings(Record):
     """How `ltrsp train` learns a policy, unless a flag says otherwise."""
 
-    agent: Literal["payoff", "paper"] = Field(default="payoff", description="payoff or paper.")
-    epochs: int = Field(default=50, ge=1, le=100_000, description="Scenarios; the first is only observed.")
+    agent: Literal["ranking", "paper", "payoff"] = Field(
+        default="ranking", description="ranking or paper. The old name payoff means ranking."
+    )
+    epochs: int = Field(default=50, ge=1, le=100_000, description="Scenarios to train on.")
     events: int = Field(default=10, ge=1, le=1000, description="Successive events in a scenario.")
     budget: Positive = Field(default=1, le=86_400, description="Seconds of search for one event.")
     validation_events: int = Field(
-        default=20, ge=1, le=1000, description="Fresh events on which the new policy meets the present one."
+        default=60, ge=1, le=1000, description="Fresh events on which the new policy meets the present one."
     )
     paper: PaperConstants = Field(default_factory=PaperConstants)

@@ -49,6 +49,6 @@ def _digest(job: TrainingJob) -> str:
         *(standing.situation.week.model_dump_json() for standing in job.weeks),
         job.settings.model_dump_json(exclude={"epochs", "validation_events"}),
         job.laws.model_dump_json(),
-        repr((job.seed, job.start and job.start.policy.matrix)),
+        repr((job.seed, job.start and job.start.policy.weights)),
     ]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()

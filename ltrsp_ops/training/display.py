@@ -7,9 +7,10 @@ from statistics import fmean
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
-from ltrsp_ops.learning.policy import LAYOUTS, Epoch, Policy
+from ltrsp_ops.learning.policy import DIRECT, RANKING, Epoch, Policy
 from ltrsp_ops.learning.policy_files import StoredPolicy
 from ltrsp_ops.training.job import Listener
+from ltrsp_ops.training.validation import SIGNIFICANCE
 from ltrsp_ops.views import layout
 from ltrsp_ops.views.text import counted, open_console, plain
 
@@ -34,7 +35,7 @@ class _Reporter(Listener):
 
     def on_epoch(self, epoch: Epoch) -> None:
         figures = f"reward {epoch.reward:.3f}, {epoch.plans:.1f} plans, score {epoch.score:.3f}"
-        self.on_notice(f"epoch {epoch.number}: {figures}" + ("" if epoch.number else " (only observed)"))
+        self.on_notice(f"epoch {epoch.number}: {figures}")
 
     def on_notice(self, notice: str) -> None:
         self._progress.console.print(plain(notice), soft_wrap=True)
@@ -66,22 +67,38 @@ def sparkline(values: Sequence[float]) -> str:
     return "".join(BARS[round((mean - low) / spread * (len(BARS) - 1))] for mean in means)
 
 
-def verdict(policy: Policy) -> str:
-    match = policy.validation
+def worth(policy: Policy) -> str:
+    """One sentence. It claims only what the paired tests showed."""
+    match, subject = (
+        policy.validation,
+        f"Week {plain(policy.week)}'s training" if policy.week else "The training",
+    )
+    if policy.is_retired:
+        return f"{subject} is of an agent that won nothing and is no longer used: run `ltrsp train` again."
     if match is None:
-        return "It has not been validated."
+        return f"{subject} has not been validated."
+    events = f"{counted(match.events, 'fresh event')}, against {plain(match.rival)}"
     outcome = "so it was adopted" if policy.adopted else "so it was not adopted"
-    scores = f"{match.score:.4f} against {match.rival_score:.4f} for {plain(match.rival)}"
-    return f"On {counted(match.events, 'fresh event')} it scored {scores}, {outcome}."
+    if not (match.missed and match.missed_money and match.gap):
+        return f"{subject} scored {match.score:.4f} to {match.rival_score:.4f} on {events}, {outcome}."
+    plans, gap, saving = match.missed, match.gap, match.missed_money.rivals - match.missed_money.own
+    cost = "no measurably cheaper"
+    if min(plans.p_better, plans.p_worse) < SIGNIFICANCE and (saving > 0) == (plans.p_better < plans.p_worse):
+        cost = f"{abs(saving):,.0f} {'cheaper' if saving > 0 else 'dearer'} on average"
+    proof = ""
+    if gap.p_better < SIGNIFICANCE and gap.own < gap.rivals:
+        proof = f" and narrowed their gap to the bound from {gap.rivals:,.0f} to {gap.own:,.0f}"
+    return f"{subject} made a quick menu's options {cost}{proof} ({events}), {outcome}."
 
 
 def print_policies(console: Console, policies: list[StoredPolicy], in_use: set[str]) -> None:
-    table = layout.table("Policy", "Agent", ">Epochs", ">Score", ">Rival's", "State")
+    table = layout.table("Policy", "Agent", ">Epochs", ">Missed", ">Rival's", "State")
     for found in policies:
-        policy, match = found.policy, found.policy.validation
-        scores = (f"{match.score:.4f}", f"{match.rival_score:.4f}") if match else ("", "")
+        policy, match = found.policy, found.policy.validation and found.policy.validation.missed
+        shares = (f"{match.own:.1%}", f"{match.rivals:.1%}") if match else ("", "")
         state = "in use" if found.name in in_use else "in reserve" if policy.adopted else "not adopted"
-        table.add_row(plain(found.name), policy.agent, str(len(policy.curve)), *scores, state)
+        state = "retired" if policy.is_retired else state
+        table.add_row(plain(found.name), policy.agent, str(len(policy.curve)), *shares, state)
     console.print(table)
 
 
@@ -89,11 +106,15 @@ def print_weights(console: Console, found: StoredPolicy) -> None:
     policy = found.policy
     scope = f"for week {plain(policy.week)}" if policy.week else "for any week"
     training = f"seed {policy.seed}, {policy.settings.budget:g} s an event"
-    console.print(f"{plain(found.name)}: agent {policy.agent}, {scope}, {training}. {verdict(policy)}")
+    routes = f", {counted(policy.rehearsed_routes, 'rehearsed route')}" * bool(policy.rehearsed_routes)
+    console.print(f"{plain(found.name)}: agent {policy.agent}, {scope}, {training}{routes}. {worth(policy)}")
+    if policy.left_out:
+        console.print(f"Its {plain(policy.left_out)} was not trained, for want of the `train` extra.")
     print_curve(console, policy)
-    actions, features = LAYOUTS[policy.agent]
-    table = layout.table("Feature", *(f">{action}" for action in actions))
-    for feature in features:
-        table.add_row(feature, *(f"{policy.weights[action][feature]:+.3f}" for action in actions))
+    # A ranking's hidden units mean little to a reader; --json has them.
+    weights = {DIRECT: policy.weights[DIRECT]} if policy.agent == RANKING else policy.weights
+    table = layout.table("Feature", *(f">{plain(action)}" for action in weights))
+    for feature in next(iter(weights.values())):
+        table.add_row(plain(feature), *(f"{row[feature]:+.3f}" for row in weights.values()))
     console.print()
     console.print(table)

@@ -2,20 +2,24 @@
 
 from dataclasses import dataclass
 from functools import cache
+from statistics import fmean
 from typing import NamedTuple
 
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.domain.impact import apply_event, undisturbed
+from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.engine.budget import Budget, Clock
+from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem, recovery_problem
-from ltrsp_ops.learning.agent import Decision, brief
+from ltrsp_ops.engine.ranking import hand_made
 from ltrsp_ops.learning.hypervolume import NEAR_CHANGES, Box
-from ltrsp_ops.learning.policy import Policy
-from ltrsp_ops.search.exploration import Strategy
+from ltrsp_ops.learning.missed import STEPS
+from ltrsp_ops.learning.paper_agent import Decision, brief
+from ltrsp_ops.learning.policy import RANKING, Policy
 from ltrsp_ops.search.front import Front, Point, Watcher, plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
 from ltrsp_ops.synthetic.events import generate_events
@@ -24,6 +28,8 @@ from ltrsp_ops.synthetic.weeks import generate_week
 # The most stable option is found before the budget starts, within this time.
 ANCHOR_SECONDS = 10
 WARM_UP_SECONDS = 0.2
+# A scenario goes on from the cheapest option that lies no further than this from the most stable one.
+ACCEPTED = {"changes": NEAR_CHANGES, "drivers": 2}
 
 
 class Standing(NamedTuple):
@@ -34,33 +40,49 @@ class Standing(NamedTuple):
     total: float
 
 
+class Player(NamedTuple):
+    """What steers a search."""
+
+    steering: Policy | str  # a policy, or the name of a rule, which goes with the hand-made ranking
+    rehearsal: Rehearsal | None = None
+
+
 @dataclass(frozen=True)
 class Episode:
     standing: Standing
     event: Event
-    strategy: Policy | str  # a policy, or the name of a rule
+    player: Player
     seconds: float
     seed: int = 0
+    by: Measure = "changes"
     training: bool = False
 
     def problem(self) -> Problem:
         situation, timetable, _ = self.standing
-        return recovery_problem(apply_event(situation, self.event, timetable), timetable)
+        return recovery_problem(apply_event(situation, self.event, timetable), timetable, by=self.by)
 
 
 class Played(NamedTuple):
     problem: Problem
     front: Front
     decisions: list[Decision]
+    notes: Notes
     anchor_seconds: float
     search_seconds: float
 
 
 class Outcome(NamedTuple):
-    points: list[tuple[int, float]]  # changes and total
+    points: list[tuple[int, float]]  # distance and total
     box: Box
-    decisions: list[Decision]
+    gap: float  # see `mean_gap`
+    decisions: list[Decision]  # the paper's agent's
+    notes: Notes  # the engine's, in training
     standing: Standing  # once the cheapest option near the most stable one is accepted
+
+    @property
+    def reward(self) -> float:
+        rewards = [step.reward for step in self.decisions]
+        return sum(rewards or (choice.saving_per_second**0.5 for choice in self.notes.choices))
 
 
 class _SearchClock(Clock, Watcher):
@@ -79,34 +101,45 @@ class _SearchClock(Clock, Watcher):
 
 def play(episode: Episode) -> Played:
     warm_up()
-    problem = episode.problem()
-    strategy: Strategy
-    if isinstance(episode.strategy, str):
-        strategy, decisions = named_strategy(episode.strategy), []
+    problem, (steering, rehearsal), notes = episode.problem(), episode.player, Notes()
+    ranking, decisions = hand_made(), list[Decision]()
+    if isinstance(steering, str):
+        strategy = named_strategy(steering)
+    elif steering.agent == RANKING:
+        strategy, ranking = named_strategy("gap"), steering.ranking
     else:
-        briefing = brief(episode.event, episode.standing.total)
-        agent = episode.strategy.start(briefing, episode.seed, training=episode.training)
-        strategy, decisions = agent, agent.decisions
-    clock, settings = _SearchClock(), EngineSettings(threads=1, seed=episode.seed)
+        strategy = agent = steering.paper_agent(brief(episode.event, episode.standing.total), episode.seed)
+        decisions = agent.decisions
+    experience = Experience(ranking, lambda: rehearsal or Rehearsal(), notes if episode.training else None)
+    clock, settings = _SearchClock(), EngineSettings(threads=1, seed=episode.seed, experience=experience)
     front = search_front(problem, strategy, settings, Budget(episode.seconds, clock), clock)
-    return Played(problem, front, decisions, clock.anchor_seconds, clock.now())
+    return Played(problem, front, decisions, notes, clock.anchor_seconds, clock.now())
 
 
 def run_episode(episode: Episode) -> Outcome:
     played = play(episode)
-    front, anchor = played.front, played.front.points[0]
-    accepted = [point for point in front.points if point.changes <= anchor.changes + NEAR_CHANGES][-1]
+    front, farthest = played.front, played.front.points[0].distance + ACCEPTED[episode.by]
+    accepted = [point for point in front.points if point.distance <= farthest][-1]
     return Outcome(
-        [(point.changes, point.total) for point in front.points],
+        [(point.distance, point.total) for point in front.points],
         box_of(front).trimmed(front.points[-1].total),
+        mean_gap(front, episode.by),
         played.decisions,
+        played.notes,
         Standing(played.problem.situation, accepted.timetable, accepted.total),
     )
 
 
 def box_of(front: Front) -> Box:
     anchor = front.points[0]
-    return Box(anchor.changes, front.k_max, front.lower_bound, anchor.total)
+    return Box(anchor.distance, front.k_max, front.lower_bound, anchor.total)
+
+
+def mean_gap(front: Front, by: Measure) -> float:
+    """In money, between option and bound: over the cheapest options within the radii that `missed` uses."""
+    radii = (front.points[0].distance + step for step in STEPS[by])
+    options = ([point for point in front.points if point.distance <= radius][-1] for radius in radii)
+    return fmean(option.total - option.bound for option in options)
 
 
 def plan_afresh(week: Week, seconds: float) -> Standing:
@@ -125,5 +158,5 @@ def warm_up() -> None:
     """Load or compile the kernels, so that a process's first episode has as much time as the others."""
     standing = _plan(generate_week("tiny"), WARM_UP_SECONDS)
     [event] = generate_events(standing.situation.week, standing.timetable, count=1)
-    problem = Episode(standing, event, "grid", WARM_UP_SECONDS).problem()
+    problem = Episode(standing, event, Player("grid"), WARM_UP_SECONDS).problem()
     search_front(problem, named_strategy("grid"), EngineSettings(threads=1), Budget(WARM_UP_SECONDS))

@@ -8,12 +8,10 @@ from statistics import fmean
 
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.learning.hypervolume import front_score
-from ltrsp_ops.learning.policy import Epoch
-from ltrsp_ops.training.episode import Episode, Outcome, Standing
+from ltrsp_ops.learning.policy import PAPER, Epoch
+from ltrsp_ops.training.episode import Episode, Outcome, Player, Standing
 from ltrsp_ops.training.executor import Workers
-from ltrsp_ops.training.job import Learner, TrainingJob
-
-OBSERVED_EPOCH = 0
+from ltrsp_ops.training.job import LONG_BUDGETS, Learner, TrainingJob
 
 
 @dataclass
@@ -26,7 +24,7 @@ class _Chain:
     def summary(self) -> Epoch:
         return Epoch(
             number=self.number,
-            reward=fmean(sum(step.reward for step in outcome.decisions) for outcome in self.outcomes),
+            reward=fmean(outcome.reward for outcome in self.outcomes),
             plans=fmean(len(outcome.points) for outcome in self.outcomes),
             score=fmean(front_score(outcome.points, outcome.box) for outcome in self.outcomes),
         )
@@ -40,12 +38,16 @@ def run_epochs(
     waiting = (_Chain(number, *job.scenario("train", number, job.settings.events)) for number in numbers)
     running: dict[Future[Outcome], _Chain] = {}
 
+    def is_observed(chain: _Chain) -> bool:
+        return job.settings.agent == PAPER and chain.number == 0
+
     def go_on(chain: _Chain | None) -> None:
         if chain:
             event = chain.coming.pop(0)
-            policy = untrained if chain.number == OBSERVED_EPOCH else job.policy(learner)
-            seed = zlib.crc32(event.id.encode()) >> 1
-            episode = Episode(chain.standing, event, policy, job.settings.budget, seed, training=True)
+            player = Player(untrained if is_observed(chain) else job.policy(learner), learner.rehearsal())
+            seconds = job.settings.budget * (LONG_BUDGETS if job.is_long(chain.number) else 1)
+            seed, by = zlib.crc32(event.id.encode()) >> 1, job.measure(chain.number)
+            episode = Episode(chain.standing, event, player, seconds, seed, by, training=True)
             running[workers.executor.submit(job.run, episode)] = chain
 
     for _ in range(workers.slots):
@@ -55,8 +57,8 @@ def run_epochs(
             chain, outcome = running.pop(future), future.result()
             chain.standing = outcome.standing
             chain.outcomes.append(outcome)
-            if chain.number != OBSERVED_EPOCH:
-                learner.learn(outcome.decisions)
+            if not is_observed(chain):
+                learner.learn(outcome, is_long=job.is_long(chain.number))
             ended = not chain.coming
             go_on(next(waiting, None) if ended else chain)
             if ended:

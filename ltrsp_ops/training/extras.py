@@ -6,6 +6,14 @@ from types import ModuleType
 from ltrsp_ops.errors import InputError
 
 
+def is_installed(module: str) -> bool:
+    try:
+        importlib.import_module(module)
+    except ImportError:
+        return False
+    return True
+
+
 def require(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)

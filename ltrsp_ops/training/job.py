@@ -5,21 +5,28 @@ from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from ltrsp_ops.domain.events import Event
-from ltrsp_ops.learning.agent import Decision
-from ltrsp_ops.learning.policy import Epoch, Policy, named_weights
+from ltrsp_ops.domain.journal import Measure
+from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.engine.ranking import hand_made
+from ltrsp_ops.learning.policy import PAPER, RANKING, Epoch, Policy, Weights
 from ltrsp_ops.learning.policy_files import StoredPolicy
 from ltrsp_ops.settings.events import EventLaws
 from ltrsp_ops.settings.training import TrainingSettings
 from ltrsp_ops.synthetic.events import generate_events
 from ltrsp_ops.training.episode import Episode, Outcome, Standing, run_episode
-from ltrsp_ops.training.extras import require
-from ltrsp_ops.training.regression import Regression
+from ltrsp_ops.training.extras import is_installed, require
+from ltrsp_ops.training.rehearsing import RehearsingLearner
+
+# This share of the epochs, the first ones, get so many times the budget.
+LONG_SHARE, LONG_BUDGETS = 0.25, 2
 
 
 class Learner(Protocol):
-    def weights(self) -> list[list[float]]: ...
+    def weights(self) -> Weights: ...
 
-    def learn(self, decisions: list[Decision]) -> None:
+    def rehearsal(self) -> Rehearsal: ...
+
+    def learn(self, outcome: Outcome, *, is_long: bool) -> None:
         """Update from one finished episode."""
 
     def state(self) -> dict[str, Any]:
@@ -45,7 +52,7 @@ class TrainingJob:
     settings: TrainingSettings
     laws: EventLaws = field(default_factory=EventLaws)
     seed: int = 0
-    start: StoredPolicy | None = None  # a payoff policy to start from
+    start: StoredPolicy | None = None  # a ranking to start from
     run: Callable[[Episode], Outcome] = run_episode
 
     @property
@@ -58,13 +65,29 @@ class TrainingJob:
         week = standing.situation.week
         return standing, generate_events(week, standing.timetable, seed=seed, count=count, laws=self.laws)
 
-    def learner(self) -> Learner:
-        if self.settings.agent == "payoff":
-            return Regression(self.start.policy.matrix if self.start else None)
-        require("torch", "train", "Training the agent `paper`")
-        from ltrsp_ops.training.reinforce import Reinforce
+    def measure(self, number: int) -> Measure:
+        """Each week's scenarios go by changes and by drivers in turn. `paper` knows only changes."""
+        is_by_drivers = self.settings.agent == RANKING and number // len(self.weeks) % 2
+        return "drivers" if is_by_drivers else "changes"
 
-        return Reinforce(self.settings.paper, self.seed)
+    def is_long(self, epoch: int) -> bool:
+        """Whether its searches are the long ones, whose choices the ranking imitates."""
+        return self.settings.agent == RANKING and epoch < LONG_SHARE * self.settings.epochs
+
+    @property
+    def left_out(self) -> str | None:
+        return RANKING if self.settings.agent == RANKING and not is_installed("torch") else None
+
+    def learner(self) -> Learner:
+        if self.settings.agent == PAPER:
+            require("torch", "train", "Training the agent `paper`")
+            from ltrsp_ops.training.reinforce import Reinforce
+
+            return Reinforce(self.settings.paper, self.seed)
+        if not self.week:
+            require("torch", "train", "Training a general policy")
+        start = self.start.policy.ranking if self.start else hand_made()
+        return RehearsingLearner(start, self.seed, rehearses=bool(self.week), has_torch=not self.left_out)
 
     def policy(self, learner: Learner) -> Policy:
         return Policy(
@@ -74,5 +97,6 @@ class TrainingJob:
             laws=self.laws,
             trained_on=self.week_ids,
             started_from=self.start.name if self.start else None,
-            weights=named_weights(self.settings.agent, learner.weights()),
+            left_out=self.left_out,
+            weights=learner.weights(),
         )

@@ -9,7 +9,6 @@ Both losses are on the softmax of the scores over the shifts that a step could c
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import torch
@@ -48,7 +47,9 @@ class RankingNetwork:
 
     def _imitation(self, choices: Sequence[Choice]) -> torch.Tensor:
         telling = [choice for choice in choices if 0 < choice.is_in_best.sum() < len(choice.is_in_best)]
-        losses = [-self._log_chances(choice)[torch.from_numpy(choice.is_in_best)].mean() for choice in telling]
+        losses = [
+            -self._log_chances(choice)[torch.from_numpy(choice.is_in_best)].mean() for choice in telling
+        ]
         return torch.stack(losses).mean() if losses else torch.zeros(())
 
     def _policy_gradient(self, choices: Sequence[Choice]) -> torch.Tensor:

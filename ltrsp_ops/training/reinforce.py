@@ -4,9 +4,11 @@ from typing import Any
 
 import torch
 
-from ltrsp_ops.learning.agent import Decision
-from ltrsp_ops.learning.paper_agent import ACTIONS, FEATURES
+from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.learning.paper_agent import ACTIONS, FEATURES, Decision
+from ltrsp_ops.learning.policy import Weights, paper_weights
 from ltrsp_ops.settings.training import PaperConstants
+from ltrsp_ops.training.episode import Outcome
 
 MASKED = -1e9  # a finite logit, so that the entropy's gradient stays finite
 
@@ -20,11 +22,14 @@ class Reinforce:
         self._weights = torch.nn.Parameter(weights)
         self._adam = torch.optim.Adam([self._weights], lr=constants.learning_rate)
 
-    def weights(self) -> list[list[float]]:
-        return self._weights.detach().tolist()
+    def weights(self) -> Weights:
+        return paper_weights(self._weights.detach().tolist())
 
-    def learn(self, decisions: list[Decision]) -> None:
-        if decisions:
+    def rehearsal(self) -> Rehearsal:
+        return Rehearsal()
+
+    def learn(self, outcome: Outcome, *, is_long: bool) -> None:
+        if decisions := outcome.decisions:
             self._adam.zero_grad()
             torch.autograd.backward(self.loss(decisions))
             self._adam.step()
@@ -40,7 +45,7 @@ class Reinforce:
 
     def state(self) -> dict[str, Any]:
         moments = {name: value.tolist() for name, value in self._adam.state[self._weights].items()}
-        return {"weights": self.weights(), "moments": moments}
+        return {"weights": self._weights.detach().tolist(), "moments": moments}
 
     def restore(self, state: dict[str, Any]) -> None:
         with torch.no_grad():

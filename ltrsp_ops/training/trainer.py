@@ -3,30 +3,39 @@
 import time
 from pathlib import Path
 
-from ltrsp_ops.learning.in_use import policy_in_use
+from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of
 from ltrsp_ops.learning.policy import Policy
 from ltrsp_ops.learning.policy_files import StoredPolicy, stem_of, store_policy
 from ltrsp_ops.training.checkpoint import resume
+from ltrsp_ops.training.episode import Player
 from ltrsp_ops.training.epochs import run_epochs
 from ltrsp_ops.training.executor import Workers
 from ltrsp_ops.training.job import Listener, TrainingJob
 from ltrsp_ops.training.lock import alone
-from ltrsp_ops.training.validation import validate
+from ltrsp_ops.training.validation import has_won, validate
+
+WITHOUT_TORCH = (
+    "PyTorch is not installed, so this training rehearses the week but leaves the ranking as it is. "
+    "For both, run in a checkout of ltrsp: pip install '.[train]'"
+)
 
 
 def train(job: TrainingJob, folder: Path, workers: Workers, listener: Listener) -> StoredPolicy:
-    """The new policy is kept either way, but adopted only if it does no worse than the one in use."""
+    """The new policy is kept either way, but adopted only if it beats the one in use."""
     stem = stem_of(job.week)
     subject = f"week {job.week}" if job.week else "the general policy"
     with alone(folder / f".{stem}.lock", f"Another process is already training {subject}."):
         checkpoint = folder / f".{stem}.{job.settings.agent}.checkpoint"
-        policy = _judged(job, _learn(job, checkpoint, workers, listener), folder, workers, listener)
-        stored = store_policy(folder, policy)
+        if job.left_out:
+            listener.on_notice(WITHOUT_TORCH)
+        policy, rehearsal = _learn(job, checkpoint, workers, listener)
+        stored = store_policy(folder, _judged(job, policy, rehearsal, folder, workers, listener), rehearsal)
         checkpoint.unlink(missing_ok=True)
         return stored
 
 
-def _learn(job: TrainingJob, path: Path, workers: Workers, listener: Listener) -> Policy:
+def _learn(job: TrainingJob, path: Path, workers: Workers, listener: Listener) -> tuple[Policy, Rehearsal]:
     saved, learner = resume(path, job, listener)
     began, epochs = time.monotonic() - saved.seconds, job.settings.epochs
     to_run = sorted(set(range(epochs)) - {epoch.number for epoch in saved.curve})
@@ -38,17 +47,22 @@ def _learn(job: TrainingJob, path: Path, workers: Workers, listener: Listener) -
         listener.on_epoch(epoch)
         listener.on_stage("training", len(saved.curve), epochs)
     curve = tuple(sorted(saved.curve, key=lambda epoch: epoch.number))
-    return job.policy(learner).model_copy(update={"curve": curve, "training_seconds": saved.seconds})
+    rehearsal = learner.rehearsal()
+    routes = sum(map(len, rehearsal.routes.values()))
+    results = {"curve": curve, "training_seconds": saved.seconds, "rehearsed_routes": routes}
+    return job.policy(learner).model_copy(update=results), rehearsal
 
 
-def _judged(job: TrainingJob, policy: Policy, folder: Path, workers: Workers, listener: Listener) -> Policy:
+def _judged(
+    job: TrainingJob, policy: Policy, rehearsal: Rehearsal, folder: Path, workers: Workers, listener: Listener
+) -> Policy:
     began = time.monotonic()
-    present = policy_in_use(folder, job.week)
-    for warning in present.warnings:
+    present, warnings = policy_in_use(folder, job.week)
+    rival = Player(present.policy, rehearsal_of(present, warnings.append))
+    for warning in warnings:
         listener.on_notice(warning)
-    validation = validate(job, policy, StoredPolicy(present.path, present.policy), workers, listener)
+    validation = validate(job, Player(policy, rehearsal), rival, present.name, workers, listener)
     seconds = round(policy.training_seconds + time.monotonic() - began, 1)
-    adopted = validation.score >= validation.rival_score
     return policy.model_copy(
-        update={"validation": validation, "adopted": adopted, "training_seconds": seconds}
+        update={"validation": validation, "adopted": has_won(validation), "training_seconds": seconds}
     )

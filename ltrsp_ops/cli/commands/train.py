@@ -19,12 +19,12 @@ def command(
     budget: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds for each event. Default: 1.")
     ] = None,
-    agent: Annotated[str | None, typer.Option(metavar="NAME", help="payoff (the default) or paper.")] = None,
+    agent: Annotated[str | None, typer.Option(metavar="NAME", help="ranking (the default) or paper.")] = None,
     events: Annotated[
         int | None, typer.Option(metavar="N", help="Events in a scenario. Default: 10.")
     ] = None,
     validation_events: Annotated[
-        int | None, typer.Option(metavar="N", help="Fresh events to judge the policy on. Default: 20.")
+        int | None, typer.Option(metavar="N", help="Fresh events to judge the policy on. Default: 60.")
     ] = None,
     general: Annotated[
         str | None,
@@ -40,12 +40,13 @@ def command(
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:
-    """Train a week's search policy on synthetic events, and write it to policies/.
+    """Rehearse a week on synthetic events, learn whom to call, and write the policy to policies/.
 
     The plan is not touched. After a kill or Ctrl-C, the same command goes on where it stopped.
-    The policy goes into use only if it does no worse than the present one on fresh events.
+    The policy goes into use only if it beats the present one on fresh events.
     """
     from ltrsp_ops.desk.event_laws import fitted_laws
+    from ltrsp_ops.learning.policy import RANKING, RETIRED
     from ltrsp_ops.settings.training import TrainingSettings
     from ltrsp_ops.training import jobs
     from ltrsp_ops.training.display import reporting
@@ -62,6 +63,9 @@ def command(
     settings = from_flags(
         TrainingSettings, dict(desk.settings.training), validation_events=validation_events, **flags
     )
+    if settings.agent == RETIRED:
+        warn(f"The agent {RETIRED} is retired, so the agent {RANKING} is trained in its place.")
+        settings = settings.model_copy(update={"agent": RANKING})
     job = TrainingJob(None, (), settings, desk.settings.events, seed)
     if general is None:
         job = jobs.for_stored_week(job, desk.logbook(week), folder)
@@ -82,7 +86,7 @@ def command(
 
 
 def _report(stored: "StoredPolicy", as_json: bool) -> None:
-    from ltrsp_ops.training.display import print_curve, verdict
+    from ltrsp_ops.training.display import print_curve, worth
     from ltrsp_ops.views.text import open_console
 
     policy = stored.policy
@@ -90,4 +94,4 @@ def _report(stored: "StoredPolicy", as_json: bool) -> None:
         print_json({"trained": True, "path": str(stored.path), **policy.model_dump(mode="json")})
         return
     print_curve(open_console(), policy)
-    say(f"Wrote {stored.path} after {policy.training_seconds:,.0f} s.\n{verdict(policy)}")
+    say(f"Wrote {stored.path} after {policy.training_seconds:,.0f} s.\n{worth(policy)}")

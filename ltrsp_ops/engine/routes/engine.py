@@ -3,31 +3,30 @@
 import math
 import threading
 from dataclasses import replace
-from functools import cache, partial
 
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.experience import Experience
-from ltrsp_ops.engine.routes.note_taking import choices_of
-from ltrsp_ops.engine.routes.rehearsing import hint_of, rehearsal_of
 from ltrsp_ops.engine.gaps import by_promise
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
+from ltrsp_ops.engine.routes.advice import Advice
 from ltrsp_ops.engine.routes.first_plan import first_plan, own_trouble
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.branching import PseudoCosts
 from ltrsp_ops.engine.routes.proof.constraints import Goal
-from ltrsp_ops.engine.routes.radius import Radius, route_plan
+from ltrsp_ops.engine.routes.radius import Radius
 from ltrsp_ops.engine.routes.stability import Stability
 from ltrsp_ops.engine.routes.threads import TURN_SECONDS, SpareThreads
 from ltrsp_ops.engine.routes.worker import SECONDS_PER_TURN, Worker
 
 MOST_JOBS = 16
-GUIDING_DRIVERS=2
-FS=.25
+# By drivers, the first relaxation lets so many more be called than must be, to see whom it would call. That
+# is worth this share of the whole budget.
+GUIDING_DRIVERS, GUIDING_SHARE = 2, 0.25
 # A method that is cut short wastes what it has done, so it may run this far past a probe's end.
 OVERRUN_SECONDS = 0.4
 # For proving that no plan as cheap, with as few drivers, has fewer changes. Local search seldom leaves one.
@@ -48,10 +47,9 @@ class RoutesEngine:
     def __init__(self, problem: Problem, settings: EngineSettings) -> None:
         self.archive = Archive()
         self._instance = instance = Instance(problem)
-        self._experience = experience = settings.experience or Experience()
-        rehearsed = cache(partial(hint_of, instance, experience.rehearsal))
+        self._advice = Advice(instance, settings.experience or Experience())
         self._lead, *others = (
-            Worker(instance, self.archive, settings, number, rehearsed) for number in range(settings.cores)
+            Worker(instance, self.archive, settings, self._advice, number) for number in range(settings.cores)
         )
         self._threads = SpareThreads(others, self._jobs)
         self._target: Radius | None = None
@@ -76,9 +74,10 @@ class RoutesEngine:
     def floor(self, k_max: int, budget: Budget) -> None:
         self._wants_a_menu = True
         self._threads.start(self._whole_budget)
-        by_drivers = self._instance.distance == layout.DRIVERS
-        widest = self._target = self._radius(min(self.archive.front[0].distance + GUIDING_DRIVERS, k_max) if by_drivers else k_max)
-        if by_drivers: budget = self._whole_budget.share(FS)
+        if self._instance.distance == layout.DRIVERS:
+            k_max = min(self.archive.front[0].distance + GUIDING_DRIVERS, k_max)
+            budget = self._whole_budget.share(GUIDING_SHARE)
+        widest = self._target = self._radius(k_max)
         while not (budget.spent or widest.is_relaxed or widest.is_relaxing):
             self._lead.relax(widest, self._overrun(budget))
             budget.clock.charge(SECONDS_PER_TURN)
@@ -107,10 +106,8 @@ class RoutesEngine:
         ):
             if isinstance(plan, RoutePlan) and plan.changes and self.archive.is_proven(plan.distance):
                 self._stability.fewest_changes(plan, budget)
-        if (notes := self._experience.notes) and self.archive.front:
-            hints = [radius.hint for radius in self._radii.values() if radius.hint and radius.has_own_hint]
-            notes.rehearsal = rehearsal_of(self._instance, [*map(route_plan, self.archive.front)], hints)
-            notes.choices = choices_of(self._instance, self.archive, self._lead.steps)
+        hints = [radius.hint for radius in self._radii.values() if radius.hint and radius.has_own_hint]
+        self._advice.write_notes(self.archive, hints)
 
     def _overrun(self, budget: Budget) -> Budget:
         return self._whole_budget.at_most(budget.left + OVERRUN_SECONDS)
@@ -128,7 +125,10 @@ class RoutesEngine:
             return radius
 
     def _jobs(self) -> list[Radius]:
-        """The radii that want work, the most deserving first. The one being probed has a thread already."""
+        """The radii that want work, the most deserving first. The one being probed has a thread already.
+
+        By drivers it may have two, since each rebuilding there is a fresh try.
+        """
         radii = (
             by_promise(self.archive, self._instance.problem, self.archive.seconds, TURN_SECONDS)
             if self._wants_a_menu

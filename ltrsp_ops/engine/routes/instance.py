@@ -108,6 +108,7 @@ class Instance:
         self.standing_counts = np.zeros((len(shifts.sizes), self.net.tonne_rows + 2))
         self.load_cost = self._typical_load_cost()
         self.load_penalty = float(self.net.penalty.max(initial=0) * self.net.sizes.max(initial=0))
+        self.loads_owed = float(tonnes.need[: self.net.stocks].sum() / max(shifts.sizes, default=1))
         self._every_resource = np.arange(len(self.net.capacity), dtype=np.int32)
         self._duties: dict[tuple[int, bytes], Duty] = {}
 
@@ -227,7 +228,9 @@ class Instance:
 
     def penalty(self, plan: RoutePlan) -> float:
         """What the tonnes that it leaves short cost, of those that some plan could bring."""
-        return float(plan.figures[layout.COST] - self.measure(self.every_shift, plan.paths)[:, layout.COST].sum())
+        return float(
+            plan.figures[layout.COST] - self.measure(self.every_shift, plan.paths)[:, layout.COST].sum()
+        )
 
     def measured_plan(self, paths: Array, figures: Array) -> RoutePlan:
         total, *rest = (figures + self.settled).tolist()

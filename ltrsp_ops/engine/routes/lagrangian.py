@@ -126,7 +126,9 @@ class Lagrangian:
         is_counted = (entries["row"] < net.tonne_rows) | (
             entries["row"] == net.shifts["hours_row"][shifts[entries["column"]]]
         )
-        is_over = is_counted & (entries["value"] > self._rows["capacity"][entries["row"]] + layout.TONNE_SLACK)
+        is_over = is_counted & (
+            entries["value"] > self._rows["capacity"][entries["row"]] + layout.TONNE_SLACK
+        )
         misfits = entries["column"][is_over]
         mixture.columns["cost"][shifts[misfits], places[misfits]] = PROHIBITIVE * instance.load_cost
 
@@ -167,7 +169,11 @@ class Lagrangian:
         pool = ColumnPool(shifts[order].astype(np.int32), mixture.paths[shifts[order], places[order]])
         per_tonne = means[: net.stocks] * np.where(np.arange(net.stocks) < net.supplies, 1, -1)
         return Hint(
-            mix, np.maximum(per_tonne, 0), (means * (self._rows["capacity"] > 0))[: net.first_rest], float(means[self._distance]), pool
+            mix,
+            np.maximum(per_tonne, 0),
+            (means * (self._rows["capacity"] > 0))[: net.first_rest],
+            float(means[self._distance]),
+            pool,
         )
 
     def _round(self, budget: Budget) -> None:

@@ -6,45 +6,44 @@ import numpy as np
 
 from ltrsp_ops.engine.ranking import Ranking
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
-from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
-from ltrsp_ops.engine.routes.proof.mix import Hint
+from ltrsp_ops.engine.routes.radius import Radius
 from ltrsp_ops.engine.routes.shift_features import ShiftFeatures
+
+LEAST_NEW_SHIFTS = 6
 
 
 class Neighbourhood(NamedTuple):
     free: Array  # by shift, like the next three
     features: Array
     offered: Array  # the shifts that there was a choice among...
-    chosen: Array  # ...and those drawn
+    drawn: Array  # ...and those drawn
 
 
 class Neighbourhoods:
     def __init__(self, instance: Instance, ranking: Ranking, features: ShiftFeatures) -> None:
         self._instance, self._ranking, self._features = instance, ranking, features
 
-    def draw(
-        self, plan: RoutePlan, radius: float, size: int, hint: Hint | None, random: np.random.Generator
-    ) -> Neighbourhood:
-        """About `size` shifts. By drivers: as many more trucks as the radius allows, and called ones' shifts."""
-        shifts, features = self._instance.net.shifts, self._features.of(plan, hint, random)
-        merit = self._ranking.scores(features) + random.gumbel(size=len(shifts))
-        offered, trucks = ~shifts["pinned"], shifts["truck"]
-        if self._instance.distance == layout.CHANGES:
+    def draw(self, plan: RoutePlan, radius: Radius, size: int, random: np.random.Generator) -> Neighbourhood:
+        """About `size` shifts. By drivers: of those called, and of as many more as the radius allows."""
+        instance, features = self._instance, self._features.of(plan, radius.hint, random)
+        shifts, trucks = instance.net.shifts, instance.net.shifts["truck"]
+        merit, offered = self._ranking.scores(features) + random.gumbel(size=len(shifts)), ~shifts["pinned"]
+        if not radius.counts_drivers:
             free = _best(merit, offered, size)
             return Neighbourhood(free, features, offered, free)
-        is_called = np.isin(trucks, trucks[self._instance.changed(plan.paths)]) | (shifts["call_row"] == NOWHERE)
+        is_called = np.isin(trucks, trucks[instance.changed(plan.paths)]) | (shifts["call_row"] == NOWHERE)
         ranked = np.flatnonzero(offered & ~is_called)
         ranked = ranked[np.argsort(-merit[ranked])]
-        spare = int(min(max(radius - plan.distance, 0), len(ranked)))
-        # A truck is drawn with its first shift.
+        spare = int(np.clip(radius.distance - plan.distance, 0, len(ranked)))
+        # A truck is drawn with the first of its shifts.
         firsts = ranked[np.sort(np.unique(trucks[ranked], return_index=True)[1])[:spare]]
-        new = _best(merit, offered & np.isin(trucks, trucks[firsts]), max(size * 2 // 3, len(shifts) * 0 + 6))
+        new = _best(merit, offered & np.isin(trucks, trucks[firsts]), max(2 * size // 3, LEAST_NEW_SHIFTS))
         free = new | _best(merit, offered & is_called, max(size - int(new.sum()), size // 2))
-        if spare:
-            return Neighbourhood(free, features, offered & ~is_called, np.isin(self._instance.every_shift, firsts))
-        return Neighbourhood(free, features, offered & is_called, free)
+        if not spare:
+            return Neighbourhood(free, features, offered & is_called, free)
+        return Neighbourhood(free, features, offered & ~is_called, np.isin(instance.every_shift, firsts))
 
 
 def _best(merit: Array, among: Array, count: int) -> Array:

@@ -24,8 +24,9 @@ BY_SHIFT = ("free_until", "home_by", "planned", "planned_path", "in_plan")
 
 class Part:
     def __init__(self, whole: Instance, plan: RoutePlan, free: Array) -> None:
-        """A free shift's driver counts as called. The truck's other days stay in, pinned to the plan's routes:
-        rest, hours and parked loads tie them to it.
+        """A free shift's driver counts as called.
+
+        The truck's other days stay in, pinned to the plan's routes, since rest and parked loads tie them.
         """
         net, trucks = whole.net, whole.net.shifts["truck"]
         self._whole, self._paths, free = whole, plan.paths, free & ~net.shifts["pinned"]
@@ -72,7 +73,10 @@ class Part:
         usage[loaders] += whole.usage(held, paths[held])[loaders]
         usage[net.first_rest :] = 0
         shifts, places, pinned = net.shifts[kept], np.append(0, kept.cumsum()), ~free[kept]
-        shifts["first_shift"], shifts["end_shift"] = places[shifts["first_shift"]], places[shifts["end_shift"]]
+        shifts["first_shift"], shifts["end_shift"] = (
+            places[shifts["first_shift"]],
+            places[shifts["end_shift"]],
+        )
         shifts["call_row"], shifts["pinned"] = NOWHERE, pinned
         shifts["plan_is_legal"] |= pinned
         shifts["needs_loader"] &= ~pinned  # their loader slots are gone from the capacity already

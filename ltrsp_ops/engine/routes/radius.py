@@ -22,7 +22,9 @@ CHANGES_PER_DRIVER, CHANGES_PER_SHIFT = 16, 6
 NEAR, FAR = 48, 160
 # Radii whose freedom differs by less than this share are served by one relaxation at first.
 ALIKE_SHARE = 0.35
-FIRST_POOL_SIZE = 120
+FIRST_POOL_SIZE = 60
+# Up to so many loads, a problem near its most stable plan is often proven at the root.
+FEW_LOADS = 400
 
 
 def route_plan(plan: Solution) -> RoutePlan:
@@ -40,11 +42,12 @@ class Radius:
         caps = list(trouble.caps)
         caps[instance.distance] = self.coming
         shifts = instance.net.shifts
-        self.calls_nobody = instance.distance == layout.DRIVERS and self.coming == 0
+        self.counts_drivers = instance.distance == layout.DRIVERS
+        self.calls_nobody = self.counts_drivers and self.coming == 0
         frozen = shifts["pinned"] | ((shifts["call_row"] != layout.NOWHERE) & self.calls_nobody)
         self.tree = Tree(Goal(layout.COST, tuple(caps)), frozen, self._cutoff, pseudo_costs)
         self.hint: Hint | None = None
-        self.part_hint: Hint | None = None  # from the last rebuilding of all the drivers called
+        self.part_hint: Hint | None = None  # from the last rebuilding of a whole part
         self.used_hint: Hint | None = None
         self.is_relaxed = self.is_relaxing = self.has_own_hint = False
         self._pseudo_costs = pseudo_costs
@@ -59,9 +62,13 @@ class Radius:
         """A relaxation solved nearby guides the search about as well as one's own."""
         hinted = [other for other in others if other.hint and other.is_relaxed]
         nearest = min(hinted, key=lambda other: abs(other.freedom - self.freedom), default=None)
-        if self._instance.distance == layout.DRIVERS:
+        if self.counts_drivers:
             # Whom the relaxation would call is worth knowing, however rough.
-            hints = [(abs(other.distance - self.distance), other.hint) for other in others if other.hint and other.has_own_hint]
+            hints = [
+                (abs(other.distance - self.distance), other.hint)
+                for other in others
+                if other.hint and other.has_own_hint
+            ]
             self.hint = min(hints, key=lambda pair: pair[0])[1] if hints else None
         elif nearest and not self.hint and abs(nearest.freedom - self.freedom) <= ALIKE_SHARE * self.freedom:
             self.hint, self.seconds["relax"] = nearest.hint, nearest.seconds["relax"]
@@ -75,13 +82,18 @@ class Radius:
     @property
     def guide(self) -> Hint | None:
         """The relaxation that says most about the plans here."""
-        by_drivers = self._instance.distance == layout.DRIVERS
-        return (self.part_hint or self.hint) if by_drivers else (self.hint or self.part_hint)
+        return (self.part_hint or self.hint) if self.counts_drivers else (self.hint or self.part_hint)
 
     @property
     def is_a_week(self) -> bool:
         """Whether this is a weekly plan, and one too large to be simply proven."""
         return self.distance == math.inf and self.freedom > NEAR
+
+    @property
+    def is_small(self) -> bool:
+        instance = self._instance
+        is_tiny = CHANGES_PER_SHIFT * len(instance.every_shift) <= NEAR
+        return is_tiny or (not self.spare and self.freedom <= NEAR and instance.loads_owed <= FEW_LOADS)
 
     @property
     def spare(self) -> float:

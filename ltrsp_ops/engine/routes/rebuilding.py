@@ -13,7 +13,6 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes import search_runs
 from ltrsp_ops.engine.routes.first_plan import Remaining
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
-from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.lagrangian import Lagrangian
@@ -61,7 +60,7 @@ class Rebuilder(NamedTuple):
     def rebuild(
         self, plan: RoutePlan, free: Array, radius: float, guide: Hint | None, budget: Budget
     ) -> Rebuilt:
-        """Plans that differ from `plan` in the free shifts alone, aiming at the cheapest within the radius."""
+        """Plans that differ from `plan` in the free shifts alone, aiming at the cheapest in the radius."""
         part, archive = Part(self.instance, plan, free), Archive()
         instance, lagrangian = part.instance, part.lagrangian(self.pricer, self.random)
         coming, pinned = radius - instance.settled[instance.distance], instance.net.shifts["pinned"]
@@ -86,7 +85,11 @@ class Rebuilder(NamedTuple):
     def _dive(self, instance: Instance, lagrangian: Lagrangian, budget: Budget) -> Array | None:
         """Fix the likeliest routes that fit, a few at a time. None if that leaves a truck with no route."""
         shifts, remaining = instance.net.shifts, Remaining(instance)
-        waiting, longest, has_hours = ~shifts["pinned"], shifts["longest"].copy(), shifts["hours_row"] != NOWHERE
+        waiting, longest, has_hours = (
+            ~shifts["pinned"],
+            shifts["longest"].copy(),
+            shifts["hours_row"] != NOWHERE,
+        )
         paths = np.where(waiting[:, None], NOWHERE, instance.net.planned_path)
         remaining.left -= instance.usage(instance.every_shift, paths)
         tries_left, seconds = TRIES, 0.0
@@ -117,6 +120,10 @@ class Rebuilder(NamedTuple):
         wanted = math.ceil(share * mix.weights.sum())
         for route in np.argsort(-priority - (mix.weights > LIKELY) * len(instance.grid.minutes)).tolist():
             shift = int(mix.shifts[route])
-            if len(fixed) < wanted and shift not in fixed and not len(remaining.take(shift, mix.paths[route])):
+            if (
+                len(fixed) < wanted
+                and shift not in fixed
+                and not len(remaining.take(shift, mix.paths[route]))
+            ):
                 paths[shift], fixed[shift] = mix.paths[route], route
         return instance.every_shift[list(fixed)]

@@ -1,19 +1,25 @@
 """A rehearsal in the terms of one problem, and the other way round."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ltrsp_ops.engine.experience import LoaderSlot, Rehearsal, Route, TonneLimit
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels.extensions import Array
-from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.kernels.paths import mark_legal_routes
-from ltrsp_ops.engine.routes.proof.mix import Hint, Mix
+from ltrsp_ops.engine.routes.proof.mix import Hint
 
 # A relaxation's route counts for this much of a route in a plan.
 RELAXED_WEIGHT = 0.5
+
+
+class WarmStart(NamedTuple):
+    row_prices: Array
+    shifts: Array
+    paths: Array
 
 
 def calls_of(instance: Instance, rehearsal: Rehearsal) -> Array:
@@ -21,40 +27,43 @@ def calls_of(instance: Instance, rehearsal: Rehearsal) -> Array:
     return np.array([rehearsal.calls.get(truck_day, 0.0) for truck_day in instance.truck_days]).clip(0, 1)
 
 
-def hint_of(instance: Instance, rehearsal: Rehearsal) -> Hint | None:
-    """Any prices give a valid bound, and each route is checked here, so a stale rehearsal is merely useless."""
-    net, none = instance.net, instance.every_shift[:0]
+def warm_start_of(instance: Instance, rehearsal: Rehearsal) -> WarmStart | None:
+    """Any prices give a valid bound, and each route is checked, so a stale rehearsal is at worst useless."""
     if not (rehearsal.routes or rehearsal.tonne_prices):
         return None
-    most = instance.load_cost + instance.load_penalty
+    net, most = instance.net, instance.load_cost + instance.load_penalty
     tonnes = np.array([rehearsal.tonne_prices.get(limit, 0.0) for limit in _tonne_limits(instance)])
     loaders = np.array([rehearsal.loader_prices.get(slot, 0.0) for slot in _loader_slots(instance)])
-    tonnes = tonnes.clip(-net.penalty * (net.need > 0), most / net.sizes.min())
-    per_tonne = tonnes[: net.stocks] * np.where(np.arange(net.stocks) < net.supplies, 1, -1)
-    nothing = Mix(none, net.planned_path[:0], np.zeros(0), np.zeros(0, bool), 0.0, np.zeros(0))
-    prices = np.append(tonnes, loaders.clip(0, most))
-    return Hint(nothing, np.maximum(per_tonne, 0), prices, 0.0, _legal_routes(instance, rehearsal))
+    tonnes = tonnes.clip(-net.penalty * (net.need > 0), most / net.sizes.min(initial=most))
+    return WarmStart(np.append(tonnes, loaders.clip(0, most)), *_legal_routes(instance, rehearsal))
 
 
-def rehearsal_of(instance: Instance, front: Sequence[RoutePlan], hints: Iterable[Hint]) -> Rehearsal:
+def rehearsal_of(instance: Instance, front: Sequence[RoutePlan], hints: Sequence[Hint]) -> Rehearsal:
     """What one search has to pass on."""
-    rehearsal, hints, net = Rehearsal(), list(hints), instance.net
+    rehearsal, net = Rehearsal(), instance.net
     by_choice = [(plan.paths != front[0].paths).any(axis=1) & instance.changed(plan.paths) for plan in front]
     shares = np.mean(by_choice, axis=0) * ~instance.changed(front[0].paths)
     rehearsal.calls = dict(zip(instance.truck_days, shares.tolist(), strict=True))
-    found = [(np.flatnonzero(mask), plan.paths[mask], 1 / len(front)) for plan, mask in zip(front, by_choice, strict=True)]
+    found: list[tuple[Array, Array, Array | float]] = [
+        (np.flatnonzero(mask), plan.paths[mask], 1 / len(front))
+        for plan, mask in zip(front, by_choice, strict=True)
+    ]
     for mix in (hint.mix for hint in hints):
         new = ~mix.is_planned
         found.append((mix.shifts[new], mix.paths[new], RELAXED_WEIGHT * mix.weights[new] / len(hints)))
     for shifts, paths, weights in found:
-        for shift, path, weight in zip(shifts, paths, np.broadcast_to(weights, len(shifts)).tolist(), strict=True):
+        for shift, path, weight in zip(
+            shifts.tolist(), paths, np.broadcast_to(weights, len(shifts)).tolist(), strict=True
+        ):
             if net.shifts["start_node"][shift] == NOWHERE and (route := _route(instance, shift, path)):
                 routes = rehearsal.routes.setdefault(instance.truck_days[shift], {})
                 routes[route] = routes.get(route, 0.0) + weight
     if hints:
         prices = np.mean([hint.row_prices for hint in hints], axis=0).tolist()
         rehearsal.tonne_prices = dict(zip(_tonne_limits(instance), prices, strict=False))
-        slots = zip(_loader_slots(instance), prices[net.tonne_rows :], net.capacity[net.tonne_rows :], strict=False)
+        slots = zip(
+            _loader_slots(instance), prices[net.tonne_rows :], net.capacity[net.tonne_rows :], strict=False
+        )
         now = instance.problem.situation.now
         rehearsal.loader_prices = {slot: price for slot, price, room in slots if room > 0 and slot[1] >= now}
     return rehearsal
@@ -82,7 +91,7 @@ def _route(instance: Instance, shift: int, path: Array) -> Route:
     )
 
 
-def _legal_routes(instance: Instance, rehearsal: Rehearsal) -> ColumnPool:
+def _legal_routes(instance: Instance, rehearsal: Rehearsal) -> tuple[Array, Array]:
     """The most useful first."""
     grid, net = instance.grid, instance.net
     node_of = {place[:2]: node for node, place in enumerate(grid.places) if place.tonnes is None}
@@ -101,4 +110,4 @@ def _legal_routes(instance: Instance, rehearsal: Rehearsal) -> ColumnPool:
     paths, legal = np.full((len(ranked), grid.width), NOWHERE, np.int32), np.zeros(len(ranked), bool)
     paths[owners[fits], slots[fits]] = nodes[fits]
     mark_legal_routes(net, shifts, paths, legal)
-    return ColumnPool(shifts[legal], paths[legal])
+    return shifts[legal], paths[legal]

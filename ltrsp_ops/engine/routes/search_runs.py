@@ -1,4 +1,4 @@
-"""The terms of one run of local search: how long, from which plan, how hot, and over which trucks."""
+"""The terms of one run of local search: how long, from which plan, and how hot."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.local_search import Run
 from ltrsp_ops.engine.routes.radius import FAR, Radius, route_plan
 
-LEAST_SECONDS, SECONDS_PER_CHANGE, WEEK_SECONDS_PER_SHIFT = 0.02, 5e-4, 0.012
+LEAST_SECONDS, SECONDS_PER_CHANGE, WEEK_SECONDS_PER_SHIFT = 0.02, 3e-4, 0.012
 # Temperatures, as shares of a load's cost. A plan from a dive, or a weekly one, has much to lose.
 HEAT, GENTLE_HEAT, COLDEST = 0.03, 0.021, 0.004
 # For each large step.
@@ -64,19 +64,17 @@ def steadying(instance: Instance) -> Run:
 def starting_paths(
     instance: Instance, archive: Archive, radius: Radius, random: np.random.Generator
 ) -> Array:
-    if instance.distance == layout.DRIVERS or radius.is_a_week:
-        return starting_plan(instance, archive, radius, random).paths
+    if radius.is_a_week:
+        return radius.best.paths
     if (hint := radius.hint) and (hint is not radius.used_hint or random.random() < REROUND_SHARE):
         radius.used_hint = hint
         if (rounded := round_mix(instance, hint.mix, random)) is not None:
             return rounded
-    return starting_plan(instance, archive, radius, random).paths
+    return starting_plan(archive, radius, random).paths
 
 
-def starting_plan(
-    instance: Instance, archive: Archive, radius: Radius, random: np.random.Generator
-) -> RoutePlan:
-    if instance.distance == layout.DRIVERS:
+def starting_plan(archive: Archive, radius: Radius, random: np.random.Generator) -> RoutePlan:
+    if radius.counts_drivers:
         # Starting a driver or two short lets other drivers be tried in their place.
         return route_plan(archive.best_within(radius.distance - random.integers(3)) or radius.best)
     # A cheaper plan just outside the radius can often be trimmed to fit.

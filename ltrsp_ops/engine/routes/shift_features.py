@@ -56,7 +56,9 @@ class ShiftFeatures:
             "was to serve the focus": changed & net.in_plan[:, net.sites + stock],
             "stops at the focus": (sites == site).any(axis=1),
             "near the focus": self._nearness[site][sites].max(axis=1),
-            "near the lost loads": (lost @ self._nearness[stock_sites] / max(lost.sum(), 1))[sites].max(axis=1),
+            "near the lost loads": (lost @ self._nearness[stock_sites] / max(lost.sum(), 1))[sites].max(
+                axis=1
+            ),
             "on the focus day": shifts["day"] == day,
             "shares loaders with changed routes": _shared(
                 np.where(stocks == NOWHERE, NOWHERE, sites + net.sites * shifts["day"][:, None]), changed
@@ -87,7 +89,10 @@ class ShiftFeatures:
         shifts, at = net.shifts, paths != NOWHERE
         span = (paths.shape[1] - 1 - at[:, ::-1].argmax(axis=1) - at.argmax(axis=1)) * at.any(axis=1)
         longest = np.minimum(shifts["longest"], shifts["due_slot"] - shifts["first_slot"])
-        entries, cost = instance.entries(instance.every_shift, paths), instance.measure(instance.every_shift, paths)
+        entries, cost = (
+            instance.entries(instance.every_shift, paths),
+            instance.measure(instance.every_shift, paths),
+        )
         entries, cost = entries[entries["row"] < net.first_rest], cost[:, layout.COST]
         is_delivery = (entries["row"] >= net.supplies) & (entries["row"] < net.stocks)
         tonnes = np.bincount(entries["column"], entries["value"] * is_delivery, len(paths))
@@ -96,12 +101,16 @@ class ShiftFeatures:
         columns: dict[str, Array | float] = {
             "slack": ((longest - span) / load_slots).clip(0, 2),
             "waiting": (at[:, 1:] & (paths[:, 1:] == paths[:, :-1])).sum(axis=1) / load_slots,
-            "cost per tonne": np.where(tonnes > 0, cost / np.maximum(tonnes, 1) / per_tonne - 1, 0).clip(-1, 1),
+            "cost per tonne": np.where(tonnes > 0, cost / np.maximum(tonnes, 1) / per_tonne - 1, 0).clip(
+                -1, 1
+            ),
             "reduced cost": 0.0,
             "changed in the relaxation": 0.0,
         }
         if hint:
-            priced = np.bincount(entries["column"], entries["value"] * hint.row_prices[entries["row"]], len(paths))
+            priced = np.bincount(
+                entries["column"], entries["value"] * hint.row_prices[entries["row"]], len(paths)
+            )
             reduced = np.where(tonnes > 0, cost + priced, 0)
             columns["reduced cost"] = np.tanh((reduced - np.median(reduced)) / instance.load_cost)
             columns["changed in the relaxation"] = np.bincount(

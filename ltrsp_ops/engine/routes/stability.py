@@ -20,7 +20,7 @@ from ltrsp_ops.errors import NoPlanError
 
 # With pins there may be no plan at all; a relaxation above this has none.
 BEYOND_ANY_PLAN = 1e5
-NODES_PER_TURN = 10
+NODES_PER_TURN, FIRST_TURN_SECONDS = 10, 0.12
 
 
 class Stability:
@@ -106,12 +106,14 @@ class Stability:
                 self._archive.on_proving(math.ceil(max(bound, unavoidable) - 1e-4 + instance.settled[figure]))
             self._relaxation.aim(goal, self._plans)
             turns += 1
+            # The first turn is short, so that a slow root does not hold up the first option.
+            turn = budget.at_most(FIRST_TURN_SECONDS) if turns == 1 else budget
             tree.grow(
                 self._relaxation,
-                budget if self._plans else Budget(clock=budget.clock),
+                turn if self._plans else Budget(clock=budget.clock),
                 nodes=min(turns**2, NODES_PER_TURN),
             )
-            if self._plans and tree.has_open_nodes:
+            if self._plans and tree.has_open_nodes and (tree.nodes_solved or turns > 1):
                 self._improve(goal, budget)
         if not self._plans:
             raise NoPlanError(

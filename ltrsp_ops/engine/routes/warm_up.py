@@ -20,6 +20,7 @@ from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels.columns import rounding_cut
 from ltrsp_ops.engine.routes.kernels.compiled import CACHE_FOLDER, CODE_FOLDER
+from ltrsp_ops.engine.routes.kernels.paths import mark_legal_routes
 from ltrsp_ops.engine.routes.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
 from ltrsp_ops.engine.routes.pricer import Pricer
@@ -91,6 +92,7 @@ def _relax_toy_week() -> None:
     broken_cuts(instance, lagrangian.hint().mix)
     rounding_cut(instance.net, 0, 1.0, np.zeros(sizes), np.zeros(2 * sizes))
     instance.plan(stable.paths)
+    mark_legal_routes(instance.net, instance.every_shift, stable.paths, np.zeros(len(stable.paths), bool))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""One thread's work on a radius: it takes turns at relaxing, recombining, local search and proof."""
+"""One thread's work on a radius: it takes turns at rebuilding, local search, relaxing and proof."""
 
 import math
 from collections.abc import Callable
@@ -9,13 +9,8 @@ import numpy as np
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
-from ltrsp_ops.engine.experience import Experience
-from ltrsp_ops.engine.routes.note_taking import Step
-from ltrsp_ops.engine.routes.rehearsing import calls_of
-from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
-from ltrsp_ops.engine.routes.rebuilding import PATIENT, QUICK, THOROUGH, WHOLE_WEEK, Rebuilder
-from ltrsp_ops.engine.routes.shift_features import ShiftFeatures
 from ltrsp_ops.engine.routes import search_runs
+from ltrsp_ops.engine.routes.advice import Advice, Step
 from ltrsp_ops.engine.routes.instance import Instance
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.lagrangian import Lagrangian
@@ -23,41 +18,17 @@ from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
 from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.constraints import Goal
-from ltrsp_ops.engine.routes.proof.mix import Hint, Mix
+from ltrsp_ops.engine.routes.proof.mix import Mix
 from ltrsp_ops.engine.routes.proof.relaxation import Relaxation
-from ltrsp_ops.engine.routes.radius import FAR, NEAR, Radius, route_plan
+from ltrsp_ops.engine.routes.radius import FAR, Radius, route_plan
+from ltrsp_ops.engine.routes.rebuilding import PATIENT, QUICK, THOROUGH, WHOLE_WEEK, Rebuilder
 from ltrsp_ops.engine.routes.recombination import candidate_routes, recombine
+from ltrsp_ops.engine.routes.turns import next_method
 
-# By a radius's freedom, each method's share of the time. Proof is within reach only near the most stable
-# plan.
-SHARES = {
-    layout.CHANGES: {
-        NEAR: {"rebuild": 1, "search": 1, "grow": 3, "recombine": 0.5, "relax": 0},
-        FAR: {"rebuild": 1, "search": 1, "relax": 2, "recombine": 0.7, "grow": 0.7},
-        math.inf: {"rebuild": 1, "search": 1, "relax": 2, "recombine": 0.15, "grow": 0.05},
-    },
-    layout.DRIVERS: {
-        NEAR: {"rebuild": 1.5, "search": 1, "recombine": 0.3, "relax": 0.7, "grow": 1},
-        math.inf: {"rebuild": 1.5, "search": 1, "recombine": 0.2, "relax": 0.7, "grow": 0.1},
-    },
-}
-# Where many more drivers may be called than must be, the week's own relaxation is the best guide.
-MANY_DRIVERS, SHARES_OF_MANY = 8, {"relax": 3, "search": 1, "rebuild": 0.1, "recombine": 0.1, "grow": 0}
-# A weekly plan takes the best of some dives through the whole week, and then improves it.
-DIVING_SHARE, DIVE_SECONDS_PER_SHIFT = 0.4, 0.04
-EARLY_IN_A_WEEK = {"relax": 100, "dive": 1, "recombine": 0, "grow": 0.02}
-LATE_IN_A_WEEK = {"search": 1, "rebuild": 0.4, "relax": 0.5, "recombine": 0.05, "grow": 0.05}
-# The slow methods wait as if they had had so many seconds, so that every radius soon has a good plan.
-HEAD_START = {"relax": 0.1, "grow": 0.12, "dive": 0.02, "recombine": 0.02}
-# A rebuilding frees so many shifts at least and at most, or now and then the many of a whole part.
+# A rebuilding frees so many shifts at least and at most, or else those of a whole part.
 SMALL_PART, LARGE_PART, WHOLE_SHARE = 6, 20, 0.4
-WHOLE_PART = {layout.CHANGES: 36, layout.DRIVERS: 90}
-EFFORT = {layout.CHANGES: QUICK, layout.DRIVERS: THOROUGH}
-# Each of a method's first few wins at a radius adds this much to its share there.
-WIN_BONUS, MOST_WINS = 0.5, 3
-WEEK_RELAX_SHARE = 0.4
-PROOF_SHARE = 6
-USE='L'
+WHOLE_PART_BY_CHANGES, WHOLE_PART_BY_DRIVERS = 36, 90
+WEEK_RELAX_SHARE, WEEK_DIVE_SHARE, DIVE_SECONDS_PER_SHIFT = 0.4, 0.75, 0.04
 NODES_PER_TURN, TREE_SECONDS, DIVE_SHARE = 2, 0.25, 0.15
 MILP_SECONDS, LEAST_POOL = 0.1, 20
 STEADY_SECONDS = 0.03
@@ -65,12 +36,11 @@ SECONDS_PER_TURN = 2e-4
 
 
 class Worker:
-    def __init__(self, instance: Instance, archive: Archive, settings: EngineSettings, number: int, rehearsed: Callable[[], Hint | None]) -> None:
-        self._rehearsed = rehearsed
-        self._instance, self._archive, self._settings = instance, archive, settings
+    def __init__(
+        self, instance: Instance, archive: Archive, settings: EngineSettings, advice: Advice, number: int
+    ) -> None:
+        self._instance, self._archive, self._settings, self._advice = instance, archive, settings, advice
         self._random = np.random.default_rng([abs(settings.seed), number])
-        self._experience = settings.experience or Experience()
-        self.steps: list[Step] = []
         self._relaxations: dict[bool, Relaxation] = {}
         self._pricer = Pricer(instance)
         self._methods: dict[str, Callable[[Radius, Budget], None]] = {
@@ -91,10 +61,14 @@ class Worker:
         return self._relaxations[far]
 
     def work(self, radius: Radius, budget: Budget, turn: Budget, longer: Budget | None = None) -> None:
-        """Work until the turn is over. What has been started may run on, within the budget."""
+        """Work until the turn is over. What has been started may run on, within the budget.
+
+        Work on a part is lost if it is cut short, so that may run on within the `longer` one.
+        """
         while not (turn.spent or radius.is_settled):
-            method, began, total = _next_method(self._instance, radius, budget), budget.clock.now(), radius.best.total
-            self._methods[method](radius, longer if longer and (method == "rebuild" or radius.calls_nobody) else budget)
+            method, began, total = next_method(radius, budget), budget.clock.now(), radius.best.total
+            is_on_a_part = method == "rebuild" or (method == "relax" and radius.calls_nobody)
+            self._methods[method](radius, longer if longer and is_on_a_part else budget)
             budget.clock.charge(SECONDS_PER_TURN)
             has_won = radius.best.total < total - self._archive.immaterial / 20
             radius.note_turn(method, budget.clock.now() - began, has_won=has_won)
@@ -120,10 +94,16 @@ class Worker:
     def _relax_the_called(self, radius: Radius, budget: Budget) -> None:
         """Where no driver may be called who need not be, their part of the problem is all of it."""
         best, shifts = radius.best, self._instance.net.shifts
-        part = Part(self._instance, best, shifts["call_row"] == layout.NOWHERE)
+        if not (free := (shifts["call_row"] == layout.NOWHERE) & ~shifts["pinned"]).any():
+            self._archive.prove(radius.distance, best.total)
+            radius.is_relaxed = True
+            return
+        part = Part(self._instance, best, free)
         lagrangian, settled = part.lagrangian(self._pricer, self._random), part.instance.settled[layout.COST]
         while not (radius.is_relaxed or budget.spent):
-            bound, radius.is_relaxed = lagrangian.solve(budget, best.total - settled, self._archive.immaterial)
+            bound, radius.is_relaxed = lagrangian.solve(
+                budget, best.total - settled, self._archive.immaterial
+            )
             self._archive.prove(radius.distance, min(bound.value + settled, best.total))
         radius.part_hint = part.whole_hint(lagrangian.hint())
 
@@ -153,7 +133,7 @@ class Worker:
         relaxation.aim(tree.goal, [radius.best], radius.hint.mix if radius.hint else None)
 
         def pass_on(mix: Mix) -> None:
-            radius.hint = relaxation.hint(mix)
+            radius.hint, radius.has_own_hint = relaxation.hint(mix), True
 
         turn = budget.at_most(max(min(TREE_SECONDS, budget.clock.now() / 10), radius.seconds["grow"] / 2))
         tree.grow(
@@ -175,51 +155,48 @@ class Worker:
 
     def _search(self, radius: Radius, budget: Budget) -> None:
         instance, random = self._instance, self._random
-        turn = budget.at_most(search_runs.seconds(instance, radius, budget))
-        self._local.follow(radius.guide or (self._rehearsed() if 'S' in USE else None))
-        paths = search_runs.starting_paths(instance, self._archive, radius, random)
-        run = search_runs.draw(instance, self._archive, radius, random)
-        may_move = None
-        if instance.distance == layout.DRIVERS and (plan := instance.plan(paths)):
+        turn, may_move = budget.at_most(search_runs.seconds(instance, radius, budget)), None
+        if radius.counts_drivers:
+            plan = search_runs.starting_plan(self._archive, radius, random)
+            paths = plan.paths
             if plan.distance >= radius.distance or random.random() > search_runs.ANY_DRIVER_SHARE:
-                may_move = self._neighbourhoods.draw(plan, radius.distance, len(paths), radius.hint, random).free
+                may_move = self._advice.neighbourhoods.draw(plan, radius, len(paths), random).free
+        else:
+            paths = search_runs.starting_paths(instance, self._archive, radius, random)
+        self._local.follow(radius.guide)
+        run = search_runs.draw(instance, self._archive, radius, random)
         self._local.run(paths, run, turn, may_move, lambda: radius.is_settled)
         radius.local_optima.append(self._local.paths)
 
     def _rebuild(self, radius: Radius, budget: Budget) -> None:
-        instance, random = self._instance, self._random
-        plan = search_runs.starting_plan(instance, self._archive, radius, random)
+        instance, random, began, total = self._instance, self._random, budget.clock.now(), radius.best.total
+        plan = search_runs.starting_plan(self._archive, radius, random)
         is_whole = not radius.seconds["rebuild"] or random.random() < WHOLE_SHARE
-        if instance.distance == layout.DRIVERS and radius.spare:
+        if radius.counts_drivers and radius.spare:
             # With no load to win back, more drivers add less than another try with fewer does.
             is_whole &= instance.penalty(plan) > instance.load_penalty / 2
-        size = WHOLE_PART[instance.distance] if is_whole else int(random.integers(SMALL_PART, LARGE_PART + 1))
-        began, total = budget.clock.now(), radius.best.total
-        neighbourhood = self._neighbourhoods.draw(plan, radius.distance, size, radius.hint, random)
+        whole_size = WHOLE_PART_BY_DRIVERS if radius.counts_drivers else WHOLE_PART_BY_CHANGES
+        size = whole_size if is_whole else int(random.integers(SMALL_PART, LARGE_PART + 1))
+        neighbourhood = self._advice.neighbourhoods.draw(plan, radius, size, random)
         if not neighbourhood.free.any():
             return
-        rebuilder = Rebuilder(instance, self._pricer, self._local, random, PATIENT if radius.is_a_week else EFFORT[instance.distance])
-        rebuilt = rebuilder.rebuild(plan, neighbourhood.free, radius.distance, radius.guide or (self._rehearsed() if 'P' in USE else None), budget)
+        effort = PATIENT if radius.is_a_week else THOROUGH if radius.counts_drivers else QUICK
+        rebuilder = Rebuilder(instance, self._pricer, self._local, random, effort)
+        rebuilt = rebuilder.rebuild(plan, neighbourhood.free, radius.distance, radius.guide, budget)
         self._archive.offer(*rebuilt.plans)
-        if self._experience.notes:
-            best, seconds = radius.best, budget.clock.now() - began
-            self.steps.append(Step(radius.distance, plan, neighbourhood, best, total - best.total, seconds))
+        best, seconds = radius.best, budget.clock.now() - began
+        self._advice.note(Step(radius.distance, plan, neighbourhood, best, total - best.total, seconds))
         radius.local_optima.append(rebuilt.paths)
         if is_whole and not radius.is_a_week:
             radius.part_hint = rebuilt.hint
 
     def _dive(self, radius: Radius, budget: Budget) -> None:
-        instance = self._instance
-        turn = budget.share(0.75).at_most(DIVE_SECONDS_PER_SHIFT * len(instance.every_shift) + 1)
+        instance, everything = self._instance, np.ones(len(self._instance.every_shift), bool)
+        turn = budget.share(WEEK_DIVE_SHARE).at_most(DIVE_SECONDS_PER_SHIFT * len(everything) + 1)
         rebuilder = Rebuilder(instance, self._pricer, self._local, self._random, WHOLE_WEEK)
-        rebuilt = rebuilder.rebuild(radius.best, instance.every_shift >= 0, radius.distance, radius.hint, turn)
+        rebuilt = rebuilder.rebuild(radius.best, everything, radius.distance, radius.hint, turn)
         self._archive.offer(*rebuilt.plans)
         radius.part_hint = rebuilt.hint
-
-    @cached_property
-    def _neighbourhoods(self) -> Neighbourhoods:
-        features = ShiftFeatures(self._instance, calls_of(self._instance, self._experience.rehearsal))
-        return Neighbourhoods(self._instance, self._experience.ranking, features)
 
     @cached_property
     def _local(self) -> LocalSearch:
@@ -227,32 +204,8 @@ class Worker:
 
     @cached_property
     def _lagrangian(self) -> Lagrangian:
-        lagrangian = Lagrangian(self._instance, self._pricer, route_plan(self._archive.front[0]), self._random)
-        if (hint := self._rehearsed()) and 'L' in USE:
-            lagrangian.start_from(hint.row_prices, hint.pool.shifts, hint.pool.paths)
+        stable = route_plan(self._archive.front[0])
+        lagrangian = Lagrangian(self._instance, self._pricer, stable, self._random)
+        if start := self._advice.warm_start:
+            lagrangian.start_from(*start)
         return lagrangian
-
-
-def _next_method(instance: Instance, radius: Radius, budget: Budget) -> str:
-    """The one that is furthest behind its share."""
-    shares = next(dict(shares) for most, shares in SHARES[instance.distance].items() if radius.freedom <= most)
-    if instance.distance == layout.DRIVERS and radius.spare > MANY_DRIVERS:
-        shares = dict(SHARES_OF_MANY)
-    if radius.is_a_week:
-        is_early = budget.clock.now() < DIVING_SHARE * budget.deadline or not radius.seconds["dive"]
-        shares = dict(EARLY_IN_A_WEEK if is_early else LATE_IN_A_WEEK)
-    if radius.wants_proof:
-        shares["grow"] = PROOF_SHARE
-    elif radius.freedom > NEAR and not radius.is_relaxed:
-        shares["grow"] = 0
-    shares["grow"] *= radius.tree.has_open_nodes
-    shares["relax"] *= not (radius.is_relaxed or radius.is_relaxing)
-    shares["recombine"] *= radius.guide is not None
-    return min(
-        (name for name in shares if shares[name]),
-        key=lambda name: (
-            (radius.seconds[name] + HEAD_START.get(name, 0))
-            / shares[name]
-            / (1 + WIN_BONUS * min(radius.wins[name], MOST_WINS))
-        ),
-    )

@@ -8,19 +8,21 @@ from collections import defaultdict
 from statistics import fmean
 from typing import NamedTuple
 
+from ltrsp_ops.engine.archive import MATERIAL_GAP
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.gaps import by_promise, ladder, recommended
 from ltrsp_ops.search.exploration import Exploration
 
 PROBES_PER_BUDGET = 40
 LONGEST_PROBE_SECONDS = 0.25
-# Over the later half of the search, the front has stalled if it fell by less than this share of the stake...
+# Over the later half of the search, the front has stalled if it fell by less than this share of the stake,
+# or by an immaterial share of the total...
 STALLED_FRONT = 0.01
 # ...and the recommended option's gap if it shrank by less than this share of itself.
-STALLED_GAP = 0.15
+STALLED_GAP = 0.3
 NEARLY_PROVEN = 0.05
 # The search goes on for so many seconds, or such a share of the budget; twice that unless nearly proven.
-LEAST_SECONDS, LEAST_SHARE = 4.0, 0.14
+LEAST_SECONDS, LEAST_SHARE = 3.5, 0.12
 
 
 class Reading(NamedTuple):
@@ -75,5 +77,5 @@ def _has_stalled(exploration: Exploration, readings: list[Reading]) -> bool:
     before = next((reading for reading in reversed(readings) if reading.seconds <= now.seconds / 2), None)
     if now.seconds < least or before is None:
         return False
-    has_fallen = before.height - now.height > max(STALLED_FRONT * archive.stake, archive.immaterial / 2)
+    has_fallen = before.height - now.height > max(STALLED_FRONT * archive.stake, MATERIAL_GAP * now.height)
     return not has_fallen and (is_nearly_proven or now.gap > (1 - STALLED_GAP) * before.gap)

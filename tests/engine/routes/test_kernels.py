@@ -102,9 +102,8 @@ def assert_true(instance, plan):
     assert_legal(instance.problem, type("Point", (), {**vars(plan), "timetable": plan.timetable()}))
 
 
-@pytest.mark.parametrize("firmness", [math.inf, 3.0])
 @each_seed
-def test_local_search_keeps_true_books_and_offers_legal_plans(seed, firmness):
+def test_local_search_keeps_true_books_and_offers_legal_plans(seed):
     (instance, plan, _), archive = listed(seed), Archive()
     net = instance.net
     archive.offer(plan)
@@ -113,7 +112,7 @@ def test_local_search_keeps_true_books_and_offers_legal_plans(seed, firmness):
         Hint(None, np.zeros(net.stocks), np.zeros(net.first_rest), 0.0, ColumnPool(*some_routes(seed, 10)))
     )
     for radius in (4.0, 12.0, 99.0):
-        search.run(archive.front[0].paths, Run(radius, 5.0, 50.0, 200.0, 20.0, firmness), work(0.01))
+        search.run(archive.front[0].paths, Run(radius, 5.0, 50.0, 200.0, 20.0), work(0.01))
         usage, draft = instance.usage(instance.every_shift, search.paths), search._draft
         figures = instance.measure(instance.every_shift, search.paths).sum(axis=0)
         figures[layout.COST] += net.penalty @ np.maximum(net.need - usage[: net.tonne_rows], 0)
@@ -121,7 +120,7 @@ def test_local_search_keeps_true_books_and_offers_legal_plans(seed, firmness):
         assert draft.left[: net.first_rest] == pytest.approx(
             (net.capacity - usage)[: net.first_rest], abs=1e-6
         )
-        assert firmness < math.inf or instance.plan(search.paths)
+        assert instance.plan(search.paths)
         for found in archive.front:
             assert_true(instance, found)
 
@@ -164,7 +163,7 @@ def test_no_whole_number_of_loads_breaks_a_cut_or_falls_between_reachable_totals
             assert (
                 loads @ weights + short * np.maximum(0, net.need[row] - loads @ sizes) <= most + 1e-6
             ).all()
-    under, over, most = reachable(net)
+    under, over, most = reachable(net, np.arange(len(net.shifts)), net.need, net.capacity[: net.tonne_rows])
     for index, paths in enumerate(listed(seed)[2]):
         for path in paths[:200]:
             tonnes = listed(seed)[0].usage(np.array([index], np.int32), path[None])[: net.tonne_rows]

@@ -174,9 +174,7 @@ class Master:
         resources = np.zeros(len(self._resource_rows))
         resources[self.resources] = -duals[self._resource_rows[self.resources]]
         resources[self.instance.full_loaders(left)] = math.inf
-        return Prices(
-            figures, resources, left, -duals[self._tally_rows], visits
-        ), self._tally_table
+        return Prices(figures, resources, left, -duals[self._tally_rows], visits), self._tally_table
 
     def reduced_costs(self, duals: Array) -> Array:
         routes, rows, values = self._entries(

@@ -59,10 +59,6 @@ class Tree:
     def has_open_nodes(self) -> bool:
         return any(node.bound < self._cutoff() for node in self._open[:1])
 
-    @property
-    def awaits_root(self) -> bool:
-        return not self.nodes_solved and self.has_open_nodes
-
     def grow(
         self,
         relaxation: Relaxation,

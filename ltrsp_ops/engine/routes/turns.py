@@ -1,0 +1,58 @@
+"""Which method has the next turn at a radius: the one that is furthest behind its share of the time."""
+
+import math
+
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.routes.radius import FAR, NEAR, Radius
+
+# By the most freedom that they are for. Proof is within reach only near the most stable plan.
+BY_CHANGES = {
+    NEAR: {"rebuild": 1, "search": 1, "grow": 3, "recombine": 0.5},
+    FAR: {"rebuild": 1, "search": 1, "relax": 2, "recombine": 0.7, "grow": 0.7},
+    math.inf: {"rebuild": 1, "search": 1, "relax": 2, "recombine": 0.15, "grow": 0.05},
+}
+BY_DRIVERS = {
+    NEAR: {"rebuild": 1.5, "search": 1, "recombine": 0.3, "relax": 0.7, "grow": 1},
+    math.inf: {"rebuild": 1.5, "search": 1, "recombine": 0.2, "relax": 0.7, "grow": 0.1},
+}
+# Where many more drivers may be called than must be, the week's own relaxation is the best guide.
+MANY_DRIVERS, BY_MANY_DRIVERS = 8, {"relax": 3, "search": 1, "rebuild": 0.1, "recombine": 0.1}
+# A weekly plan takes the best of some dives through the whole week, and then improves it.
+DIVING_SHARE = 0.4
+EARLY_IN_A_WEEK = {"relax": 100, "dive": 1, "grow": 0.02}
+LATE_IN_A_WEEK = {"search": 1, "rebuild": 0.4, "relax": 0.5, "recombine": 0.05, "grow": 0.05}
+# That of "grow", once only the last cent is left to prove.
+PROOF_SHARE = 6
+# The slow methods wait as if they had had so many seconds, so that every radius soon has a good plan.
+HEAD_START = {"relax": 0.1, "grow": 0.25, "dive": 0.02, "recombine": 0.005}
+# Each of a method's first few wins at a radius adds this much to its share there.
+WIN_BONUS, MOST_WINS = 0.5, 3
+
+
+def next_method(radius: Radius, budget: Budget) -> str:
+    shares, is_open = dict(_shares(radius, budget)), radius.tree.has_open_nodes
+    if is_open and radius.is_small and not radius.seconds["grow"]:
+        return "grow"
+    if radius.wants_proof:
+        shares["grow"] = PROOF_SHARE
+    is_useless = {
+        "grow": not (is_open and (radius.wants_proof or radius.is_relaxed or radius.freedom <= NEAR)),
+        "relax": radius.is_relaxed or radius.is_relaxing,
+        "recombine": radius.guide is None,
+    }
+
+    def lead(name: str) -> float:
+        share = shares[name] * (1 + WIN_BONUS * min(radius.wins[name], MOST_WINS))
+        return (radius.seconds[name] + HEAD_START.get(name, 0)) / share
+
+    return min((name for name in shares if not is_useless.get(name)), key=lead)
+
+
+def _shares(radius: Radius, budget: Budget) -> dict[str, float]:
+    if radius.is_a_week:
+        is_early = budget.clock.now() < DIVING_SHARE * budget.deadline or not radius.seconds["dive"]
+        return EARLY_IN_A_WEEK if is_early else LATE_IN_A_WEEK
+    if radius.counts_drivers and radius.spare > MANY_DRIVERS:
+        return BY_MANY_DRIVERS
+    table = BY_DRIVERS if radius.counts_drivers else BY_CHANGES
+    return next(shares for most, shares in table.items() if radius.freedom <= most)

@@ -1,0 +1,77 @@
+"""A rehearsal as it is written beside its policy. Routes are lists of numbers, to be read in milliseconds."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from ltrsp_ops.domain.record import Name, Record
+from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.errors import InputError
+
+LARGEST_FILE_BYTES = 50_000_000
+Number = Annotated[int, Field(ge=-(10**7), le=10**7)]
+Figure = Annotated[float, Field(ge=-1e12, le=1e12)]
+
+
+class RehearsalFile(Record):
+    format: Literal[1] = 1
+    places: tuple[tuple[Name, Name | None], ...] = ()  # a site, and the product on board
+    # Truck, day, weight, then the minute of each of the route's stops and its number among the places.
+    routes: tuple[tuple[Name, Number, Figure, tuple[Number, ...], tuple[Number, ...]], ...] = ()
+    calls: tuple[tuple[Name, Number, Figure], ...] = ()
+    tonne_prices: tuple[tuple[Name, Name, Number, Figure], ...] = ()
+    loader_prices: tuple[tuple[Name, Number, Figure], ...] = ()
+
+    @model_validator(mode="after")
+    def _routes_name_places(self) -> Self:
+        for *_, minutes, places in self.routes:
+            if not (len(minutes) == len(places) > 0 and 0 <= min(places) <= max(places) < len(self.places)):
+                raise ValueError("a route names no place")
+        return self
+
+    @classmethod
+    def of(cls, rehearsal: Rehearsal) -> Self:
+        stops = (stop for routes in rehearsal.routes.values() for route in routes for stop in route)
+        numbers = {place: number for number, place in enumerate(dict.fromkeys(stop[1:] for stop in stops))}
+        return cls(
+            places=tuple(numbers),
+            routes=tuple(
+                (*key, round(weight, 3), tuple(s[0] for s in route), tuple(numbers[s[1:]] for s in route))
+                for key, routes in rehearsal.routes.items()
+                for route, weight in routes.items()
+            ),
+            calls=tuple((*key, round(share, 4)) for key, share in rehearsal.calls.items()),
+            tonne_prices=tuple((*key, round(price, 3)) for key, price in rehearsal.tonne_prices.items()),
+            loader_prices=tuple((*key, round(price, 2)) for key, price in rehearsal.loader_prices.items()),
+        )
+
+    def rehearsal(self) -> Rehearsal:
+        rehearsal = Rehearsal(
+            calls={(truck, day): share for truck, day, share in self.calls},
+            tonne_prices={(site, product, day): price for site, product, day, price in self.tonne_prices},
+            loader_prices={(site, minute): price for site, minute, price in self.loader_prices},
+        )
+        for truck, day, weight, minutes, places in self.routes:
+            route = tuple(
+                [(minute, *self.places[place]) for minute, place in zip(minutes, places, strict=True)]
+            )
+            rehearsal.routes.setdefault((truck, day), {})[route] = weight
+        return rehearsal
+
+
+def rehearsal_path(policy: Path) -> Path:
+    return policy.with_suffix(".rehearsal.json")
+
+
+def read_rehearsal(path: Path) -> Rehearsal:
+    try:
+        if not path.is_file() or path.stat().st_size > LARGEST_FILE_BYTES:
+            raise InputError(f"The rehearsal {path} is missing, or over {LARGEST_FILE_BYTES // 10**6} MB.")
+        return RehearsalFile.model_validate_json(path.read_bytes().removeprefix(b"\xef\xbb\xbf")).rehearsal()
+    except OSError as error:
+        raise InputError(f"The rehearsal {path} cannot be read: {error.strerror}.") from error
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = " ".join([*map(str, fault["loc"]), fault["msg"].removeprefix("Value error, ")])
+        raise InputError(f"The rehearsal {path} is damaged: {cause}.") from error
