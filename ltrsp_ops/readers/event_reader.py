@@ -28,10 +28,10 @@ from ltrsp_ops.readers.event_checks import (
 )
 from ltrsp_ops.readers.json_file import parse_json, refuse_other_kind
 from ltrsp_ops.readers.moments import WeekClock, WeekSpan, names_a_weekday, stamp
-from ltrsp_ops.readers.own_data import set_aside_in_event
 from ltrsp_ops.readers.problems import Problems, locate_in
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.vocabulary import Vocabulary
+from ltrsp_ops.readers.weeks.own_data import set_aside_in_event
 
 Span = TypeVar("Span", bound=WeekSpan)
 

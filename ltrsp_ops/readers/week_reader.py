@@ -11,7 +11,6 @@ from ltrsp_ops.readers.cleaner import Cleaner, Fields, layout
 from ltrsp_ops.readers.event_checks import check_notices
 from ltrsp_ops.readers.json_file import parse_json, refuse_other_kind
 from ltrsp_ops.readers.moments import WeekClock
-from ltrsp_ops.readers.own_data import set_aside_in_week
 from ltrsp_ops.readers.problems import Place, Problems, locate_in
 from ltrsp_ops.readers.spreadsheets.csv_file import SUFFIXES, open_folder
 from ltrsp_ops.readers.spreadsheets.sheets import Book
@@ -19,6 +18,7 @@ from ltrsp_ops.readers.spreadsheets.workbook import is_workbook, open_workbook
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.weeks.calendar import check_days
 from ltrsp_ops.readers.weeks.checks import check_rows
+from ltrsp_ops.readers.weeks.own_data import set_aside_in_week
 from ltrsp_ops.readers.weeks.road_estimates import estimate_roads
 from ltrsp_ops.readers.weeks.road_join import join_roads
 from ltrsp_ops.readers.weeks.road_matrix import json_matrices

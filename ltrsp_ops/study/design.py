@@ -5,14 +5,23 @@ from typing import Literal
 
 from pydantic import Field
 
+from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.domain.record import Positive, Record
+from ltrsp_ops.domain.spelling import did_you_mean, quote
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import write_atomically
+from ltrsp_ops.learning.policy import PAPER, RANKING
 from ltrsp_ops.settings.events import EventLaws
 
+# The rules go with the hand-made ranking, and `gap` is the search with no training at all.
 RULES = ("grid", "dichotomic", "gap")
-AGENTS = ("paper", "payoff")
+AGENTS = (PAPER, RANKING)
 WEEKLY = "-weekly"
+# The week's own training: the paper's agent, and the default agent's two parts, alone and together.
+TRAINED = tuple(name + WEEKLY for name in (PAPER, "rehearsal", RANKING, "both"))
+STRATEGIES = (*RULES, *AGENTS, *TRAINED)
+# Ends the name of a strategy's runs with the long budget.
+LONG = "-long"
 
 
 class Conditions(Record):
@@ -30,6 +39,23 @@ class Design(Record):
     conditions: Conditions
     sizes: tuple[str, ...]
     weekly: tuple[str, ...] = ()  # the sizes that also get policies of their own
+    strategies: tuple[str, ...] = STRATEGIES
+    by: Measure = "changes"
+    long_budget: Positive | None = None
+    long_events: int = Field(default=3, ge=1)
+
+
+def find_strategies(names: str | None, by: str) -> tuple[str, ...]:
+    """By default all that suit the measure: the paper's agent knows only changes."""
+    suitable = tuple(name for name in STRATEGIES if by == "changes" or not name.startswith(PAPER))
+    asked = [name.strip() for name in (names or "").split(",") if name.strip()]
+    for name in asked:
+        if name not in suitable:
+            raise InputError(
+                f"--strategies: {quote(name)} is not a strategy by {by}.{did_you_mean(name, suitable)} "
+                f"Choose from {', '.join(suitable)}."
+            )
+    return tuple(name for name in suitable if name in asked or not asked)
 
 
 def hold_conditions(folder: Path, conditions: Conditions) -> None:

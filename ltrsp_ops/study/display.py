@@ -2,18 +2,18 @@
 
 from rich.console import Console
 
+from ltrsp_ops.study.design import LONG
 from ltrsp_ops.study.findings import Findings
 from ltrsp_ops.study.metrics import Means
 from ltrsp_ops.views import layout
 from ltrsp_ops.views.text import counted
 
 COLUMNS = {
+    "missed": ("Missed", ".1%"),
+    "gap": ("Gap", ",.0f"),
     "hypervolume": ("HV", ".3f"),
-    "hypervolume_near": ("HV near", ".3f"),
     "hit_rate": ("Hit rate", ".1%"),
     "cost_deviation": ("Cost dev.", "+.2%"),
-    "unmet_t": ("Unmet t", ",.0f"),
-    "plans": ("Plans", ".1f"),
     "seconds": ("Seconds", ".2f"),
 }
 
@@ -21,14 +21,14 @@ COLUMNS = {
 def print_findings(console: Console, findings: Findings) -> None:
     _print_means(console, "Means over all weeks, with the general policies", findings.general)
     _print_means(console, "Means over the weeks with policies of their own", findings.weekly)
-    table = layout.table("Strategy", "Against", ">HV difference", ">Weeks ahead", ">p")
+    table = layout.table("Strategy", "Against", ">Misses less", ">Misses more", ">p")
     for test in findings.comparisons:
-        if test.metric == "hypervolume" and {test.strategy, test.rival} <= findings.general.keys():
-            ahead = f"{test.weeks_higher} of {test.weeks}"
-            table.add_row(
-                test.strategy, test.rival, f"{test.mean_difference:+.4f}", ahead, f"{test.p_value:.2g}"
-            )
-    layout.heading(console, "Wilcoxon signed-rank tests, paired by week")
+        if test.metric == "missed" and "gap" in {
+            name.removesuffix(LONG) for name in (test.strategy, test.rival)
+        }:
+            counts = (f"{count} of {test.events}" for count in (test.events_lower, test.events_higher))
+            table.add_row(test.strategy, test.rival, *counts, f"{test.p_value_by_event:.2g}")
+    layout.heading(console, "Wilcoxon signed-rank tests, paired by event")
     console.print(table)
     if findings.events_left_out:
         console.print(f"Left out: {counted(findings.events_left_out, 'event')} with no proven least trouble.")

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from statistics import fmean
 from typing import NamedTuple
 
-from ltrsp_ops.learning.hypervolume import Box, common_box, hypervolume
+from ltrsp_ops.learning.hypervolume import common_box, hypervolume
+from ltrsp_ops.learning.missed import missed
 from ltrsp_ops.study.trial import Run
 
 METRICS = (
@@ -19,6 +20,8 @@ METRICS = (
     "plans",
     "seconds",
     "anchor_seconds",
+    "missed",
+    "gap",
 )
 
 Means = dict[str, float]
@@ -39,7 +42,7 @@ def score_runs(runs: Iterable[Run]) -> tuple[list[Scored], int]:
         by_event[run.key[:2]].append(run)
     comparable = [rivals for rivals in by_event.values() if len({run.trouble for run in rivals}) == 1]
     scored = [
-        Scored(*run.key[:2], run.event_type, run.key[2], _measure(run, common_box(run.box for run in rivals)))
+        Scored(*run.key[:2], run.event_type, run.key[2], _measure(run, rivals))
         for rivals in comparable
         for run in rivals
     ]
@@ -59,7 +62,8 @@ def mean_of(figures: Iterable[Means]) -> Means:
     return {metric: fmean(row[metric] for row in rows) for metric in METRICS}
 
 
-def _measure(run: Run, box: Box) -> Means:
+def _measure(run: Run, rivals: list[Run]) -> Means:
+    box = common_box(rival.box for rival in rivals)
     return {
         "hypervolume": hypervolume(run.points, box),
         "hypervolume_near": hypervolume(run.points, box.near),
@@ -71,4 +75,6 @@ def _measure(run: Run, box: Box) -> Means:
         "plans": len(run.points),
         "seconds": run.seconds,
         "anchor_seconds": run.anchor_seconds,
+        "missed": missed(run.points, (rival.points for rival in rivals), run.by).share if run.points else 1.0,
+        "gap": run.gap,
     }

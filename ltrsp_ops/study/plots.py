@@ -7,25 +7,27 @@ from matplotlib.figure import Figure
 
 from ltrsp_ops.files import write_atomically
 from ltrsp_ops.learning.policy import Policy
+from ltrsp_ops.study.design import LONG
 from ltrsp_ops.study.findings import Findings
 
 HYPERVOLUMES = {"hypervolume": "Whole range", "hypervolume_near": "First 128 changes past k_min"}
-MARKERS = "sv^DoP*"
+MARKERS = "sv^DoP*Xh"
 ROLLING_EPOCHS = 5
 
 
 def plot_hypervolumes(findings: Findings, path: Path) -> None:
     figure = Figure(figsize=(10, 6.5), layout="constrained")
     panels = figure.subplots(len(HYPERVOLUMES), sharex=True)
+    short = {name: weeks for name, weeks in findings.weeks.items() if not name.endswith(LONG)}
     for panel, (metric, title) in zip(panels, HYPERVOLUMES.items(), strict=True):
-        for (strategy, weeks), marker in zip(findings.weeks.items(), MARKERS, strict=False):
+        for (strategy, weeks), marker in zip(short.items(), MARKERS, strict=False):
             panel.plot(
                 list(weeks), [means[metric] for means in weeks.values()], marker, label=strategy, alpha=0.8
             )
         panel.set(title=title, ylabel="Mean hypervolume")
         panel.grid(alpha=0.3)
     panels[-1].set_xlabel("Synthetic week")
-    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=len(MARKERS))
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     _save(figure, path)
 
 

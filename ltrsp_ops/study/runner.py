@@ -1,12 +1,16 @@
 """Plans the study's weeks, finds or trains its policies, and makes the runs that are missing."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 
-from ltrsp_ops.learning.policy import Policy
-from ltrsp_ops.learning.policy_files import policy_files, read_policies, shipped_policy, stem_of
+from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.errors import InputError
+from ltrsp_ops.learning.in_use import rehearsal_of
+from ltrsp_ops.learning.policy import PAPER, RANKING
+from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policies, shipped_policy, stem_of
 from ltrsp_ops.settings.training import TrainingSettings
-from ltrsp_ops.study.design import AGENTS, RULES, WEEKLY, Design, hold_conditions
+from ltrsp_ops.study.design import AGENTS, LONG, RULES, TRAINED, WEEKLY, Design, hold_conditions
 from ltrsp_ops.study.findings import Findings, find
 from ltrsp_ops.study.floors import Floor, solve_floor
 from ltrsp_ops.study.journal import Line, append_to_journal, read_journal
@@ -15,15 +19,13 @@ from ltrsp_ops.study.tables import write_tables
 from ltrsp_ops.study.trial import Run, Trial, run_trial
 from ltrsp_ops.synthetic.events import generate_events
 from ltrsp_ops.synthetic.weeks import generate_week
-from ltrsp_ops.training.episode import Episode, Standing
+from ltrsp_ops.training.episode import Episode, Player, Standing
 from ltrsp_ops.training.executor import Workers
 from ltrsp_ops.training.job import Listener, TrainingJob
 from ltrsp_ops.training.jobs import for_week
 from ltrsp_ops.training.lock import alone
 from ltrsp_ops.training.planned_weeks import planned_weeks
 from ltrsp_ops.training.trainer import train
-
-Players = dict[str, Policy | str]
 
 
 def run_study(
@@ -34,38 +36,68 @@ def run_study(
         hold_conditions(folder, conditions)
         weeks = [generate_week(size, conditions.seed) for size in design.sizes]
         standings = planned_weeks(weeks, folder / "weeks", conditions.plan_budget, workers, listener)
-        general = {agent: shipped_policy(agent).policy for agent in AGENTS}
-        curves, trials = dict(general), []
+        curves, trials = {agent: shipped_policy(agent).policy for agent in AGENTS}, []
+        general = {rule: Player(rule) for rule in RULES} | {
+            name: Player(each) for name, each in curves.items()
+        }
         for size, standing in zip(design.sizes, standings, strict=True):
-            players: Players = {**{rule: rule for rule in RULES}, **general}
-            for agent in AGENTS if size in design.weekly else ():
+            players = dict(general)
+            for agent in _agents_to_train(design) if size in design.weekly else ():
                 job = TrainingJob(None, (), training.model_copy(update={"agent": agent}), conditions.laws)
-                policy = _weekly_policy(for_week(job, standing, None), folder / "policies", workers, listener)
-                players[agent + WEEKLY] = curves[f"{agent} {size}"] = policy
-            trials += _trials(design, size, standing, players)
+                stored = _weekly_policy(for_week(job, standing, None), folder / "policies", workers, listener)
+                players |= _trained_players(stored, listener)
+                curves[f"{agent} {size}"] = stored.policy
+            chosen = {name: players[name] for name in design.strategies if name in players}
+            trials += _trials(design, size, standing, chosen)
+        if not trials:
+            raise InputError("Those --strategies need weeks of their own: give their sizes to --weekly.")
         findings = find(_make_runs(trials, folder, workers, listener))
-        write_tables(findings, folder)
-        plot_hypervolumes(findings, folder / "hypervolume.png")
+        prefix = "" if design.by == "changes" else f"{design.by}-"
+        write_tables(findings, folder, prefix)
+        plot_hypervolumes(findings, folder / f"{prefix}hypervolume.png")
         plot_curves(curves, folder / "learning.png")
         return findings
 
 
-def _weekly_policy(job: TrainingJob, folder: Path, workers: Workers, listener: Listener) -> Policy:
+def _agents_to_train(design: Design) -> list[str]:
+    wanted = {PAPER if name.startswith(PAPER) else RANKING for name in design.strategies if name in TRAINED}
+    return [agent for agent in AGENTS if agent in wanted]
+
+
+def _weekly_policy(job: TrainingJob, folder: Path, workers: Workers, listener: Listener) -> StoredPolicy:
     """The agent's newest policy for the week, adopted or not: the study judges it for itself."""
     stored, _ = read_policies(policy_files(folder, stem_of(job.week)))
     own = (found for found in stored if found.policy.agent == job.settings.agent)
-    return (next(own, None) or train(job, folder, workers, listener)).policy
+    return next(own, None) or train(job, folder, workers, listener)
 
 
-def _trials(design: Design, size: str, standing: Standing, players: Players) -> list[Trial]:
+def _trained_players(stored: StoredPolicy, listener: Listener) -> dict[str, Player]:
+    if stored.policy.agent == PAPER:
+        return {PAPER + WEEKLY: Player(stored.policy)}
+    rehearsal = rehearsal_of(stored, listener.on_notice)
+    # How often each driver was called is one of the ranking's features.
+    parts = (
+        Player("gap", rehearsal),
+        Player(stored.policy, Rehearsal(calls=rehearsal.calls)),
+        Player(stored.policy, rehearsal),
+    )
+    return dict(zip(TRAINED[1:], parts, strict=True))
+
+
+def _trials(design: Design, size: str, standing: Standing, players: dict[str, Player]) -> list[Trial]:
     """Each event strikes the weekly plan by itself, so that all strategies get the very same problem."""
     conditions, week = design.conditions, standing.situation.week
     events = generate_events(
         week, standing.timetable, seed="study", count=conditions.events, laws=conditions.laws
     )
+    budgets = [("", conditions.budget, 1)]
+    if design.long_budget:
+        # Events come in the order of their times, so the long runs take them from the whole week.
+        budgets.append((LONG, design.long_budget, math.ceil(len(events) / design.long_events)))
     return [
-        Trial(size, name, Episode(standing, event, player, conditions.budget, seed=number))
-        for number, event in enumerate(events)
+        Trial(size, name + suffix, Episode(standing, event, player, seconds, number, design.by))
+        for suffix, seconds, stride in budgets
+        for number, event in [*enumerate(events)][::stride]
         for name, player in players.items()
     ]
 

@@ -10,24 +10,24 @@ from ltrsp_ops.study.findings import Comparison, Findings
 from ltrsp_ops.study.metrics import METRICS
 
 
-def write_tables(findings: Findings, folder: Path) -> None:
+def write_tables(findings: Findings, folder: Path, prefix: str) -> None:
     runs = (
         (run.size, run.event, run.event_type, run.strategy, *run.metrics.values()) for run in findings.runs
     )
-    _write(folder / "runs.csv", ("week", "event", "event_type", "strategy", *METRICS), runs)
+    _write(folder / f"{prefix}runs.csv", ("week", "event", "event_type", "strategy", *METRICS), runs)
     weeks = (
         (size, strategy, *means.values())
         for strategy, sizes in findings.weeks.items()
         for size, means in sizes.items()
     )
-    _write(folder / "weeks.csv", ("week", "strategy", *METRICS), weeks)
+    _write(folder / f"{prefix}weeks.csv", ("week", "strategy", *METRICS), weeks)
     summary = (
         (scope, strategy, *means.values())
         for scope, strategies in (("all", findings.general), ("weekly", findings.weekly))
         for strategy, means in strategies.items()
     )
-    _write(folder / "summary.csv", ("weeks", "strategy", *METRICS), summary)
-    _write(folder / "wilcoxon.csv", Comparison._fields, findings.comparisons)
+    _write(folder / f"{prefix}summary.csv", ("weeks", "strategy", *METRICS), summary)
+    _write(folder / f"{prefix}wilcoxon.csv", Comparison._fields, findings.comparisons)
 
 
 def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

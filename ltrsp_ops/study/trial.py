@@ -3,15 +3,16 @@
 import zlib
 from typing import Literal, NamedTuple
 
+from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.domain.record import Record
 from ltrsp_ops.engine.archive import CENT
 from ltrsp_ops.learning.hypervolume import Box
 from ltrsp_ops.rules.checker import Checker
-from ltrsp_ops.training.episode import Episode, box_of, play
+from ltrsp_ops.training.episode import Episode, box_of, mean_gap, play
 
-# The options whose distance from their bound is reported lie this close to k_min.
-PROOF_CHANGES = 32
 PROVEN_GAP = 5e-4
+
+SUFFIXES = {"changes": "", "drivers": "-by-drivers"}
 
 Key = tuple[str, str, str, int]
 
@@ -24,16 +25,21 @@ class Trial(NamedTuple):
     @property
     def key(self) -> Key:
         """A policy with other weights makes another trial."""
-        player = self.episode.strategy
-        weights = 0 if isinstance(player, str) else zlib.crc32(repr(player.matrix).encode())
-        return self.size, self.episode.event.id, self.strategy, weights
+        steering, rehearsal = self.episode.player
+        parts = [] if isinstance(steering, str) else [steering.weights]
+        digest = zlib.crc32(
+            repr([parts, rehearsal and rehearsal.tonne_prices, self.episode.seconds]).encode()
+        )
+        return self.size, f"{self.episode.event.id}{SUFFIXES[self.episode.by]}", self.strategy, digest
 
 
 class Run(Record):
     format: Literal[1] = 1
     key: Key
     event_type: str
-    points: tuple[tuple[int, float], ...]  # changes and total of the plans that the rule checker passed
+    by: Measure = "changes"
+    gap: float = 0.0  # see `episode.mean_gap`
+    points: tuple[tuple[int, float], ...]  # distance and total of the plans that the rule checker passed
     rejected: int  # plans that it did not pass
     box: Box
     trouble: tuple[int, int, int]
@@ -50,17 +56,25 @@ class Run(Record):
 
 def run_trial(trial: Trial) -> Run:
     played, standing = play(trial.episode), trial.episode.standing
-    front = played.front
-    checker = Checker(played.problem.situation, standing.timetable)
+    front, by = played.front, trial.episode.by
+    checker = Checker(played.problem.situation, played.problem.reference, played.problem.past)
     verdicts = [checker.check(point.timetable) for point in front.points]
     passed = [verdict.figures for verdict in verdicts if not verdict.faults]
     before = Checker(standing.situation).check(standing.timetable).figures
     later = [probe for probe in front.probes[1:] if not probe.cached]
-    near = [point for point in front.points if point.changes <= front.points[0].changes + PROOF_CHANGES]
+    near = [
+        point for point in front.points if point.distance <= front.points[0].distance + played.problem.near
+    ]
     return Run(
         key=trial.key,
         event_type=trial.episode.event.type,
-        points=tuple((figures.changes, figures.total) for figures in passed),
+        by=by,
+        gap=mean_gap(front, by),
+        points=tuple(
+            (verdict.drivers if by == "drivers" else verdict.figures.changes, verdict.figures.total)
+            for verdict in verdicts
+            if not verdict.faults
+        ),
         rejected=len(verdicts) - len(passed),
         box=box_of(front),
         trouble=front.points[0].trouble,

@@ -2,14 +2,19 @@
 
 from functools import partial
 
+import numpy as np
+
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.timetable import Duty, Move
 from ltrsp_ops.engine.archive import Archive, Solution, Trouble
 from ltrsp_ops.engine.budget import Budget, Clock
+from ltrsp_ops.engine.experience import Choice, Notes, Rehearsal
 from ltrsp_ops.engine.problem import Problem
-from ltrsp_ops.learning.agent import Briefing
+from ltrsp_ops.engine.ranking import FEATURES
+from ltrsp_ops.learning import paper_agent
 from ltrsp_ops.learning.hypervolume import Box
-from ltrsp_ops.learning.policy import LAYOUTS, Policy, named_weights
+from ltrsp_ops.learning.paper_agent import Briefing
+from ltrsp_ops.learning.policy import DIRECT, Policy
 from ltrsp_ops.search.exploration import Exploration
 from ltrsp_ops.settings.training import TrainingSettings
 from ltrsp_ops.synthetic.weeks import generate_week
@@ -18,8 +23,7 @@ from ltrsp_ops.training.job import TrainingJob
 
 # A step at every large step of the paper's agent, which therefore does best to take nothing else.
 EVEN_STEPS = {changes: 1010 - changes for changes in range(10, 400, 10)}
-# Everything worth finding lies 9 to 32 changes past k_min.
-ONE_CLIFF = {10: 1000, 24: 900, 40: 800}
+ROUTE = ((360, "B", None), (420, "F", None), (450, "F", "pine"))
 
 
 class Staircase:
@@ -66,22 +70,49 @@ def points_of(exploration):
 
 
 def climb(steps, episode, **options):
-    """Stands where `run_episode` does in a job."""
-    exploration = anchored(steps, **options)
-    agent = episode.strategy.start(Briefing(reference_total=1000), episode.seed, training=episode.training)
-    agent.explore(exploration)
+    """Stands where `run_episode` does in a job of the paper's agent. Any other player stays at the anchor."""
+    exploration, policy, decisions = anchored(steps, **options), episode.player.steering, []
+    if policy.agent == "paper":
+        agent = policy.paper_agent(Briefing(reference_total=1000), episode.seed)
+        agent.explore(exploration)
+        decisions = agent.decisions
     box = Box(exploration.k_min, exploration.k_max, exploration.engine.lowest, max(steps.values()))
-    return Outcome(points_of(exploration), box, agent.decisions, episode.standing)
+    return Outcome(points_of(exploration), box, 0.0, decisions, Notes(), episode.standing)
+
+
+def whom_to_call(episode):
+    """Stands there in a job of the ranking. Only the truck that waits most can save anything."""
+    rng, (policy, rehearsal), notes = np.random.default_rng(episode.seed), episode.player, Notes()
+    for _ in range(8):
+        features = rng.random((12, len(FEATURES))).astype(np.float32)
+        merit = policy.ranking.scores(features) + rng.gumbel(size=12)
+        is_best = np.arange(12) == features[:, FEATURES.index("waiting")].argmax()
+        drawn = merit >= np.sort(merit)[-3]
+        notes.choices.append(
+            Choice(features, drawn, drawn & is_best, is_best, float((drawn & is_best).any()))
+        )
+    notes.rehearsal = Rehearsal(
+        {("T1", 0): {ROUTE: 1.0}}, {("T1", 0): 0.5}, {("M", "pine", -1): -rng.random()}
+    )
+    total = 5000 - 500 * sum(choice.saving_per_second for choice in notes.choices)
+    gap = 10.0 if rehearsal and rehearsal.routes else 100.0
+    return Outcome([(0, 5001), (1, total)], Box(0, 9, 0, 5001), gap, [], notes, episode.standing)
 
 
 def job_on(steps, agent, *, seed=0, week="week", start=None, **settings):
     standing = Standing(undisturbed(generate_week("tiny")), {}, 1000)
     training = TrainingSettings(agent=agent, **settings)
-    return TrainingJob(week, (standing,), training, seed=seed, start=start, run=partial(climb, steps))
+    run = partial(climb, steps) if agent == "paper" else whom_to_call
+    return TrainingJob(week, (standing,), training, seed=seed, start=start, run=run)
 
 
 def policy_of(agent, weights=None, **fields):
     """All weights are zero but those given, as {(action, feature): weight}."""
-    actions, features = LAYOUTS[agent]
-    matrix = [[(weights or {}).get((action, feature), 0.0) for feature in features] for action in actions]
-    return Policy(settings=TrainingSettings(agent=agent), weights=named_weights(agent, matrix), **fields)
+    actions, features = (
+        (paper_agent.ACTIONS, paper_agent.FEATURES) if agent == "paper" else ([DIRECT], FEATURES)
+    )
+    table = {
+        action: {feature: (weights or {}).get((action, feature), 0.0) for feature in features}
+        for action in actions
+    }
+    return Policy(settings=TrainingSettings(agent=agent), weights=table, **fields)

@@ -20,6 +20,14 @@ def command(
     ] = "",
     events: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="Events on each week.")] = 10,
     budget: Annotated[float, typer.Option(metavar="S", help="Seconds for each event and strategy.")] = 2,
+    long_budget: Annotated[
+        float | None, typer.Option(metavar="S", help="Run some of the events with this budget too.")
+    ] = None,
+    long_events: Annotated[int, typer.Option(metavar="N", help="How many on each week.")] = 3,
+    by: Annotated[str, typer.Option(metavar="MEASURE", help="changes or drivers.")] = "changes",
+    strategies: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Such as gap,both-weekly. Default: all.")
+    ] = None,
     plan_budget: PlanBudget = 10,
     epochs: Epochs = None,
     seed: Seed = 201,
@@ -40,7 +48,7 @@ def command(
     for library in ("scipy", "matplotlib"):
         require(library, "study", "The study")
     from ltrsp_ops.settings.training import TrainingSettings
-    from ltrsp_ops.study.design import Conditions, Design
+    from ltrsp_ops.study.design import Conditions, Design, find_strategies
     from ltrsp_ops.study.display import print_findings
     from ltrsp_ops.study.runner import run_study
     from ltrsp_ops.synthetic.sizes import find_sizes
@@ -52,7 +60,9 @@ def command(
     flags = {"budget": budget, "plan_budget": plan_budget, "events": events, "seed": seed}
     conditions = from_flags(Conditions, {"laws": settings.events}, **flags)
     training = from_flags(TrainingSettings, dict(settings.training), epochs=epochs)
-    design = Design(conditions=conditions, sizes=find_sizes(f"{sizes},{weekly}"), weekly=find_sizes(weekly))
+    weeks = {"conditions": conditions, "sizes": find_sizes(f"{sizes},{weekly}"), "weekly": find_sizes(weekly)}
+    design = from_flags(Design, weeks, by=by, long_budget=long_budget, long_events=long_events)
+    design = design.model_copy(update={"strategies": find_strategies(strategies, by)})
     if not design.sizes:
         raise InputError("--sizes needs the sizes of the weeks to study, such as W3,W18 or all.")
     if design.weekly:

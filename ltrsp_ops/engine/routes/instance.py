@@ -109,6 +109,7 @@ class Instance:
         self.load_cost = self._typical_load_cost()
         self.load_penalty = float(self.net.penalty.max(initial=0) * self.net.sizes.max(initial=0))
         self.loads_owed = float(tonnes.need[: self.net.stocks].sum() / max(shifts.sizes, default=1))
+        self.has_work = bool(grid.demands) and not shifts.records["pinned"].all()
         self._every_resource = np.arange(len(self.net.capacity), dtype=np.int32)
         self._duties: dict[tuple[int, bytes], Duty] = {}
 

@@ -79,7 +79,7 @@ class LocalSearch:
         """Anneal from the given paths, cooling evenly over the whole budget. One step is always made."""
         instance, net, stable = self._instance, self._instance.net, self._archive.front[0]
         assert isinstance(stable, RoutePlan)
-        if not len(net.shifts) or net.stocks == net.supplies:
+        if not instance.has_work:
             return
         anneal.open_draft(
             net, self._draft, paths, np.ones(len(paths), bool) if may_move is None else may_move

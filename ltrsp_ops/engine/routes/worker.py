@@ -68,7 +68,8 @@ class Worker:
         while not (turn.spent or radius.is_settled):
             method, began, total = next_method(radius, budget), budget.clock.now(), radius.best.total
             is_on_a_part = method == "rebuild" or (method == "relax" and radius.calls_nobody)
-            self._methods[method](radius, longer if longer and is_on_a_part else budget)
+            if self._instance.has_work or method in ("grow", "relax"):
+                self._methods[method](radius, longer if longer and is_on_a_part else budget)
             budget.clock.charge(SECONDS_PER_TURN)
             has_won = radius.best.total < total - self._archive.immaterial / 20
             radius.note_turn(method, budget.clock.now() - began, has_won=has_won)

@@ -14,13 +14,13 @@ from ltrsp_ops.domain.spelling import fold, quote
 from ltrsp_ops.readers.cleaner import Cleaner, Fields, layout
 from ltrsp_ops.readers.event_checks import references_in
 from ltrsp_ops.readers.moments import WeekClock, is_clock, stamp
-from ltrsp_ops.readers.own_data import may_be_day, set_aside_column
 from ltrsp_ops.readers.problems import Place, Problems
 from ltrsp_ops.readers.references import References
 from ltrsp_ops.readers.spreadsheets.sheets import Sheet
 from ltrsp_ops.readers.spreadsheets.tables import read_table
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.vocabulary import Vocabulary
+from ltrsp_ops.readers.weeks.own_data import may_be_day, set_aside_column
 
 CARGO = ("block", "mill", "product")
 CHANGES_ONLY = "a list of changes, as --since writes, is not a whole plan. Export the whole plan"

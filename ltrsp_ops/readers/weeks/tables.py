@@ -9,11 +9,11 @@ from ltrsp_ops.domain.record import Record
 from ltrsp_ops.domain.spelling import Names, quote
 from ltrsp_ops.domain.week import Demand, Detour, Notice, Quota, Road, Site, Supply, Truck
 from ltrsp_ops.readers.cleaner import Fields, layout, parse_text
-from ltrsp_ops.readers.own_data import may_be_header
 from ltrsp_ops.readers.problems import Locate, Place, Problems
 from ltrsp_ops.readers.spreadsheets.sheets import HEADER_SEARCH_ROWS, Book, Sheet
 from ltrsp_ops.readers.spreadsheets.tables import Table, find_header, read_table, required_fields
 from ltrsp_ops.readers.vocabulary import Vocabulary, is_remark
+from ltrsp_ops.readers.weeks.own_data import may_be_header
 from ltrsp_ops.readers.weeks.own_fields import TABLES, WEEK_FIELDS, read_week_sheet
 from ltrsp_ops.readers.weeks.road_join import join_roads
 from ltrsp_ops.readers.weeks.road_matrix import MATRICES, MEASURES, Matrix, read_matrix, site_named
