@@ -7,10 +7,11 @@ from importlib import import_module
 from statistics import median
 
 from benchmarks.bench import Bench, Run
-from benchmarks.menus import LEAST_STAKE, STEPS, missed, recommended_gap, stake
+from benchmarks.menus import missed, recommended_gap, stake
 from benchmarks.process import BenchError, run_module
 from benchmarks.scope import MAIN_WEEKS
 from benchmarks.tables import k_min, megabytes, seconds, share, table
+from ltrsp_ops.learning.missed import LEAST_STAKE, STEPS
 
 QUICK_COMMANDS = ("--help", "status", "history", "export --format json", "check WEEK PLAN")
 

@@ -15,11 +15,10 @@ from ltrsp_ops.settings.events import EventLaws
 
 # The rules go with the hand-made ranking, and `gap` is the search with no training at all.
 RULES = ("grid", "dichotomic", "gap")
-AGENTS = (PAPER, RANKING)
 WEEKLY = "-weekly"
 # The week's own training: the paper's agent, and the default agent's two parts, alone and together.
 TRAINED = tuple(name + WEEKLY for name in (PAPER, "rehearsal", RANKING, "both"))
-STRATEGIES = (*RULES, *AGENTS, *TRAINED)
+STRATEGIES = (*RULES, PAPER, *TRAINED)
 # Ends the name of a strategy's runs with the long budget.
 LONG = "-long"
 

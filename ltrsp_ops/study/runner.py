@@ -10,7 +10,7 @@ from ltrsp_ops.learning.in_use import rehearsal_of
 from ltrsp_ops.learning.policy import PAPER, RANKING
 from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policies, shipped_policy, stem_of
 from ltrsp_ops.settings.training import TrainingSettings
-from ltrsp_ops.study.design import AGENTS, LONG, RULES, TRAINED, WEEKLY, Design, hold_conditions
+from ltrsp_ops.study.design import LONG, RULES, TRAINED, WEEKLY, Design, hold_conditions
 from ltrsp_ops.study.findings import Findings, find
 from ltrsp_ops.study.floors import Floor, solve_floor
 from ltrsp_ops.study.journal import Line, append_to_journal, read_journal
@@ -36,10 +36,8 @@ def run_study(
         hold_conditions(folder, conditions)
         weeks = [generate_week(size, conditions.seed) for size in design.sizes]
         standings = planned_weeks(weeks, folder / "weeks", conditions.plan_budget, workers, listener)
-        curves, trials = {agent: shipped_policy(agent).policy for agent in AGENTS}, []
-        general = {rule: Player(rule) for rule in RULES} | {
-            name: Player(each) for name, each in curves.items()
-        }
+        curves, trials = {PAPER: shipped_policy(PAPER).policy}, []
+        general = {rule: Player(rule) for rule in RULES} | {PAPER: Player(curves[PAPER])}
         for size, standing in zip(design.sizes, standings, strict=True):
             players = dict(general)
             for agent in _agents_to_train(design) if size in design.weekly else ():
@@ -61,7 +59,7 @@ def run_study(
 
 def _agents_to_train(design: Design) -> list[str]:
     wanted = {PAPER if name.startswith(PAPER) else RANKING for name in design.strategies if name in TRAINED}
-    return [agent for agent in AGENTS if agent in wanted]
+    return [agent for agent in (PAPER, RANKING) if agent in wanted]
 
 
 def _weekly_policy(job: TrainingJob, folder: Path, workers: Workers, listener: Listener) -> StoredPolicy:

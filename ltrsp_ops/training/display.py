@@ -76,7 +76,7 @@ def worth(policy: Policy) -> str:
     if policy.is_retired:
         return f"{subject} is of an agent that won nothing and is no longer used: run `ltrsp train` again."
     if match is None:
-        return f"{subject} has not been validated."
+        return "It has not been validated." if policy.curve else "Its weights were set by hand."
     events = f"{counted(match.events, 'fresh event')}, against {plain(match.rival)}"
     outcome = "so it was adopted" if policy.adopted else "so it was not adopted"
     if not (match.missed and match.missed_money and match.gap):

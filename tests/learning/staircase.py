@@ -23,6 +23,8 @@ from ltrsp_ops.training.job import TrainingJob
 
 # A step at every large step of the paper's agent, which therefore does best to take nothing else.
 EVEN_STEPS = {changes: 1010 - changes for changes in range(10, 400, 10)}
+# Everything worth finding lies 9 to 32 changes past k_min.
+ONE_CLIFF = {10: 1000, 24: 900, 40: 800}
 ROUTE = ((360, "B", None), (420, "F", None), (450, "F", "pine"))
 
 

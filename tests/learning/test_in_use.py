@@ -1,25 +1,32 @@
 import json
+import shutil
 import subprocess
 import sys
 
 import pytest
 
-from ltrsp_ops.learning.in_use import learned_strategy, policy_in_use
+from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.engine.ranking import hand_made
+from ltrsp_ops.learning.in_use import experience_of, learned_strategy, policy_in_use
 from ltrsp_ops.learning.paper_agent import PaperAgent
-from ltrsp_ops.learning.policy_files import read_policy, stem_of, store_policy
-from tests.learning.staircase import policy_of
+from ltrsp_ops.learning.policy import ranking_weights
+from ltrsp_ops.learning.policy_files import SHIPPED, read_policy, stem_of, store_policy
+from tests.learning.staircase import ROUTE, policy_of
 
 
 def test_the_weeks_newest_adopted_policy_comes_before_the_general_ones(tmp_path):
-    assert policy_in_use(tmp_path / "missing", "w").name == "shipped-payoff"
-    store_policy(tmp_path, policy_of("payoff", adopted=True))
-    store_policy(tmp_path, policy_of("payoff", week="other", adopted=True))
-    assert policy_in_use(tmp_path, "w").name == "general.v1"
+    assert policy_in_use(tmp_path / "missing", "w").stored.name == "shipped-ranking"
+    store_policy(tmp_path, policy_of("ranking", adopted=True))
+    store_policy(tmp_path, policy_of("ranking", week="other", adopted=True))
+    assert policy_in_use(tmp_path, "w").stored.name == "general.v1"
     for version in range(1, 12):
         store_policy(tmp_path, policy_of("paper", week="w", adopted=version != 11))
-    assert policy_in_use(tmp_path, "w").name == "w.v10"
+    assert policy_in_use(tmp_path, "w").stored.name == "w.v10"
     found = policy_in_use(tmp_path, "w")
-    assert isinstance(learned_strategy(found.policy, None, 1000).agent, PaperAgent) and found.warnings == []
+    assert (
+        isinstance(learned_strategy(found.stored.policy, None, 1000).agent, PaperAgent)
+        and found.warnings == []
+    )
 
 
 def changed(**fields):
@@ -32,25 +39,25 @@ def changed(**fields):
         lambda text: "",
         lambda text: text[: len(text) // 2],
         lambda text: "[" * 100_000,
-        lambda text: text.replace('"bias": 0.0', '"bias": NaN'),
-        lambda text: text.replace('"bias": 0.0', '"bias": 1e308'),
-        lambda text: text.replace('"bias"', '"other"'),
-        lambda text: text.replace('"payoff"', '"paper"'),
-        changed(format=2),
+        lambda text: text.replace('"slack": 0.0', '"slack": NaN'),
+        lambda text: text.replace('"slack": 0.0', '"slack": 1e308'),
+        lambda text: text.replace('"slack"', '"other"'),
+        lambda text: text.replace('"ranking"', '"paper"'),
+        changed(format=3),
         changed(weights={}),
     ],
 )
 def test_a_damaged_policy_gets_a_warning_and_the_fallback(tmp_path, damage):
-    path = store_policy(tmp_path, policy_of("payoff", week="w", adopted=True)).path
+    path = store_policy(tmp_path, policy_of("ranking", week="w", adopted=True)).path
     path.write_text(damage(path.read_text()))
     found = policy_in_use(tmp_path, "w")
     (warning,) = found.warnings
     assert str(path) in warning and "ltrsp train" in warning
-    assert found.name == "shipped-payoff"
+    assert found.stored.name == "shipped-ranking"
 
 
 def test_a_policy_saved_with_a_byte_order_mark_is_sound(tmp_path):
-    stored = store_policy(tmp_path, policy_of("payoff"))
+    stored = store_policy(tmp_path, policy_of("ranking"))
     stored.path.write_text(stored.path.read_text(), encoding="utf-8-sig")
     assert read_policy(stored.path) == stored
 
@@ -59,14 +66,14 @@ def test_week_ids_make_safe_and_distinct_file_names(tmp_path):
     weeks = ["../up", "a/b", "a_b", "a b", "general", "-rf", "été", "x" * 200, "w.v1"]
     assert len({stem_of(week) for week in [*weeks, None]}) == len(weeks) + 1
     for week in weeks:
-        assert store_policy(tmp_path, policy_of("payoff", week=week, adopted=True)).path.parent == tmp_path
-        assert policy_in_use(tmp_path, week).policy.week == week
+        assert store_policy(tmp_path, policy_of("ranking", week=week, adopted=True)).path.parent == tmp_path
+        assert policy_in_use(tmp_path, week).stored.policy.week == week
 
 
 def test_running_a_policy_needs_numpy_alone():
     script = (
         "import sys, pathlib; from ltrsp_ops.learning.in_use import learned_strategy, policy_in_use;"
-        "learned_strategy(policy_in_use(pathlib.Path('none'), 'w').policy, None, 1);"
+        "learned_strategy(policy_in_use(pathlib.Path('none'), 'w').stored.policy, None, 1);"
         "print({'torch', 'scipy', 'numba', 'distributed'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
@@ -86,3 +93,71 @@ def test_learned_is_the_default_and_names_the_general_policy_when_asked_for(ltrs
     outcome = ltrsp("recover", tiny / "events" / "road-closure.json", *flags, "--work", 0.2, "--json")
     assert outcome.json["strategy"] == "learned"
     assert ("uses the general one" in outcome.stderr) == bool(flags)
+
+
+def test_policies_of_format_1_are_read_whole_and_the_retired_agents_is_passed_over(ltrsp, planned, tiny):
+    (planned / "policies").mkdir(exist_ok=True)
+    for version, agent in enumerate(("paper", "payoff"), 1):
+        written = json.loads((SHIPPED / f"{agent}.json").read_text())
+        written |= {"week": "tiny-1", "version": version, "adopted": True}
+        (planned / "policies" / f"tiny-1.v{version}.json").write_text(json.dumps(written))
+        shown = ltrsp("policy", f"tiny-1.v{version}", "--json").json["policy"]
+        assert written["format"] == 1 and written["validation"].items() <= shown["validation"].items()
+        assert all(shown[key] == written[key] for key in ("weights", "curve", "settings", "adopted"))
+    assert ltrsp("policy", "--json").json["name"] == "tiny-1.v1"
+    assert "no longer used" in ltrsp("policy", "tiny-1.v2").stdout.replace("\n", " ")
+    outcome = ltrsp("recover", tiny / "events" / "road-closure.json", "--work", 0.3, "--json")
+    assert outcome.json["k_min"] == 11 and "damaged" not in outcome.stderr
+
+
+def test_a_policy_of_format_2_is_used_with_its_rehearsal(ltrsp, planned, tiny):
+    shutil.copytree(tiny.parent / "policies", planned / "policies", dirs_exist_ok=True)
+    stored, warnings = policy_in_use(planned / "policies", "tiny-1")
+    routes = experience_of(stored, warnings.append).rehearsal().routes
+    assert (stored.name, stored.policy.format, warnings) == ("tiny-1.v1", 2, [])
+    assert sum(map(len, routes.values())) == stored.policy.rehearsed_routes > 0
+    assert (
+        ltrsp("recover", tiny / "events" / "road-closure.json", "--work", 0.3, "--json").json["k_min"] == 11
+    )
+
+
+REHEARSAL = Rehearsal(
+    {("T1", 0): {ROUTE: 2.5}}, {("T1", 0): 0.5}, {("M", "pine", -1): -9.0}, {("F", 420): 3.0}
+)
+
+
+def rehearsed(folder):
+    stored = store_policy(folder, policy_of("ranking", week="w", rehearsed_routes=1), REHEARSAL)
+    return stored, folder / "w.v1.rehearsal.json"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_a_rehearsal_is_read_as_it_was_written(tmp_path, encoding):
+    stored, path = rehearsed(tmp_path)
+    path.write_text(path.read_text(), encoding=encoding)
+    assert experience_of(stored, pytest.fail).rehearsal() == REHEARSAL
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda text: None,
+        lambda text: text[: len(text) // 2],
+        lambda text: text.replace("-9.0", "NaN"),
+        lambda text: text.replace("[0,1,2]", "[0,1,3]"),
+        lambda text: text.replace("[0,1,2]", "[0,1]"),
+        lambda text: text.replace("360", "1" * 30),
+        changed(format=2),
+    ],
+)
+def test_a_damaged_rehearsal_gets_one_warning_and_is_left_out(tmp_path, damage):
+    (stored, path), warnings = rehearsed(tmp_path), []
+    path.write_text(text) if (text := damage(path.read_text())) else path.unlink()
+    experience = experience_of(stored, warnings.append)
+    assert experience.rehearsal() == experience.rehearsal() == Rehearsal()
+    (warning,) = warnings
+    assert str(path) in warning and "ltrsp train" in warning
+
+
+def test_the_shipped_ranking_is_the_hand_made_one(tmp_path):
+    assert policy_in_use(tmp_path, None).stored.policy.weights == ranking_weights(hand_made())

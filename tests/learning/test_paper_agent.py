@@ -1,14 +1,13 @@
 import pytest
 
-from ltrsp_ops.learning.agent import Briefing
-from ltrsp_ops.learning.paper_agent import ACTIONS, BISECT, STOP
+from ltrsp_ops.learning.paper_agent import ACTIONS, BISECT, STOP, Briefing
 from ltrsp_ops.search.exploration import Probe
 from tests.learning.staircase import EVEN_STEPS, ONE_CLIFF, anchored, points_of, policy_of
 
 
 def preferring(*actions, briefing=None):
     weights = {(action, "bias"): 100.0 * (len(actions) - rank) for rank, action in enumerate(actions)}
-    return policy_of("paper", weights).start(briefing or Briefing(reference_total=1000))
+    return policy_of("paper", weights).paper_agent(briefing or Briefing(reference_total=1000))
 
 
 def test_the_nine_features():

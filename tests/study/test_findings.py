@@ -36,25 +36,26 @@ def test_runs_are_measured_in_their_events_common_box():
     assert means["grid"]["cost_deviation"] == pytest.approx(0.05)
 
 
-def test_the_wilcoxon_test_pairs_weeks_and_not_events():
+def test_the_wilcoxon_tests_pair_weeks_and_events():
     runs = [
-        run(f"W{week}", strategy, 90 - (week if strategy == "payoff" else 0), event)
+        run(f"W{week}", strategy, 90 - (week if strategy == "ranking" else 0), event)
         for week in range(1, 7)
         for event in "abc"
-        for strategy in ("grid", "payoff")
+        for strategy in ("grid", "ranking")
     ]
     tests = {test.metric: test for test in find(runs).comparisons}
-    assert tests["hypervolume"][1:6] == ("payoff", "grid", 6, 6, 0)
+    assert tests["hypervolume"][1:6] == ("ranking", "grid", 6, 6, 0)
     assert tests["hypervolume"].p_value == pytest.approx(2 / 2**6)
+    assert tests["missed"][-4:-1] == (18, 0, 18) and tests["missed"].p_value_by_event < 1e-3
     assert tests["unmet_t"].p_value == 1
 
 
 def test_weekly_policies_are_compared_on_their_own_weeks():
-    findings = find([run("W1", "grid", 100), run("W2", "grid", 60), run("W2", "payoff-weekly", 20)])
+    findings = find([run("W1", "grid", 100), run("W2", "grid", 60), run("W2", "ranking-weekly", 20)])
     assert {name: means["hypervolume"] for name, means in findings.general.items()} == {"grid": 0.15}
     assert {name: means["hypervolume"] for name, means in findings.weekly.items()} == {
         "grid": 0.3,
-        "payoff-weekly": 0.6,
+        "ranking-weekly": 0.6,
     }
 
 

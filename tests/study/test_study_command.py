@@ -14,7 +14,8 @@ def test_a_study_writes_its_files_and_resumes(ltrsp, home):
     assert "Wilcoxon" in ltrsp(*command, "--budget", 0.05).stdout
     with (out / "runs.csv").open() as file:
         rows = list(csv.DictReader(file))
-    strategies = ["grid", "dichotomic", "gap", "paper", "payoff", "paper-weekly", "payoff-weekly"]
+    strategies = ["grid", "dichotomic", "gap", "paper"]
+    strategies += [f"{name}-weekly" for name in ("paper", "rehearsal", "ranking", "both")]
     assert [row["strategy"] for row in rows] == strategies * 2
     assert all(0 <= float(row["hypervolume"]) <= 1 and float(row["plans"]) >= 1 for row in rows)
     assert all(
@@ -24,7 +25,14 @@ def test_a_study_writes_its_files_and_resumes(ltrsp, home):
     journal, table = out / "runs.jsonl", (out / "runs.csv").read_text()
     made = journal.read_text()
     again = ltrsp(*command, "--budget", 0.05, "--json")
-    assert "14 of 14 runs were already made" in again.stderr
+    assert "16 of 16 runs were already made" in again.stderr
     assert (journal.read_text(), (out / "runs.csv").read_text()) == (made, table)
     assert (list(again.json["weekly"]), again.json["plans_rejected"]) == (strategies, 0)
     assert "begun with --budget 0.05" in ltrsp(*command, "--budget", 1, code=2).stderr
+
+    by_drivers = (*command, "--budget", 0.05, "--by", "drivers", "--strategies")
+    found = ltrsp(*by_drivers, "gap,both-weekly", "--long-budget", 0.1, "--long-events", 1, "--json").json
+    assert list(found["weekly"]) == ["gap", "both-weekly", "gap-long", "both-weekly-long"]
+    assert {test["events"] for test in found["wilcoxon"] if test["rival"] == "gap-long"} == {1}
+    assert (out / "runs.csv").read_text() == table != (out / "drivers-runs.csv").read_text()
+    assert "not a strategy by drivers" in ltrsp(*by_drivers, "paper", code=2).stderr

@@ -12,7 +12,7 @@ from ltrsp_ops.training import executor
 from ltrsp_ops.training.executor import open_workers
 from ltrsp_ops.training.job import Listener
 from ltrsp_ops.training.trainer import train
-from tests.learning.staircase import EVEN_STEPS, job_on
+from tests.learning.staircase import job_on
 
 
 def test_local_processes_run_every_task():
@@ -36,7 +36,7 @@ def die_once_in_epoch_two(marker, run, episode):
 def test_training_on_a_dask_cluster_survives_a_lost_worker(tmp_path):
     distributed = pytest.importorskip("distributed")
     job, marker = (
-        job_on(EVEN_STEPS, "payoff", epochs=4, events=2, validation_events=2),
+        job_on(None, "ranking", epochs=4, events=2, validation_events=2),
         tmp_path / "pid",
     )
     job = replace(job, run=partial(die_once_in_epoch_two, marker, job.run))

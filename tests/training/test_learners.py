@@ -5,13 +5,13 @@ from statistics import fmean
 import numpy as np
 import pytest
 
-from ltrsp_ops.learning.agent import Briefing, Decision
-from ltrsp_ops.learning.paper_agent import LARGE_STEP
-from ltrsp_ops.learning.payoff_features import FEATURES
-from ltrsp_ops.learning.payoff_moves import SHARES
+from ltrsp_ops.engine.experience import Notes, Rehearsal
+from ltrsp_ops.engine.ranking import FEATURES, hand_made
+from ltrsp_ops.learning.paper_agent import LARGE_STEP, Briefing, Decision
+from ltrsp_ops.learning.policy import ranking_weights
+from ltrsp_ops.training.episode import Episode, Outcome, Player
 from ltrsp_ops.training.epochs import run_epochs
-from ltrsp_ops.training.regression import Regression
-from tests.learning.staircase import EVEN_STEPS, anchored, job_on
+from tests.learning.staircase import EVEN_STEPS, ROUTE, anchored, job_on
 
 
 def trained(job, epochs, workers):
@@ -26,19 +26,59 @@ def test_the_papers_agent_learns_the_best_policy_of_a_staircase(one_worker):
     best_return = 20 * (1 + 0.5 - 0.1)  # twenty large steps fill the budget, and each finds a full drop
     assert curve[0].reward < 0.3 * best_return
     assert fmean(epoch.reward for epoch in curve[-3:]) > 0.85 * best_return
-    agent = job.policy(learner).start(Briefing(reference_total=1000))
+    agent = job.policy(learner).paper_agent(Briefing(reference_total=1000))
     agent.explore(anchored(EVEN_STEPS))
     assert fmean(decision.action == LARGE_STEP for decision in agent.decisions) >= 0.85
 
 
-def test_the_payoff_agent_learns_that_long_probes_gain_nothing_on_a_staircase(one_worker):
-    job = job_on(EVEN_STEPS, "payoff", events=5)
-    curve, learner = trained(job, 4, one_worker)
-    assert curve[-1].plans > 1.5 * curve[0].plans
-    assert curve[-1].score > curve[0].score
-    exploration = anchored(EVEN_STEPS)
-    job.policy(learner).start(Briefing()).explore(exploration)
-    assert [probe.seconds for probe in exploration.probes[1:16]] == pytest.approx([100 * SHARES[0]] * 15)
+def chance_of_the_best(policy):
+    """How often the truck that waits most is ranked first of twelve."""
+    features = np.random.default_rng(0).random((500, 12, len(FEATURES)))
+    best = features[:, :, FEATURES.index("waiting")].argmax(axis=1)
+    return (policy.ranking.scores(features).argmax(axis=1) == best).mean()
+
+
+def test_the_ranking_learns_whom_long_solves_call(one_worker):
+    pytest.importorskip("torch")
+    job = job_on(None, "ranking", epochs=1000)
+    curve, learner = trained(job, 8, one_worker)
+    assert (
+        chance_of_the_best(job.policy(job.learner())) < 0.15 < 0.4 < chance_of_the_best(job.policy(learner))
+    )
+    assert curve[-1].reward > 1.5 * curve[0].reward
+
+
+def test_the_policy_gradient_alone_finds_the_truck_that_saves():
+    pytest.importorskip("torch")
+    from ltrsp_ops.training.ranking_network import RankingNetwork
+
+    job = job_on(None, "ranking")
+    network, policy = RankingNetwork(hand_made(), 0), job.policy(job.learner())
+    for seed in range(250):
+        outcome = job.run(Episode(job.weeks[0], None, Player(policy), 1, seed))
+        network.reinforce(outcome.notes.choices, [])
+        policy = policy.model_copy(update={"weights": ranking_weights(network.ranking())})
+    assert chance_of_the_best(policy) > 0.3
+
+
+def test_numpy_scores_as_pytorch_does(one_worker):
+    torch = pytest.importorskip("torch")
+    job = job_on(None, "ranking", events=2)
+    _, learner = trained(job, 1, one_worker)
+    choice = job.run(Episode(job.weeks[0], None, Player(job.policy(learner)), 1)).notes.choices[0]
+    scores = torch.tensor(job.policy(learner).ranking.scores(choice.features))
+    assert np.allclose(scores.log_softmax(0), learner._network._log_chances(choice).detach(), atol=1e-3)
+
+
+def test_a_rehearsal_keeps_the_most_used_routes_and_the_mean_prices():
+    learner = job_on(None, "ranking").learner()
+    for number in range(40):
+        routes = {((number, "B", None),): number, ROUTE: 30.0}
+        seen = Rehearsal({("T1", 0): routes}, {("T1", 0): number % 2}, {("M", "pine", -1): -number})
+        learner.learn(Outcome([], None, 0, [], Notes(seen), None), is_long=False)
+    kept = learner.rehearsal()
+    assert list(kept.routes["T1", 0]) == [ROUTE, *(((number, "B", None),) for number in range(39, 30, -1))]
+    assert (kept.calls, kept.tonne_prices) == ({("T1", 0): 0.5}, {("M", "pine", -1): -19.5})
 
 
 def test_the_reinforce_loss_is_the_papers():
@@ -55,25 +95,23 @@ def test_the_reinforce_loss_is_the_papers():
     assert learner.loss(decisions).item() == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("agent", ["paper", "payoff"])
-def test_a_restored_learner_goes_on_as_the_first_would_have(agent, one_worker):
-    if agent == "paper":
-        pytest.importorskip("torch")
-    job = job_on(EVEN_STEPS, agent, events=2)
+def test_the_papers_restored_learner_goes_on_as_the_first_would_have(one_worker):
+    pytest.importorskip("torch")
+    job = job_on(EVEN_STEPS, "paper", events=2)
     _, learner = trained(job, 2, one_worker)
-    restored, before = job.learner(), learner.weights()
+    restored, before = job.learner(), learner.state()["weights"]
     restored.restore(json.loads(json.dumps(learner.state())))
     for each in (learner, restored):
         list(run_epochs(job, each, [2], one_worker))
-    assert np.allclose(restored.weights(), learner.weights(), atol=1e-3)
-    assert not np.allclose(before, learner.weights(), atol=1e-3)
+    assert np.allclose(restored.state()["weights"], learner.state()["weights"], atol=1e-3)
+    assert not np.allclose(before, learner.state()["weights"], atol=1e-3)
 
 
-def test_the_regression_recovers_known_weights():
-    random = np.random.default_rng(1)
-    truth = random.normal(0, 0.3, len(FEATURES))
-    features = random.normal(size=(4000, len(FEATURES)))
-    gains = 0.06 * np.exp(features @ truth) * random.poisson(1, len(features))
-    learner = Regression()
-    learner.learn([Decision(tuple(row), gain, 0.06) for row, gain in zip(features, gains, strict=True)])
-    assert np.allclose(learner.weights()[0], truth, atol=0.1)
+def test_a_restored_learner_has_the_ranking_and_the_rehearsal(one_worker):
+    job = job_on(None, "ranking", events=2)
+    _, learner = trained(job, 2, one_worker)
+    restored = job.learner()
+    restored.restore(json.loads(json.dumps(learner.state())))
+    assert restored.weights() == learner.weights()
+    assert restored.rehearsal().routes == {("T1", 0): {ROUTE: 4}}
+    assert restored.rehearsal().tonne_prices == pytest.approx(learner.rehearsal().tonne_prices, abs=1e-3)

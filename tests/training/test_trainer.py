@@ -1,16 +1,22 @@
 import os
+import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from ltrsp_ops.learning.in_use import policy_in_use
+from ltrsp_ops.engine.ranking import hand_made
+from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of
+from ltrsp_ops.learning.policy import ranking_weights
 from ltrsp_ops.learning.policy_files import read_policy, store_policy
+from ltrsp_ops.training.display import worth
 from ltrsp_ops.training.epochs import run_epochs
 from ltrsp_ops.training.job import Listener
 from ltrsp_ops.training.jobs import starting_point
 from ltrsp_ops.training.lock import AlreadyRunningError, alone
 from ltrsp_ops.training.trainer import train
-from tests.learning.staircase import EVEN_STEPS, job_on, policy_of
+from ltrsp_ops.training.validation import paired
+from tests.learning.staircase import EVEN_STEPS, ROUTE, job_on, policy_of
 
 SHORT = {"epochs": 3, "events": 2, "validation_events": 2}
 
@@ -37,32 +43,68 @@ def recording(job, episodes):
     return replace(job, run=run)
 
 
-def test_each_epoch_is_a_fresh_chain_and_the_first_is_only_observed(one_worker):
+def test_each_epoch_is_a_fresh_chain_and_the_papers_agent_only_observes_the_first(one_worker):
+    pytest.importorskip("torch")
     episodes = []
-    job = recording(job_on(EVEN_STEPS, "payoff", events=3), episodes)
+    job = recording(job_on(EVEN_STEPS, "paper", events=3), episodes)
     list(run_epochs(job, job.learner(), range(2), one_worker))
     assert [episode.standing.total for episode in episodes] == [1000, 1001, 1002] * 2
     assert len({episode.event.at for episode in episodes}) == 6
-    untrained = [episode.strategy.matrix == episodes[0].strategy.matrix for episode in episodes]
+    untrained = [episode.player.steering == episodes[0].player.steering for episode in episodes]
     assert untrained == [True] * 4 + [False] * 2
 
 
-def test_a_policy_is_adopted_only_if_it_does_no_worse_on_fresh_events(tmp_path, one_worker):
-    store_policy(tmp_path, policy_of("payoff", {("log payoff", "bias"): -30}, week="week", adopted=True))
+def test_the_first_epochs_are_long_and_the_measures_take_turns(one_worker):
     episodes = []
-    job = recording(job_on(EVEN_STEPS, "payoff", seed=7, **SHORT), episodes)
-    better = train(job, tmp_path, one_worker, Listener())
-    assert read_policy(tmp_path / "week.v2.json") == better
-    assert (better.policy.seed, better.policy.settings.epochs, len(better.policy.curve)) == (7, 3, 3)
-    assert better.policy.validation.score > better.policy.validation.rival_score == 0
-    judged = {episode.event.at for episode in episodes if not episode.training}
-    assert len(judged) == 2 and not judged & {episode.event.at for episode in episodes if episode.training}
+    job = recording(job_on(None, "ranking", epochs=8, events=1), episodes)
+    list(run_epochs(job, job.learner(), range(4), one_worker))
+    assert [(each.seconds, each.by[0]) for each in episodes] == [(2, "c"), (2, "d"), (1, "c"), (1, "d")]
 
-    slow = store_policy(tmp_path / "elsewhere", policy_of("payoff", {("log payoff", "length"): 5}))
-    job = job_on(EVEN_STEPS, "payoff", start=slow, **SHORT | {"epochs": 1})
-    worse = train(job, tmp_path, one_worker, Listener())
+
+def test_a_policy_is_adopted_only_if_it_wins_on_fresh_events(tmp_path, one_worker):
+    store_policy(tmp_path, policy_of("ranking", {("direct", "waiting"): -30}, week="week", adopted=True))
+    episodes = []
+    job = recording(job_on(None, "ranking", seed=7, **SHORT | {"validation_events": 12}), episodes)
+    better = train(job, tmp_path, one_worker, Listener())
+    assert read_policy(tmp_path / "week.v2.json") == better and better.policy.adopted
+    assert (better.policy.seed, better.policy.settings.epochs, len(better.policy.curve)) == (7, 3, 3)
+    assert better.policy.validation.missed.own == 0 < better.policy.validation.missed.rivals
+    assert "cheaper on average and narrowed their gap to the bound from 100 to 10" in worth(better.policy)
+    assert list(rehearsal_of(better, pytest.fail).routes["T1", 0]) == [ROUTE]
+    judged = {episode.event.at for episode in episodes if not episode.training}
+    assert len(judged) == 12 and not judged & {episode.event.at for episode in episodes if episode.training}
+
+    poor = store_policy(tmp_path / "elsewhere", policy_of("ranking", {("direct", "waiting"): -30}))
+    worse = train(replace(job, start=poor), tmp_path, one_worker, Listener())
     assert (worse.name, worse.policy.adopted, worse.policy.validation.rival) == ("week.v3", False, "week.v2")
-    assert policy_in_use(tmp_path, "week").name == "week.v2"
+    assert "dearer on average (12 fresh events" in worth(worse.policy)
+    assert policy_in_use(tmp_path, "week").stored.name == "week.v2"
+
+
+def test_a_few_events_prove_nothing(tmp_path, one_worker):
+    policy = train(job_on(None, "ranking", **SHORT), tmp_path, one_worker, Listener()).policy
+    assert policy.validation.gap.own < policy.validation.gap.rivals and not policy.adopted
+    assert "no measurably cheaper (2 fresh events" in worth(policy)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_paired_test_is_wilcoxons(seed):
+    stats, pairs = (
+        pytest.importorskip("scipy.stats"),
+        np.random.default_rng(seed).normal((0, 0.4), size=(30, 2)),
+    )
+    found = paired([*pairs, (1, 1)])
+    assert found.p_better == pytest.approx(stats.wilcoxon(*pairs.T, alternative="less").pvalue, abs=0.01)
+    assert found.p_worse == pytest.approx(stats.wilcoxon(*pairs.T, alternative="greater").pvalue, abs=0.01)
+
+
+def test_without_pytorch_the_week_is_still_rehearsed(tmp_path, one_worker, monkeypatch):
+    monkeypatch.setitem(sys.modules, "torch", None)
+    listener = Listener()
+    stored = train(job_on(None, "ranking", **SHORT), tmp_path, one_worker, listener)
+    assert ".[train]" in listener.notices[0] and stored.policy.left_out == "ranking"
+    assert stored.policy.weights == ranking_weights(hand_made())
+    assert rehearsal_of(stored, pytest.fail).routes
 
 
 @pytest.mark.parametrize(
@@ -70,12 +112,12 @@ def test_a_policy_is_adopted_only_if_it_does_no_worse_on_fresh_events(tmp_path, 
     [("nothing", [2], "Resuming after 2"), ("seed", [0, 1, 2], "other"), ("file", [0, 1, 2], "damaged")],
 )
 def test_training_resumes_only_its_own_sound_checkpoint(tmp_path, one_worker, change, epochs, notice):
-    job = job_on(EVEN_STEPS, "payoff", **SHORT)
+    job = job_on(None, "ranking", **SHORT)
     with pytest.raises(KeyboardInterrupt):
         train(job, tmp_path, one_worker, Listener(stop_after=1))
     [checkpoint] = tmp_path.glob(".*.checkpoint")
     if change == "file":
-        checkpoint.write_text(checkpoint.read_text().replace('"replay":"', '"replay":"00'))
+        checkpoint.write_text(checkpoint.read_text().replace('"sums":"', '"sums":"00'))
     listener = Listener()
     policy = train(replace(job, seed=int(change == "seed")), tmp_path, one_worker, listener).policy
     assert listener.epochs == epochs and notice in listener.notices[0]
@@ -85,12 +127,12 @@ def test_training_resumes_only_its_own_sound_checkpoint(tmp_path, one_worker, ch
 
 def test_two_trainings_of_one_week_do_not_mix(tmp_path, one_worker):
     with alone(tmp_path / ".week.lock", ""), pytest.raises(AlreadyRunningError, match="week week"):
-        train(job_on(EVEN_STEPS, "payoff", **SHORT), tmp_path, one_worker, Listener())
+        train(job_on(None, "ranking", **SHORT), tmp_path, one_worker, Listener())
 
 
 def test_training_starts_from_the_policy_adopted_last(tmp_path):
-    assert starting_point(tmp_path, "next").name == "shipped-payoff"
-    stored = [("b", "payoff", True), ("a", "payoff", True), ("c", "payoff", False), ("d", "paper", True)]
+    assert starting_point(tmp_path, "next").name == "shipped-ranking"
+    stored = [("b", "ranking", True), ("a", "ranking", True), ("c", "ranking", False), ("d", "paper", True)]
     for age, (week, agent, adopted) in enumerate(stored):
         os.utime(store_policy(tmp_path, policy_of(agent, week=week, adopted=adopted)).path, (age, age))
     assert starting_point(tmp_path, "next").name == "a.v1"

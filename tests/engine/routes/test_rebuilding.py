@@ -46,9 +46,17 @@ def searched(problem, seconds=0.3, **experience):
 
 @cache
 def rehearsed():
-    notes = Notes()
-    searched(recovery(100, "changes"), 0.6, notes=notes)
-    return notes
+    """The notes of some searches, together."""
+    together = Notes()
+    for seed in range(100, 106):
+        searched(recovery(seed, "changes"), 0.4, notes=(notes := Notes()))
+        together.choices += notes.choices
+        together.rehearsal.tonne_prices |= notes.rehearsal.tonne_prices
+        together.rehearsal.loader_prices |= notes.rehearsal.loader_prices
+        together.rehearsal.calls |= notes.rehearsal.calls
+        for key, routes in notes.rehearsal.routes.items():
+            together.rehearsal.routes.setdefault(key, {}).update(routes)
+    return together
 
 
 @each_seed
@@ -95,8 +103,8 @@ def test_a_search_leaves_routes_prices_and_choices_for_training():
         assert np.isfinite(choice.features).all() and not (choice.has_saved & ~choice.was_drawn).any()
 
 
-def test_a_rehearsal_of_one_event_speeds_up_the_bound_of_another():
-    engine = RoutesEngine(recovery(1, "changes"), ROUTES)
+def test_a_rehearsal_of_some_events_speeds_up_the_bound_of_another():
+    engine = RoutesEngine(recovery(2, "changes"), ROUTES)
     engine.most_stable(work(1))
     instance, stable, bounds = engine._instance, engine.archive.front[0], []
     for start in (None, warm_start_of(instance, rehearsed().rehearsal)):
@@ -105,7 +113,7 @@ def test_a_rehearsal_of_one_event_speeds_up_the_bound_of_another():
             lagrangian.start_from(*start)
         lagrangian.converge(1, work())
         bounds.append(lagrangian._bound(work()).value)
-    assert bounds[0] < bounds[1] < stable.figures[layout.COST]
+    assert 1.5 * bounds[0] < bounds[1] < stable.figures[layout.COST]
 
 
 def spoiled(rehearsal, rng):
