@@ -101,8 +101,11 @@ class LocalSearch:
             + run.small_steps * SECONDS_PER_SMALL_STEP
         )
         seconds, calls = max(budget.left, 1e-9), 0
-        steps = math.ceil(min(SECONDS_PER_CALL, seconds / 8) / step_seconds)
+        call_seconds = min(SECONDS_PER_CALL, seconds / 8)
+        # A step takes far longer than counted while many loads are lost, so calls start short.
+        steps, most_steps = 1, math.ceil(call_seconds / step_seconds)
         while not calls or not (budget.spent or is_pointless()):
+            began = budget.clock.now()
             temperature = run.coldest * (run.hottest / run.coldest) ** (budget.left / seconds)
             anneal.anneal(
                 net,
@@ -116,7 +119,8 @@ class LocalSearch:
                 run.small_steps,
             )
             budget.clock.charge(steps * step_seconds)
-            calls += 1
+            is_quick, calls = budget.clock.now() - began < call_seconds, calls + 1
+            steps = min(4 * steps, most_steps) if is_quick else max(steps // 2, 1)
             if calls % CALLS_PER_HAND_IN == 0:
                 self._hand_in(finds)
         self._hand_in(finds)

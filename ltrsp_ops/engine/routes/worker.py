@@ -78,7 +78,8 @@ class Worker:
         if radius.calls_nobody:
             self._relax_the_called(radius, budget)
             return
-        radius.is_relaxing, lagrangian, best = True, self._lagrangian, radius.best
+        radius.is_relaxing = True
+        lagrangian, best = self._lagrangian, radius.best
         lagrangian.aim(radius.coming)
         changed = self._instance.changed(best.paths)
         lagrangian.add(self._instance.every_shift[changed], best.paths[changed])
