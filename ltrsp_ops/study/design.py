@@ -21,6 +21,7 @@ TRAINED = tuple(name + WEEKLY for name in (PAPER, "rehearsal", RANKING, "both"))
 STRATEGIES = (*RULES, PAPER, *TRAINED)
 # Ends the name of a strategy's runs with the long budget.
 LONG = "-long"
+WITH_LONG_RUNS = ("gap", *TRAINED[1:])
 
 
 class Conditions(Record):

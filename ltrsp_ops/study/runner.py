@@ -10,7 +10,7 @@ from ltrsp_ops.learning.in_use import rehearsal_of
 from ltrsp_ops.learning.policy import PAPER, RANKING
 from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policies, shipped_policy, stem_of
 from ltrsp_ops.settings.training import TrainingSettings
-from ltrsp_ops.study.design import LONG, RULES, TRAINED, WEEKLY, Design, hold_conditions
+from ltrsp_ops.study.design import LONG, RULES, TRAINED, WEEKLY, WITH_LONG_RUNS, Design, hold_conditions
 from ltrsp_ops.study.findings import Findings, find
 from ltrsp_ops.study.floors import Floor, solve_floor
 from ltrsp_ops.study.journal import Line, append_to_journal, read_journal
@@ -97,6 +97,7 @@ def _trials(design: Design, size: str, standing: Standing, players: dict[str, Pl
         for suffix, seconds, stride in budgets
         for number, event in [*enumerate(events)][::stride]
         for name, player in players.items()
+        if not suffix or name in WITH_LONG_RUNS
     ]
 
 

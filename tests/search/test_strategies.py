@@ -131,5 +131,5 @@ def test_the_gap_rule_ends_once_nothing_moves_and_sooner_if_the_recommended_opti
     exploration.archive.prove(100, 5980)
     named_strategy("gap").explore(exploration)
     assert front(exploration) == STEPS
-    assert 12 <= exploration.budget.clock.now() < 24
+    assert 16 <= exploration.budget.clock.now() < 24
     assert 24 <= explored("gap", seconds=100, proves=False, doubt=1000).budget.clock.now() < 100

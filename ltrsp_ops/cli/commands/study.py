@@ -21,9 +21,9 @@ def command(
     events: Annotated[int, typer.Option(min=1, max=10_000, metavar="N", help="Events on each week.")] = 10,
     budget: Annotated[float, typer.Option(metavar="S", help="Seconds for each event and strategy.")] = 2,
     long_budget: Annotated[
-        float | None, typer.Option(metavar="S", help="Run some of the events with this budget too.")
+        float | None, typer.Option(metavar="S", help="Run `gap` and the trained parts with this budget too.")
     ] = None,
-    long_events: Annotated[int, typer.Option(metavar="N", help="How many on each week.")] = 3,
+    long_events: Annotated[int, typer.Option(metavar="N", help="On so many events of each week.")] = 3,
     by: Annotated[str, typer.Option(metavar="MEASURE", help="changes or drivers.")] = "changes",
     strategies: Annotated[
         str | None, typer.Option(metavar="LIST", help="Such as gap,both-weekly. Default: all.")

@@ -21,8 +21,8 @@ STALLED_FRONT = 0.01
 # ...and the recommended option's gap if it shrank by less than this share of itself.
 STALLED_GAP = 0.3
 NEARLY_PROVEN = 0.05
-# The search goes on for so many seconds, or such a share of the budget; twice that unless nearly proven.
-LEAST_SECONDS, LEAST_SHARE = 3.5, 0.12
+# The search goes on for so many seconds, or such a share of the budget; half as long again if in doubt.
+LEAST_SECONDS, LEAST_SHARE = 5.0, 0.16
 
 
 class Reading(NamedTuple):
@@ -73,7 +73,7 @@ def _read(exploration: Exploration) -> Reading:
 def _has_stalled(exploration: Exploration, readings: list[Reading]) -> bool:
     now, archive = readings[-1], exploration.archive
     is_nearly_proven = now.gap <= NEARLY_PROVEN * archive.stake
-    least = max(LEAST_SECONDS, LEAST_SHARE * exploration.budget.deadline) * (1 if is_nearly_proven else 2)
+    least = max(LEAST_SECONDS, LEAST_SHARE * exploration.budget.deadline) * (1 if is_nearly_proven else 1.5)
     before = next((reading for reading in reversed(readings) if reading.seconds <= now.seconds / 2), None)
     if now.seconds < least or before is None:
         return False
