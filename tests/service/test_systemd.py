@@ -117,7 +117,7 @@ def test_the_training_unit_trains_the_coming_week_once(home, run_unit, ltrsp, ti
     configure(home, plan_for_tomorrow(ltrsp, tiny, tmp_path) + brief)
     for _ in range(2):
         assert run_unit("ltrsp-train.service", "ExecStart").ends(0).stdout.endswith(": trained.\n")
-    assert names(home / "policies") == ["coming.v1.json"]
+    assert names(home / "policies") == ["coming.v1.json", "coming.v1.rehearsal.json"]
 
 
 def test_the_cron_lines_run(served, installed, start):

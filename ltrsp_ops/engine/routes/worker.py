@@ -100,6 +100,7 @@ class Worker:
             self._archive.prove(radius.distance, best.total)
             radius.is_relaxed = True
             return
+        radius.is_relaxing = True
         part = Part(self._instance, best, free)
         lagrangian, settled = part.lagrangian(self._pricer, self._random), part.instance.settled[layout.COST]
         while not (radius.is_relaxed or budget.spent):
@@ -107,7 +108,7 @@ class Worker:
                 budget, best.total - settled, self._archive.immaterial
             )
             self._archive.prove(radius.distance, min(bound.value + settled, best.total))
-        radius.part_hint = part.whole_hint(lagrangian.hint())
+        radius.part_hint, radius.is_relaxing = part.whole_hint(lagrangian.hint()), False
 
     def steady(self, goal: Goal, budget: Budget) -> None:
         """Look for a plan with less trouble or distance than the most stable so far, whatever it costs."""

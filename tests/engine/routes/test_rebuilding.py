@@ -103,17 +103,20 @@ def test_a_search_leaves_routes_prices_and_choices_for_training():
         assert np.isfinite(choice.features).all() and not (choice.has_saved & ~choice.was_drawn).any()
 
 
-def test_a_rehearsal_of_some_events_speeds_up_the_bound_of_another():
-    engine = RoutesEngine(recovery(2, "changes"), ROUTES)
-    engine.most_stable(work(1))
-    instance, stable, bounds = engine._instance, engine.archive.front[0], []
-    for start in (None, warm_start_of(instance, rehearsed().rehearsal)):
-        lagrangian = Lagrangian(instance, Pricer(instance), stable, np.random.default_rng(0))
-        if start:
-            lagrangian.start_from(*start)
-        lagrangian.converge(1, work())
-        bounds.append(lagrangian._bound(work()).value)
-    assert 1.5 * bounds[0] < bounds[1] < stable.figures[layout.COST]
+def test_a_rehearsal_of_some_events_speeds_up_the_bounds_of_others():
+    totals = np.zeros(2)
+    for seed in range(1, 7):
+        engine = RoutesEngine(recovery(seed, "changes"), ROUTES)
+        engine.most_stable(work(1))
+        instance, stable = engine._instance, engine.archive.front[0]
+        for is_warm in (0, 1):
+            lagrangian = Lagrangian(instance, Pricer(instance), stable, np.random.default_rng(0))
+            if is_warm:
+                lagrangian.start_from(*warm_start_of(instance, rehearsed().rehearsal))
+            lagrangian.converge(1, work())
+            totals[is_warm] += stable.figures[layout.COST] - lagrangian._bound(work()).value
+    cold_gap, warm_gap = totals
+    assert 0 < warm_gap < 0.8 * cold_gap
 
 
 def spoiled(rehearsal, rng):
