@@ -84,8 +84,6 @@ class TrainingJob:
             from ltrsp_ops.training.reinforce import Reinforce
 
             return Reinforce(self.settings.paper, self.seed)
-        if not self.week:
-            require("torch", "train", "Training a general policy")
         start = self.start.policy.ranking if self.start else hand_made()
         return RehearsingLearner(start, self.seed, rehearses=bool(self.week), has_torch=not self.left_out)
 

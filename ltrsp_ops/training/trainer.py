@@ -16,8 +16,8 @@ from ltrsp_ops.training.lock import alone
 from ltrsp_ops.training.validation import has_won, validate
 
 WITHOUT_TORCH = (
-    "PyTorch is not installed, so this training rehearses the week but leaves the ranking as it is. "
-    "For both, run in a checkout of ltrsp: pip install '.[train]'"
+    "PyTorch is not installed, so the ranking is left as it is, and a week is only rehearsed. "
+    "In a checkout of ltrsp, run: pip install '.[train]'"
 )
 
 

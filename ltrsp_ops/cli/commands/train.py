@@ -28,9 +28,7 @@ def command(
     ] = None,
     general: Annotated[
         str | None,
-        typer.Option(
-            metavar="SIZES", help="Train for any week, from scratch, on generated weeks: W3,W18 or all."
-        ),
+        typer.Option(metavar="SIZES", help="Train for any week, on generated weeks: W3,W18 or all."),
     ] = None,
     plan_budget: PlanBudget = 10,
     seed: Seed = 0,
