@@ -81,6 +81,8 @@ class RoutesEngine:
         while not (budget.spent or widest.is_relaxed or widest.is_relaxing):
             self._lead.relax(widest, self._overrun(budget))
             budget.clock.charge(SECONDS_PER_TURN)
+            if budget.spent and not (widest.has_bound or widest.calls_nobody):
+                self._lead.bound_now(widest, self._overrun(budget))
 
     def probe(self, radius: float, budget: Budget) -> float:
         target = self._target = self._radius(radius)

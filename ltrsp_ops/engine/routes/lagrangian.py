@@ -143,7 +143,7 @@ class Lagrangian:
         if budget.spent or (has_time and abs(self._objective() - before) > SWING * before):
             return Bound(), False
         self._balance(self._free, PASSES, budget)
-        bound, objective, self._bounds = self._bound(budget), self._objective(), self._bounds + 1
+        bound, objective, self._bounds = self.bound(budget), self._objective(), self._bounds + 1
         near = max(tolerance / 2, min(CLOSE_TO_PLAN * (best - objective), CLOSE_TO_ITSELF * objective))
         return bound, abs(objective - bound.value) < near or self._bounds >= MOST_BOUNDS
 
@@ -193,7 +193,7 @@ class Lagrangian:
             budget.clock.charge(self._pricer.take_work())
         self._balance(self._random.permutation(self._free), PASSES, budget)
 
-    def _bound(self, budget: Budget) -> Bound:
+    def bound(self, budget: Budget) -> Bound:
         """The Lagrangian at the recent multipliers' mean. It holds over every route, whatever they are."""
         net, rows, entries = self._net, self._rows, self._planned_entries
         multipliers = np.maximum(rows["mean"], -rows["penalty"])

@@ -20,6 +20,7 @@ from ltrsp_ops.engine.routes.proof.mix import Hint
 
 # The network's arrays that have a row for each shift.
 BY_SHIFT = ("free_until", "home_by", "planned", "planned_path", "in_plan")
+BORROWED_ROUTES = 3  # for each free shift
 
 
 class Part:
@@ -48,10 +49,11 @@ class Part:
         return Lagrangian(self.instance, pricer.for_part(self.instance), self.start, random)
 
     def own_routes(self, pool: ColumnPool) -> tuple[Array, Array]:
-        """The free shifts' routes, by their numbers here."""
+        """The best few of the free shifts' routes, by their numbers here. More would slow each pass."""
         places = (self.kept.cumsum() - 1).astype(np.int32)[pool.shifts]
         is_own = self.kept[pool.shifts] & ~self.instance.net.shifts["pinned"][places]
-        return places[is_own], pool.paths[is_own]
+        best = np.flatnonzero(is_own)[: BORROWED_ROUTES * int((~self.instance.net.shifts["pinned"]).sum())]
+        return places[best], pool.paths[best]
 
     def whole_paths(self, paths: Array) -> Array:
         whole = self._paths.copy()

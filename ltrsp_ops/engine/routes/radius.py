@@ -49,7 +49,7 @@ class Radius:
         self.hint: Hint | None = None
         self.part_hint: Hint | None = None  # from the last rebuilding of a whole part
         self.used_hint: Hint | None = None
-        self.is_relaxed = self.is_relaxing = self.has_own_hint = False
+        self.is_relaxed = self.is_relaxing = self.has_own_hint = self.has_bound = False
         self._pseudo_costs = pseudo_costs
         self._dive: Tree | None = None
         self.wants_proof = False
@@ -158,6 +158,7 @@ class Radius:
 
     def publish_line(self, value: float, slope: float) -> None:
         if math.isfinite(value):
+            self.has_bound = True
             height = value + self._settled_cost + (slope and slope * self.distance)
             self._archive.prove_line(height, slope)
 

@@ -93,6 +93,10 @@ class Worker:
                 break
         radius.hint, radius.has_own_hint, radius.is_relaxing = lagrangian.hint(), True, False
 
+    def bound_now(self, radius: Radius, budget: Budget) -> None:
+        """From this thread's prices for the radius, however far they are from settled."""
+        radius.publish_line(*self._lagrangian.bound(budget))
+
     def _relax_the_called(self, radius: Radius, budget: Budget) -> None:
         """Where no driver may be called who need not be, their part of the problem is all of it."""
         best, shifts = radius.best, self._instance.net.shifts

@@ -114,7 +114,7 @@ def test_a_rehearsal_of_some_events_speeds_up_the_bounds_of_others():
             if is_warm:
                 lagrangian.start_from(*warm_start_of(instance, rehearsed().rehearsal))
             lagrangian.converge(1, work())
-            totals[is_warm] += stable.figures[layout.COST] - lagrangian._bound(work()).value
+            totals[is_warm] += stable.figures[layout.COST] - lagrangian.bound(work()).value
     cold_gap, warm_gap = totals
     assert 0 < warm_gap < 0.8 * cold_gap
 
