@@ -19,7 +19,7 @@ BY_DRIVERS = {
 MANY_DRIVERS, BY_MANY_DRIVERS = 8, {"relax": 3, "search": 1, "rebuild": 0.1, "recombine": 0.1}
 # A weekly plan takes the best of some dives through the whole week, and then improves it.
 DIVING_SHARE = 0.4
-FIRST_IN_A_WEEK, EARLY_IN_A_WEEK = {"relax": 100, "dive": 1}, {"dive": 1, "relax": 0.2, "grow": 0.02}
+FIRST_IN_A_WEEK, EARLY_IN_A_WEEK = {"relax": 100.0, "dive": 1.0}, {"dive": 1, "relax": 0.2, "grow": 0.02}
 LATE_IN_A_WEEK = {"search": 1, "rebuild": 0.4, "relax": 0.5, "recombine": 0.05, "grow": 0.05}
 # That of "grow", once only the last cent is left to prove.
 PROOF_SHARE = 6

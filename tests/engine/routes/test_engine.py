@@ -134,7 +134,7 @@ def busy_recovery(by):
     weekly = plan_week(Problem(situation), ROUTES, work(1.5))
     assert_legal(Problem(situation), weekly)
     assert 0.85 * weekly.total < weekly.bound <= weekly.total
-    truck, _ = min(weekly.timetable)
+    truck = min(truck for truck, day in weekly.timetable if day == 1)
     event = TruckHold(id="e", type="truck_breakdown", at=f"{week.days[1]}T09:10", truck=truck, minutes=600)
     return recovery_problem(apply_event(situation, event, weekly.timetable), weekly.timetable, by=by)
 
