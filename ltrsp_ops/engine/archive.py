@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ltrsp_ops.domain.timetable import Timetable
@@ -29,6 +29,7 @@ class Solution:
     total: float
     trouble: Trouble
     timetable: Callable[[], Timetable]  # built on demand: most solutions are soon dominated
+    drivers: int | None = field(default=None, kw_only=True)  # to call, where the engine counts them
 
 
 class Archive:

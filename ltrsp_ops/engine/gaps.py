@@ -8,12 +8,14 @@ from collections.abc import Mapping
 from itertools import chain, pairwise, repeat
 
 from ltrsp_ops.domain.calls import effort_cost
-from ltrsp_ops.engine.archive import Archive
+from ltrsp_ops.engine.archive import Archive, Solution
 from ltrsp_ops.engine.problem import Problem
 
 # The ladder leaps to k_max by at least this factor: far radii are slow to solve and seldom chosen.
 LAST_STEP = 3
 NEAR_OPTION_WEIGHT, RECOMMENDED_WEIGHT, K_MAX_WEIGHT = 0.15, 0.5, 0.4
+# A rung this many times as far out as the cheapest plan so far seldom holds a cheaper one.
+REACH, OUT_OF_REACH_WEIGHT = 3, 0.1
 # By drivers, each option is built on those before it, and few dispatchers ring nine more drivers.
 WEIGHTS_BY_DRIVERS, FAR_DRIVERS_WEIGHT = (4.0, 1.4, 1.0, 1.0, 0.8), 0.06
 # For each change of the step's width: the wider it is, the likelier that a plan hides in it.
@@ -49,13 +51,16 @@ def ladder(problem: Problem, k_min: int) -> list[int]:
 
 def recommended(archive: Archive, problem: Problem) -> int:
     """The distance of the option that the menu is likely to recommend."""
-    situation = problem.situation
-    per_unit = (
-        effort_cost(situation, 1)
-        if problem.by == "drivers"
-        else effort_cost(situation, 1, CHANGES_PER_DRIVER) / CHANGES_PER_DRIVER
-    )
-    return min(archive.front, key=lambda plan: plan.total + per_unit * plan.distance).distance
+    per_call, per_change = effort_cost(problem.situation, 1), effort_cost(problem.situation, 0, 1)
+
+    def with_effort(plan: Solution) -> float:
+        if problem.by == "drivers":
+            return plan.total + per_call * plan.distance
+        drivers = plan.changes / CHANGES_PER_DRIVER if plan.drivers is None else plan.drivers
+        return plan.total + per_call * drivers + per_change * plan.changes
+
+    k_max = problem.k_max(archive.front[0].distance)
+    return min((plan for plan in archive.front if plan.distance <= k_max), key=with_effort).distance
 
 
 def _candidates(archive: Archive, problem: Problem) -> dict[int, float]:
@@ -66,7 +71,9 @@ def _candidates(archive: Archive, problem: Problem) -> dict[int, float]:
         for low, high in pairwise(options)
     }
     weights |= {distance: NEAR_OPTION_WEIGHT for distance in options if distance <= rungs[0] + problem.near}
-    weights[min(recommended(archive, problem), rungs[-1])] = RECOMMENDED_WEIGHT
+    weights[recommended(archive, problem)] = RECOMMENDED_WEIGHT
     if problem.by == "drivers":
         return weights | dict(zip(rungs, chain(WEIGHTS_BY_DRIVERS, repeat(FAR_DRIVERS_WEIGHT)), strict=False))
-    return weights | dict.fromkeys(rungs, 1.0) | {rungs[-1]: K_MAX_WEIGHT}
+    reach = rungs[0] + REACH * max(options[-1] - rungs[0], problem.near)
+    ladder_weights = {rung: 1.0 if rung <= reach else OUT_OF_REACH_WEIGHT for rung in rungs}
+    return weights | ladder_weights | {rungs[-1]: K_MAX_WEIGHT}

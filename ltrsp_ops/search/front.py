@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.engine.archive import Archive, Solution, Trouble
 from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.gaps import recommended
 from ltrsp_ops.engine.interface import Engine, EngineSettings
 from ltrsp_ops.engine.opening import open_engine, prepare
 from ltrsp_ops.engine.problem import Problem
@@ -97,7 +98,7 @@ def search_front(
             watcher.on_stage("looking for cheaper options")
             engine.floor(exploration.k_max, budget.share(FLOOR_SHARE))
             strategy.explore(exploration)
-    plans = thin(archive, exploration.k_max if strategy else exploration.k_min)
+    plans = thin(archive, exploration.k_max if strategy else exploration.k_min, recommended(archive, problem))
     points = tuple(_point(archive, plan) for plan in plans)
     return Front(points, proven, exploration.k_max, exploration.floor, tuple(exploration.probes), *failures)
 

@@ -7,13 +7,13 @@ from ltrsp_ops.engine.archive import Archive, Solution
 MOST_UNPROVEN_OPTIONS = 60
 
 
-def thin(archive: Archive, k_max: int) -> list[Solution]:
-    """The front up to `k_max`, less the unproven plans that add least. Both ends always stay.
+def thin(archive: Archive, k_max: int, recommended: int) -> list[Solution]:
+    """The front up to `k_max`, less the unproven plans that add least. Its ends and the recommended stay.
 
     A plan adds its saving over the one before, times the (logarithmic) stretch of radii where it is best.
     """
     plans = [plan for plan in archive.front if plan.distance <= k_max]
-    unproven = {plan.distance for plan in plans[1:-1] if not archive.is_proven(plan.distance)}
+    unproven = {plan.distance for plan in plans[1:-1] if not archive.is_proven(plan.distance)} - {recommended}
 
     def worth(place: int) -> float:
         before, plan, after = plans[place - 1 : place + 2]

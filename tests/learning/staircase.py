@@ -36,6 +36,9 @@ class Staircase:
         self.steps, self.proves = steps, proves
         self.lowest = min(steps.values()) if floor is None else floor
 
+    def narrow(self, radius, margin):
+        """A probe proves all that it ever will."""
+
     def probe(self, radius, budget):
         budget.clock.charge(budget.left)
         changes = max(step for step in self.steps if step <= radius)

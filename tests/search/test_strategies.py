@@ -20,9 +20,13 @@ def solution(changes, total, trouble=()):
 class Staircase:
     """An engine that takes a second to solve any radius of a known front."""
 
-    def __init__(self, steps, *, proves=True, doubt=100):
+    def __init__(self, steps, *, proves=True, doubt=100, gain=1.0):
+        self.gain = gain
         self.steps, self.doubt, self.archive, self.asked = steps, doubt * (not proves), Archive(), []
         self.archive.offer(solution(min(steps), steps[min(steps)]))
+
+    def narrow(self, radius, margin):
+        self.narrowed, self.doubt = radius, self.doubt * self.gain
 
     def probe(self, radius, budget):
         budget.clock.charge(1)
@@ -117,9 +121,9 @@ def test_thinning_keeps_the_ends_the_large_steps_and_all_that_is_proven():
     for changes in range(400):
         archive.offer(solution(changes, 10_000 - changes - 2000 * (changes >= 333)))
     archive.prove(301, archive.envelope(301))
-    kept = [plan.changes for plan in thin(archive, 390)]
-    assert {0, 301, 333, 390} <= set(kept)
-    assert len(kept) == MOST_UNPROVEN_OPTIONS + 3
+    kept = [plan.changes for plan in thin(archive, 390, recommended=377)]
+    assert {0, 301, 333, 377, 390} <= set(kept)
+    assert len(kept) == MOST_UNPROVEN_OPTIONS + 4
 
 
 def test_the_gap_rule_ends_once_nothing_moves_and_sooner_if_the_recommended_option_is_proven():
@@ -133,3 +137,12 @@ def test_the_gap_rule_ends_once_nothing_moves_and_sooner_if_the_recommended_opti
     assert front(exploration) == STEPS
     assert 16 <= exploration.budget.clock.now() < 24
     assert 24 <= explored("gap", seconds=100, proves=False, doubt=1000).budget.clock.now() < 100
+
+
+def test_the_recommended_gap_is_narrowed_for_as_long_as_its_aim_is_in_reach():
+    stalled, gaining = (
+        explored("gap", seconds=100, proves=False, doubt=1000, gain=gain) for gain in (1, 0.9)
+    )
+    archive, radius = gaining.archive, gaining.engine.narrowed
+    assert 0 < archive.envelope(radius) - archive.bound(radius) <= 0.05 * archive.stake
+    assert stalled.budget.clock.now() < gaining.budget.clock.now() < 100

@@ -57,6 +57,9 @@ class ArcsEngine:
         self._break_ties(budget)
         return 0.0
 
+    def narrow(self, radius: int, margin: float) -> None:
+        """Every probe works on its bound already."""
+
     def plan_week(self, budget: Budget) -> None:
         self._cut_down_reference()
         self._cheapest(math.inf, budget)

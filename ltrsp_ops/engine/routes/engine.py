@@ -92,6 +92,10 @@ class RoutesEngine:
             self._lead.work(target, budget, budget, self._overrun(budget))
         return target.hint.slope if target.hint else 0.0
 
+    def narrow(self, radius: int, margin: float) -> None:
+        self._radius(radius).narrow_to(margin)
+        self._wants_a_menu = False
+
     def plan_week(self, budget: Budget) -> None:
         self._whole_budget, self._instance.net = budget, replace(self._instance.net, change_unit=0.0)
         self._stability.least_trouble(budget)

@@ -236,9 +236,18 @@ class Instance:
     def measured_plan(self, paths: Array, figures: Array) -> RoutePlan:
         total, *rest = (figures + self.settled).tolist()
         changes, drivers, *trouble = map(round, rest)
+        if self.distance == layout.CHANGES:
+            drivers = len({*self.net.shifts["truck"][self.changed(paths)].tolist()})
         distance = drivers if self.distance == layout.DRIVERS else changes
         return RoutePlan(
-            distance, changes, total, Trouble(*trouble), lambda: self._timetable(paths), paths, figures
+            distance,
+            changes,
+            total,
+            Trouble(*trouble),
+            lambda: self._timetable(paths),
+            paths,
+            figures,
+            drivers=drivers,
         )
 
     def _timetable(self, paths: Array) -> Timetable:

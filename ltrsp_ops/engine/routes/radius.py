@@ -13,7 +13,7 @@ from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.proof.branching import PseudoCosts
 from ltrsp_ops.engine.routes.proof.constraints import Goal
 from ltrsp_ops.engine.routes.proof.mix import Hint
-from ltrsp_ops.engine.routes.proof.tree import DepthFirstTree, Tree
+from ltrsp_ops.engine.routes.proof.tree import BestFirstTree, DepthFirstTree, Tree
 
 # A dive lets this share of the other shifts change too, and is given up after this many nodes.
 DIVE_FREEDOM, DIVE_NODES = 0.1, 25
@@ -46,6 +46,9 @@ class Radius:
         self.calls_nobody = self.counts_drivers and self.coming == 0
         frozen = shifts["pinned"] | ((shifts["call_row"] != layout.NOWHERE) & self.calls_nobody)
         self.tree = Tree(Goal(layout.COST, tuple(caps)), frozen, self._cutoff, pseudo_costs)
+        # Grown only while the gap is being narrowed, and only until that is down to the margin.
+        self.quick_tree = BestFirstTree(self.tree.goal, frozen, self._quick_cutoff, PseudoCosts())
+        self.margin: float | None = None
         self.hint: Hint | None = None
         self.part_hint: Hint | None = None  # from the last rebuilding of a whole part
         self.used_hint: Hint | None = None
@@ -134,6 +137,10 @@ class Radius:
         """Work stops once the gap is immaterial; to ask again after that is to ask for the last cent."""
         self.wants_proof = not self._archive.material_gap(self.distance)
 
+    def narrow_to(self, margin: float) -> None:
+        """The margin may only widen: nodes were dropped on the strength of it."""
+        self.margin = max(self.margin or 0.0, margin)
+
     def dive(self, random: np.random.Generator) -> Tree:
         """A tree over just the shifts that the best plan or the relaxation changes: quick, but no proof."""
         if self._dive is None or not self._dive.has_open_nodes or self._dive.nodes_solved > DIVE_NODES:
@@ -151,10 +158,12 @@ class Radius:
         self._archive.prove(
             self.distance, min(self.tree.bound + self._settled_cost, self._archive.envelope(self.distance))
         )
-        if (
-            not self.calls_nobody
-        ):  # that root left other drivers' routes out, so it says nothing of larger radii
-            self.publish_line(self.tree.root.bound, self.tree.root.slope)
+        self._archive.prove(
+            self.distance, min(self.quick_tree.bound, self._quick_cutoff()) + self._settled_cost
+        )
+        # A root that left other drivers' routes out says nothing of larger radii.
+        for tree in () if self.calls_nobody else (self.tree, self.quick_tree):
+            self.publish_line(tree.root.bound, tree.root.slope)
 
     def publish_line(self, value: float, slope: float) -> None:
         if math.isfinite(value):
@@ -164,3 +173,6 @@ class Radius:
 
     def _cutoff(self) -> float:
         return self._archive.envelope(self.distance) - self._settled_cost - CENT / 2
+
+    def _quick_cutoff(self) -> float:
+        return self._cutoff() - (self.margin or 0.0)

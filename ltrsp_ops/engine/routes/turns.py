@@ -21,6 +21,8 @@ MANY_DRIVERS, BY_MANY_DRIVERS = 8, {"relax": 3, "search": 1, "rebuild": 0.1, "re
 DIVING_SHARE = 0.4
 FIRST_IN_A_WEEK, EARLY_IN_A_WEEK = {"relax": 100.0, "dive": 1.0}, {"dive": 1, "relax": 0.2, "grow": 0.02}
 LATE_IN_A_WEEK = {"search": 1, "rebuild": 0.4, "relax": 0.5, "recombine": 0.05, "grow": 0.05}
+# While the recommended option's gap is narrowed. A cheaper plan narrows it too.
+NARROWING = {"narrow": 4, "rebuild": 0.7, "search": 0.7, "recombine": 0.7, "grow": 0.3}
 # That of "grow", once only the last cent is left to prove.
 PROOF_SHARE = 6
 # The slow methods wait as if they had had so many seconds, so that every radius soon has a good plan.
@@ -38,6 +40,7 @@ def next_method(radius: Radius, budget: Budget) -> str:
     is_useless = {
         "grow": not (is_open and (radius.wants_proof or radius.is_relaxed or radius.freedom <= NEAR)),
         "relax": radius.is_relaxed or radius.is_relaxing,
+        "narrow": not (radius.quick_tree.has_open_nodes and (radius.hint or radius.margin is not None)),
         "recombine": radius.guide is None,
     }
 
@@ -52,6 +55,8 @@ def _shares(radius: Radius, budget: Budget) -> dict[str, float]:
     if radius.is_a_week:
         is_early = budget.clock.now() < DIVING_SHARE * budget.deadline or not radius.seconds["dive"]
         return LATE_IN_A_WEEK if not is_early else EARLY_IN_A_WEEK if radius.hint else FIRST_IN_A_WEEK
+    if radius.margin is not None:
+        return NARROWING
     if radius.counts_drivers and radius.spare > MANY_DRIVERS:
         return BY_MANY_DRIVERS
     table = BY_DRIVERS if radius.counts_drivers else BY_CHANGES

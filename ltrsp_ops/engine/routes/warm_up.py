@@ -20,11 +20,14 @@ from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels.columns import rounding_cut
 from ltrsp_ops.engine.routes.kernels.compiled import CACHE_FOLDER, CODE_FOLDER
+from ltrsp_ops.engine.routes.kernels.layout import COST, FIGURES
 from ltrsp_ops.engine.routes.kernels.paths import mark_legal_routes
 from ltrsp_ops.engine.routes.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
 from ltrsp_ops.engine.routes.pricer import Pricer
+from ltrsp_ops.engine.routes.proof.constraints import Goal, Limit, Tally
 from ltrsp_ops.engine.routes.proof.cuts import broken_cuts
+from ltrsp_ops.engine.routes.proof.quick_relaxation import QuickRelaxation
 
 CHECKSUMS = CACHE_FOLDER / "checksums"
 
@@ -88,8 +91,12 @@ def _relax_toy_week() -> None:
     stable, sizes, budget = archive.front[0], len(instance.net.sizes), Budget(1, Clock(counting=True))
     assert isinstance(stable, RoutePlan)
     lagrangian = Lagrangian(instance, Pricer(instance), stable, np.random.default_rng(0))
-    lagrangian.solve(budget, math.inf, 0)
+    lagrangian.refine(budget, math.inf, 0)
     broken_cuts(instance, lagrangian.hint().mix)
+    loads = Limit(Tally(0, 1, None, np.ones(2 * sizes)), upper=1)
+    quick = QuickRelaxation(instance, Pricer(instance), stable, np.random.default_rng(0))
+    goal = Goal(COST, (math.inf,) * FIGURES)
+    quick.solve(goal, [loads], instance.net.shifts["pinned"], lambda: 0, 0, budget)
     rounding_cut(instance.net, 0, 1.0, np.zeros(sizes), np.zeros(2 * sizes))
     instance.plan(stable.paths)
     mark_legal_routes(instance.net, instance.every_shift, stable.paths, np.zeros(len(stable.paths), bool))

@@ -19,6 +19,7 @@ from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.constraints import Goal
 from ltrsp_ops.engine.routes.proof.mix import Mix
+from ltrsp_ops.engine.routes.proof.quick_relaxation import QuickRelaxation
 from ltrsp_ops.engine.routes.proof.relaxation import Relaxation
 from ltrsp_ops.engine.routes.radius import FAR, Radius, route_plan
 from ltrsp_ops.engine.routes.rebuilding import PATIENT, QUICK, THOROUGH, WHOLE_WEEK, Rebuilder
@@ -33,6 +34,7 @@ NODES_PER_TURN, TREE_SECONDS, DIVE_SHARE = 2, 0.25, 0.15
 MILP_SECONDS, LEAST_POOL = 0.1, 20
 STEADY_SECONDS = 0.03
 SECONDS_PER_TURN = 2e-4
+USE = 1
 
 
 class Worker:
@@ -43,6 +45,7 @@ class Worker:
         self._random = np.random.default_rng([abs(settings.seed), number])
         self._relaxations: dict[bool, Relaxation] = {}
         self._pricer = Pricer(instance)
+        self._narrowed: Radius | None = None
         self._methods: dict[str, Callable[[Radius, Budget], None]] = {
             "relax": self.relax,
             "recombine": self._recombine,
@@ -50,6 +53,7 @@ class Worker:
             "rebuild": self._rebuild,
             "dive": self._dive,
             "grow": self._grow,
+            "narrow": self._narrow,
         }
 
     def relaxation(self, *, far: bool = False) -> Relaxation:
@@ -63,13 +67,13 @@ class Worker:
     def work(self, radius: Radius, budget: Budget, turn: Budget, longer: Budget | None = None) -> None:
         """Work until the turn is over. What has been started may run on, within the budget.
 
-        Work on a part is lost if it is cut short, so that may run on within the `longer` one.
+        Work on a part or a quick node is lost if it is cut short, so that may run on within the `longer` one.
         """
         while not (turn.spent or radius.is_settled):
             method, began, total = next_method(radius, budget), budget.clock.now(), radius.best.total
-            is_on_a_part = method == "rebuild" or (method == "relax" and radius.calls_nobody)
+            is_long = method in ("rebuild", "narrow") or (method == "relax" and radius.calls_nobody)
             if self._instance.has_work or method in ("grow", "relax"):
-                self._methods[method](radius, longer if longer and is_on_a_part else budget)
+                self._methods[method](radius, longer if longer and is_long else budget)
             budget.clock.charge(SECONDS_PER_TURN)
             has_won = radius.best.total < total - self._archive.immaterial / 20
             radius.note_turn(method, budget.clock.now() - began, has_won=has_won)
@@ -87,15 +91,16 @@ class Worker:
         until = budget.share(WEEK_RELAX_SHARE * (radius.is_a_week and radius.hint is None))
         while True:
             cost = radius.best.figures[layout.COST]
-            bound, radius.is_relaxed = lagrangian.solve(budget, cost, self._archive.immaterial)
-            radius.publish_line(*bound)
+            bound, radius.is_relaxed = lagrangian.refine(budget, cost, self._archive.immaterial)
+            radius.publish_line(bound.value, bound.slope)
             if radius.is_relaxed or until.spent:
                 break
         radius.hint, radius.has_own_hint, radius.is_relaxing = lagrangian.hint(), True, False
 
     def bound_now(self, radius: Radius, budget: Budget) -> None:
         """From this thread's prices for the radius, however far they are from settled."""
-        radius.publish_line(*self._lagrangian.bound(budget))
+        bound = self._lagrangian.bound(budget)
+        radius.publish_line(bound.value, bound.slope)
 
     def _relax_the_called(self, radius: Radius, budget: Budget) -> None:
         """Where no driver may be called who need not be, their part of the problem is all of it."""
@@ -108,7 +113,7 @@ class Worker:
         part = Part(self._instance, best, free)
         lagrangian, settled = part.lagrangian(self._pricer, self._random), part.instance.settled[layout.COST]
         while not (radius.is_relaxed or budget.spent):
-            bound, radius.is_relaxed = lagrangian.solve(
+            bound, radius.is_relaxed = lagrangian.refine(
                 budget, best.total - settled, self._archive.immaterial
             )
             self._archive.prove(radius.distance, min(bound.value + settled, best.total))
@@ -148,6 +153,20 @@ class Worker:
         )
         if not tree.nodes_solved and relaxation.latest and not radius.is_relaxed:
             pass_on(relaxation.latest)
+        radius.publish_bounds()
+
+    def _narrow(self, radius: Radius, budget: Budget) -> None:
+        quick, best = self._quick, radius.best
+        if self._narrowed is not radius and (hint := radius.hint):
+            quick.start_from(hint.row_prices, hint.pool.shifts, hint.pool.paths)
+        self._narrowed, changed = radius, self._instance.changed(best.paths)
+        quick.add(self._instance.every_shift[changed], best.paths[changed])
+
+        def pass_on(mix: Mix) -> None:
+            if USE:
+                radius.part_hint = quick.hint()
+
+        radius.quick_tree.grow(quick, budget, pass_on, NODES_PER_TURN)
         radius.publish_bounds()
 
     def _recombine(self, radius: Radius, budget: Budget) -> None:
@@ -208,6 +227,10 @@ class Worker:
     @cached_property
     def _local(self) -> LocalSearch:
         return LocalSearch(self._instance, self._archive, self._random)
+
+    @cached_property
+    def _quick(self) -> QuickRelaxation:
+        return QuickRelaxation(self._instance, self._pricer, route_plan(self._archive.front[0]), self._random)
 
     @cached_property
     def _lagrangian(self) -> Lagrangian:

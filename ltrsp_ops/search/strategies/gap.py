@@ -1,10 +1,12 @@
 """Probe where the most may still be gained for the time spent there: see `engine.gaps`.
 
-It stops when no candidate has a material gap. Far radii seldom get that far, so it also stops once the front
-has all but ceased to fall, and the recommended option is nearly proven or its bound has ceased to rise.
+It stops when no candidate has a material gap. Far radii seldom get that far, so once the front has all but
+ceased to fall, it narrows the recommended option's gap alone: until that is small, or out of reach.
 """
 
+import math
 from collections import defaultdict
+from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -16,30 +18,31 @@ from ltrsp_ops.search.exploration import Exploration
 PROBES_PER_BUDGET = 40
 LONGEST_PROBE_SECONDS = 0.25
 # Over the later half of the search, the front has stalled if it fell by less than this share of the stake,
-# or by an immaterial share of the total...
+# or by an immaterial share of the total.
 STALLED_FRONT = 0.01
-# ...and the recommended option's gap if it shrank by less than this share of itself.
-STALLED_GAP = 0.3
-NEARLY_PROVEN = 0.05
 # The search goes on for so many seconds, or such a share of the budget; half as long again if in doubt.
 LEAST_SECONDS, LEAST_SHARE = 5.0, 0.16
+# A gap of this share of the stake is small. The engine aims a little under it.
+NEARLY_PROVEN, AIM = 0.05, 0.048
+MOST_DOUBLINGS = 3
 
 
 class Reading(NamedTuple):
     seconds: float
-    height: float  # the front's mean total over the ladder
-    gap: float  # of the recommended option
+    value: float
 
 
 class WidestGap:
     def explore(self, exploration: Exploration) -> None:
-        budget, readings = exploration.budget, []
-        seconds = probe_seconds(budget)
+        budget, heights = exploration.budget, list[Reading]()
+        seconds, least = probe_seconds(budget), max(LEAST_SECONDS, LEAST_SHARE * budget.deadline)
         while not budget.spent and (radius := widest_gap(exploration, seconds)) is not None:
             # Probes lengthen where short ones did not do, since each has some work to do over.
             exploration.probe(radius, seconds=max(seconds, _spent(exploration)[radius] / 4), again=True)
-            readings.append(_read(exploration))
-            if _has_stalled(exploration, readings):
+            heights.append(now := Reading(budget.clock.now(), _height(exploration)))
+            immaterial = max(STALLED_FRONT * exploration.archive.stake, MATERIAL_GAP * now.value)
+            if now.seconds >= least and _fall_in_later_half(heights) <= immaterial:
+                _narrow(exploration, least / 2)
                 return
 
 
@@ -62,20 +65,30 @@ def _spent(exploration: Exploration, least: float = 0.0) -> dict[int, float]:
     return spent
 
 
-def _read(exploration: Exploration) -> Reading:
-    archive, problem = exploration.archive, exploration.problem
-    height = fmean(map(archive.envelope, ladder(problem, exploration.k_min)))
-    return Reading(
-        exploration.budget.clock.now(), height, archive.material_gap(recommended(archive, problem))
-    )
+def _height(exploration: Exploration) -> float:
+    """The front's mean total over the ladder."""
+    return fmean(map(exploration.archive.envelope, ladder(exploration.problem, exploration.k_min)))
 
 
-def _has_stalled(exploration: Exploration, readings: list[Reading]) -> bool:
-    now, archive = readings[-1], exploration.archive
-    is_nearly_proven = now.gap <= NEARLY_PROVEN * archive.stake
-    least = max(LEAST_SECONDS, LEAST_SHARE * exploration.budget.deadline) * (1 if is_nearly_proven else 1.5)
-    before = next((reading for reading in reversed(readings) if reading.seconds <= now.seconds / 2), None)
-    if now.seconds < least or before is None:
-        return False
-    has_fallen = before.height - now.height > max(STALLED_FRONT * archive.stake, MATERIAL_GAP * now.height)
-    return not has_fallen and (is_nearly_proven or now.gap > (1 - STALLED_GAP) * before.gap)
+def _fall_in_later_half(readings: Sequence[Reading]) -> float:
+    now = readings[-1]
+    earlier = (reading.value for reading in reversed(readings) if reading.seconds <= now.seconds / 2)
+    return next(earlier, math.inf) - now.value
+
+
+def _narrow(exploration: Exploration, least_seconds: float) -> None:
+    """A tree's bound gains about as much each time that its work doubles, which tells what is in reach."""
+    archive, budget, gaps = exploration.archive, exploration.budget, list[Reading]()
+    began = budget.clock.now()
+    while not budget.spent:
+        radius = recommended(archive, exploration.problem)
+        gaps.append(now := Reading(budget.clock.now() - began, archive.material_gap(radius)))
+        excess = now.value - NEARLY_PROVEN * archive.stake
+        if excess <= 0:
+            return
+        if now.seconds >= least_seconds:
+            doublings = min(math.log2(1 + budget.left / now.seconds), MOST_DOUBLINGS)
+            if doublings * _fall_in_later_half(gaps) < excess:
+                return
+        exploration.engine.narrow(radius, AIM * archive.stake)
+        exploration.probe(radius, seconds=probe_seconds(budget), again=True)

@@ -134,7 +134,7 @@ def test_the_quick_bound_is_valid_and_recombining_every_route_is_exact(seed):
         pytest.skip("the first plan has more trouble than it needs")
     lagrangian = Lagrangian(instance, Pricer(instance), plan, np.random.default_rng(seed))
     lagrangian.aim(radius := best.distance - instance.settled[instance.distance])
-    bounds = [lagrangian.solve(work(5), math.inf, 0)[0] for _ in range(6)]
+    bounds = [lagrangian.refine(work(5), math.inf, 0)[0] for _ in range(6)]
     assert any(math.isfinite(bound.value) for bound in bounds)
     for bound, point in itertools.product(bounds, front.points):
         line = bound.value + instance.settled[layout.COST] + bound.slope * (best.distance - point.distance)

@@ -121,7 +121,9 @@ def _rounded(share: float, fraction: float) -> float:
 
 
 @kernel
-def best_divisors(net: Network, loads: Array, standing: Array, weights: Array, divisors: Array) -> None:
+def best_divisors(
+    net: Network, loads: Array, standing: Array, weights: Array, least: float, divisors: Array
+) -> None:
     """For each choice of `standing[choice, row]`, the divisor of the cut that `loads[size, row]` breaks most.
 
     0 means that no cut is broken.
@@ -134,7 +136,7 @@ def best_divisors(net: Network, loads: Array, standing: Array, weights: Array, d
             whole &= abs(loads[size, row] - np.floor(loads[size, row] + 0.5)) < 1e-6
         has_tolerance = 0 < net.need[row] < net.capacity[row] - TONNE_SLACK
         for choice in range(0 if whole else len(standing)):
-            deepest = 0.01
+            deepest = least
             for source in range(sizes):
                 for parts in range(-FINEST_DIVISION * has_tolerance, FINEST_DIVISION + 1):
                     if parts == 0 or loads[source, row] + loads[sizes + source, row] < 1e-6:

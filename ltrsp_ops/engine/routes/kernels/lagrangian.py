@@ -15,24 +15,28 @@ import numpy as np
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner, kernel
 from ltrsp_ops.engine.routes.kernels.extensions import Array, Struct
 from ltrsp_ops.engine.routes.kernels.layout import (
+    CHANGED,
     CHANGES,
     COST,
     DRIVERS,
     FIGURES,
     NOWHERE,
+    WORKING,
     Network,
+    Tallies,
     record,
 )
 from ltrsp_ops.engine.routes.kernels.paths import list_uses, measure, note_use
 
-# Rows are the resources, then the figures. `mean` is that of the recent multipliers.
+# Rows are the resources, the figures, then any tallies. `mean` is that of the recent multipliers.
 # Whole loads can total `under` or `over` but nothing between, where a tonne saves `slope`; below, it saves
 # `penalty`.
 ROW = record(
-    f8="usage multiplier stiffness capacity over under slope penalty mean difference", flags="is_live"
+    f8="usage multiplier stiffness capacity over under slope penalty mean difference",
+    flags="is_live is_stale",
 )
-# `excess` is a route's price over its shift's cheapest, when last seen.
-COLUMN = record(f8="cost weight excess", i4="uses", flags="is_planned")
+# `excess` is a route's price over its shift's cheapest, when last seen. `toll` prices out a barred route.
+COLUMN = record(f8="cost toll weight excess", i4="uses", flags="is_planned is_working")
 MEAN_MEMORY = 0.97
 
 
@@ -46,6 +50,9 @@ class Mixture(Struct):
     uses: Array
     held: Array  # [shift]: how many routes it has
     called: Array  # [truck]: the share to which its driver is
+    short: Array  # [tonne row]: tonnes short, where a cut counts them
+    shortfall: Array  # [tally]: the weight of its first row's tonnes short
+    least_called: Array  # [truck]
     figures: Array  # scratch
 
 
@@ -93,7 +100,52 @@ def _drop(mixture: Mixture, index: int, place: int, heir: int) -> None:
 
 
 @inner
-def _add(net: Network, mixture: Mixture, index: int, path: Array) -> None:
+def _note_tally(net: Network, mixture: Mixture, tallies: Tallies, tally: int, index: int, place: int) -> None:
+    """A route with no room for the entry goes without: that can slow a search, but not falsify a bound."""
+    column, uses = mixture.columns[index, place], mixture.uses[index, place]
+    first, end, own = (
+        tallies.first[tally],
+        tallies.end[tally],
+        tallies.weights[tally, net.shifts[index]["size"]],
+    )
+    if first == end or column["uses"] == len(uses) or tallies.shift[tally] not in (NOWHERE, index):
+        return
+    amount = own * (first == net.tonne_rows + WORKING and column["is_working"])
+    amount += own * (first == net.tonne_rows + CHANGED and not column["is_planned"])
+    for use in range(column["uses"] if first < net.tonne_rows else 0):
+        if first <= uses[use]["resource"] < end:
+            amount += tallies.weights[tally, uses[use]["size"]]
+    if amount:
+        row = len(net.capacity) + FIGURES + tally
+        column["uses"] = note_use(uses, column["uses"], row, amount)
+        mixture.rows[row]["usage"] += amount * column["weight"]
+
+
+@kernel
+def renew_tallies(net: Network, mixture: Mixture, tallies: Tallies, renewed: Array) -> None:
+    """Count every route anew in these tallies' rows."""
+    first = len(net.capacity) + FIGURES
+    for tally in renewed:
+        row = mixture.rows[first + tally]
+        row["is_stale"], row["usage"] = True, 0.0
+        if mixture.shortfall[tally]:
+            row["usage"] = mixture.shortfall[tally] * mixture.short[tallies.first[tally]]
+    for index in range(len(mixture.held)):
+        for place in range(mixture.held[index]):
+            column, uses, kept = mixture.columns[index, place], mixture.uses[index, place], 0
+            for use in range(column["uses"]):
+                uses[kept] = uses[use]
+                kept += uses[use]["resource"] < first or not mixture.rows[uses[use]["resource"]]["is_stale"]
+            column["uses"] = kept
+            for tally in renewed:
+                _note_tally(net, mixture, tallies, tally, index, place)
+    for tally in renewed:
+        mixture.rows[first + tally]["is_stale"] = False
+        _use(mixture, first + tally, 0.0)
+
+
+@inner
+def _add(net: Network, mixture: Mixture, tallies: Tallies, index: int, path: Array) -> None:
     """A new route takes the place of the least useful, once the shift holds all that it can."""
     for place in range(mixture.held[index]):
         slot = 0
@@ -128,15 +180,15 @@ def _add(net: Network, mixture: Mixture, index: int, path: Array) -> None:
             mixture.rows[uses[use]["resource"]]["is_live"] = True
             mixture.live[0] += 1
             mixture.live[mixture.live[0]] = uses[use]["resource"]
+    column["is_working"] = False
     for slot in range(len(path)):
         mixture.paths[index, place, slot] = path[slot]
+        column["is_working"] |= path[slot] != NOWHERE
         column["is_planned"] &= path[slot] == net.planned_path[index, slot]
-    column["cost"], column["weight"], column["excess"], column["uses"] = (
-        mixture.figures[COST],
-        0.0,
-        0.0,
-        count,
-    )
+    column["cost"], column["uses"] = mixture.figures[COST], count
+    column["toll"] = column["weight"] = column["excess"] = 0.0
+    for tally in range(len(tallies.first)):
+        _note_tally(net, mixture, tallies, tally, index, place)
     mixture.held[index] += 1
 
 
@@ -146,7 +198,7 @@ def _step(mixture: Mixture, index: int) -> float:
     cheapest, dearest, least, most = 0, NOWHERE, math.inf, -math.inf
     for place in range(mixture.held[index]):
         column, uses = mixture.columns[index, place], mixture.uses[index, place]
-        value = column["cost"]
+        value = column["cost"] + column["toll"]
         for use in range(column["uses"]):
             value += mixture.prices[np.uint32(uses[use]["resource"])] * uses[use]["amount"]
         column["excess"] = value
@@ -193,26 +245,49 @@ def _shift_weight(mixture: Mixture, index: int, source: int, target: int, saving
 
 
 @kernel
-def add_routes(net: Network, mixture: Mixture, shifts: Array, paths: Array) -> None:
+def add_routes(net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, paths: Array) -> None:
     for row in range(len(shifts)):
-        _add(net, mixture, shifts[row], paths[row])
+        _add(net, mixture, tallies, shifts[row], paths[row])
         _step(mixture, shifts[row])
 
 
 @kernel
-def balance(net: Network, mixture: Mixture, shifts: Array, passes: int, cheapest: Array) -> None:
+def balance(
+    net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, passes: int, cheapest: Array
+) -> None:
     """Pass over the shifts, and write each one's cheapest price. With 0 passes the multipliers stay."""
     for _ in range(max(passes, 1)):
         for row in range(len(shifts)):
             cheapest[row] = _step(mixture, shifts[row])
         if mixture.rows[len(net.capacity) + DRIVERS]["stiffness"]:
             _call_drivers(net, mixture)
+        _fall_short(net, mixture, tallies)
         for place in range(1, mixture.live[0] + 1 if passes else 0):
             number = mixture.live[place]
             row_state = mixture.rows[number]
             row_state["multiplier"] += 0.5 * (mixture.prices[number] - row_state["multiplier"])
             row_state["mean"] = MEAN_MEMORY * row_state["mean"] + (1 - MEAN_MEMORY) * row_state["multiplier"]
             mixture.prices[number] = _price_at(mixture, number, 0.0)
+
+
+@inlined
+def _fall_short(net: Network, mixture: Mixture, tallies: Tallies) -> None:
+    """A tonne short pays its penalty, fills its row, and eases the cuts on that row."""
+    for number in range(net.tonne_rows if len(tallies.first) else 0):
+        row, first = mixture.rows[number], len(net.capacity) + FIGURES
+        slope, curve = row["penalty"] + mixture.prices[number], row["stiffness"]
+        for tally in range(len(tallies.first) if row["penalty"] else 0):
+            if tallies.first[tally] == number and mixture.prices[first + tally]:
+                slope += mixture.shortfall[tally] * mixture.prices[first + tally]
+            if tallies.first[tally] == number:
+                curve += mixture.shortfall[tally] ** 2 * mixture.rows[first + tally]["stiffness"]
+        change = max(-slope / curve, -mixture.short[number])
+        if change and row["penalty"]:
+            mixture.short[number] += change
+            _use(mixture, number, change)
+            for tally in range(len(tallies.first)):
+                if tallies.first[tally] == number:
+                    _use(mixture, first + tally, change * mixture.shortfall[tally])
 
 
 @inlined
@@ -227,7 +302,7 @@ def _call_drivers(net: Network, mixture: Mixture) -> None:
                 slope -= mixture.prices[net.shifts[day]["call_row"]]
                 curve += mixture.rows[net.shifts[day]["call_row"]]["stiffness"]
             share = mixture.called[shift["truck"]]
-            change = min(1.0, max(0.0, share - slope / curve)) - share
+            change = min(1.0, max(mixture.least_called[shift["truck"]], share - slope / curve)) - share
             mixture.called[shift["truck"]] += change
             _use(mixture, total, change)
             for day in range(index, shift["end_shift"]):

@@ -17,7 +17,7 @@ from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.proof.constraints import Call, Keep, Limit, Rule, Tally, Visit
-from ltrsp_ops.engine.routes.proof.mix import Mix
+from ltrsp_ops.engine.routes.proof.mix import WHOLE, Mix
 
 FRACTIONAL = 1e-4
 # Trucks are grouped by payload only where there are few payloads.
@@ -33,8 +33,8 @@ class Split(NamedTuple):
 
 
 class Splitter:
-    def __init__(self, instance: Instance) -> None:
-        self._instance, net = instance, instance.net
+    def __init__(self, instance: Instance, noise: float = FRACTIONAL) -> None:
+        self._instance, self._noise, net = instance, noise, instance.net
         products = net.nodes["cargo"][net.sites + net.supplies : net.sites + net.stocks]
         edges = (net.supplies + np.flatnonzero(np.diff(products, prepend=-2, append=-2))).tolist()
         self._spans = [("week", net.supplies, net.stocks)]
@@ -54,12 +54,17 @@ class Splitter:
             }
 
     def splits(self, mix: Mix) -> list[Split]:
-        part = mix.weights < 1 - 1e-6
-        found = list(self._call_splits(mix)) or [*self._fleet_splits(mix), *self._keep_splits(mix, part)]
-        return found or list(self._shift_splits(mix, part)) or [self._visit_split(mix, part)]
+        return self.count_splits(mix) or [self._visit_split(mix, mix.weights < 1 - WHOLE)]
+
+    def count_splits(self, mix: Mix) -> list[Split]:
+        return (
+            list(self._call_splits(mix))
+            or [*self._fleet_splits(mix), *self._keep_splits(mix)]
+            or list(self._shift_splits(mix, mix.weights < 1 - WHOLE))
+        )
 
     def _call_splits(self, mix: Mix) -> Iterator[Split]:
-        for truck in np.flatnonzero(np.abs(mix.called - 0.5) < 0.5 - FRACTIONAL).tolist():
+        for truck in np.flatnonzero(np.abs(mix.called - 0.5) < 0.5 - self._noise).tolist():
             yield Split("call", ("call", truck), mix.called[truck], Call(truck, False), Call(truck, True))
 
     def _fleet_splits(self, mix: Mix) -> Iterator[Split]:
@@ -69,10 +74,10 @@ class Splitter:
             if name != "new" or self._instance.standing_counts.any():
                 yield from self._count_splits(weights @ counts, name.split()[0], name, weights)
 
-    def _keep_splits(self, mix: Mix, part: Array) -> Iterator[Split]:
-        planned = part & mix.is_planned
+    def _keep_splits(self, mix: Mix) -> Iterator[Split]:
+        planned = mix.is_planned
         for shift, share in zip(mix.shifts[planned].tolist(), mix.weights[planned].tolist(), strict=True):
-            if FRACTIONAL < share < 1 - FRACTIONAL:
+            if self._noise < share < 1 - self._noise:
                 yield Split("keep", ("keep", shift), share, Keep(shift, False), Keep(shift, True))
 
     def _shift_splits(self, mix: Mix, part: Array) -> Iterator[Split]:
@@ -86,7 +91,7 @@ class Splitter:
     ) -> Iterator[Split]:
         running = np.append(0, counts.cumsum())
         sums = running[self._end] - running[self._first]
-        for number in np.flatnonzero(np.abs(sums - sums.round()) > FRACTIONAL).tolist():
+        for number in np.flatnonzero(np.abs(sums - sums.round()) > self._noise).tolist():
             (kind, first, end), value = self._spans[number], float(sums[number])
             tally, below = Tally(first, end, group, weights, shift), math.floor(value)
             yield Split(

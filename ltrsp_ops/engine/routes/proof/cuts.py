@@ -8,7 +8,7 @@ from ltrsp_ops.engine.routes.proof.constraints import Limit, Tally
 from ltrsp_ops.engine.routes.proof.mix import Mix
 
 
-def broken_cuts(instance: Instance, mix: Mix) -> list[Limit]:
+def broken_cuts(instance: Instance, mix: Mix, least: float = 0.01) -> list[Limit]:
     """Each is valid for every plan, at any radius."""
     net, counts = instance.net, instance.standing_counts.T
     standing = np.ascontiguousarray([0 * counts, counts][: 1 + counts.any()])
@@ -16,7 +16,7 @@ def broken_cuts(instance: Instance, mix: Mix) -> list[Limit]:
         instance.count(mix.shifts, mix.paths, mix.weights),
         np.zeros((len(standing), net.tonne_rows)),
     )
-    columns.best_divisors(net, loads, standing, np.zeros(len(loads)), divisors)
+    columns.best_divisors(net, loads, standing, np.zeros(len(loads)), least, divisors)
     cuts = []
     for choice, row in np.argwhere(divisors).tolist():
         divisor, weights = float(divisors[choice, row]), np.zeros(len(loads))

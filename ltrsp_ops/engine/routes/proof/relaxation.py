@@ -14,7 +14,7 @@ from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.pricer import NO_VISITS, Pricer
-from ltrsp_ops.engine.routes.proof.branching import Splitter
+from ltrsp_ops.engine.routes.proof.branching import Split, Splitter
 from ltrsp_ops.engine.routes.proof.constraints import Call, Goal, Keep, Limit, Rule, Tally, Visit
 from ltrsp_ops.engine.routes.proof.cuts import broken_cuts
 from ltrsp_ops.engine.routes.proof.master import Master
@@ -57,7 +57,7 @@ class Relaxation:
         self.pricer = pricer
         self.master = Master(instance, settings, instance.distance, np.zeros(0, np.int32))
         self.cut_pool: dict[Tally, Limit] = {}
-        self.splitter = Splitter(instance)
+        self._splitter = Splitter(instance)
         self.latest: Mix | None = None  # the last solution that was priced
         self._prices = self.master.prices(np.zeros(self.master.row_count), NO_VISITS, instance.net.capacity)
         self._duals: Array | None = None
@@ -124,6 +124,12 @@ class Relaxation:
             else:
                 return replace(best, mix=mix)
         return best
+
+    def is_final(self, mix: Mix) -> bool:
+        return mix.is_whole
+
+    def splits(self, mix: Mix) -> list[Split]:
+        return self._splitter.splits(mix)
 
     def hint(self, mix: Mix) -> Hint:
         """A solution with the latest prices."""

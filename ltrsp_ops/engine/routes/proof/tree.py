@@ -4,8 +4,9 @@ import heapq
 import itertools
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.kernels import layout
@@ -13,11 +14,32 @@ from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.proof.branching import PseudoCosts, Split
 from ltrsp_ops.engine.routes.proof.constraints import Goal, Rule
 from ltrsp_ops.engine.routes.proof.mix import Mix
-from ltrsp_ops.engine.routes.proof.relaxation import Relaxation, Relaxed
+from ltrsp_ops.engine.routes.proof.relaxation import Relaxed
 
 TRIALS_PER_NODE = 5
 # Column generation at a node may stop this share of the tree's gap short of its optimum.
 SLACK = 0.25
+
+
+class NodeSolver(Protocol):
+    def solve(
+        self,
+        goal: Goal,
+        rules: Sequence[Rule],
+        frozen: Array,
+        cutoff: Callable[[], float],
+        slack: float,
+        budget: Budget,
+    ) -> Relaxed: ...
+
+    def is_final(self, mix: Mix) -> bool:
+        """Whether the mix is a plan, and the node holds none better."""
+
+    def splits(self, mix: Mix) -> list[Split]: ...
+
+    def try_rule(
+        self, goal: Goal, rules: Sequence[Rule], frozen: Array, rule: Rule, budget: Budget
+    ) -> float: ...
 
 
 @dataclass(order=True)
@@ -61,7 +83,7 @@ class Tree:
 
     def grow(
         self,
-        relaxation: Relaxation,
+        relaxation: NodeSolver,
         budget: Budget,
         on_mix: Callable[[Mix], object] = lambda _: None,
         nodes: float = math.inf,
@@ -103,11 +125,11 @@ class Tree:
     def _process(
         self,
         node: Node,
-        relaxation: Relaxation,
+        relaxation: NodeSolver,
         budget: Budget,
         on_mix: Callable[[Mix], object],
     ) -> list[Node]:
-        """What is left of the node: its children, itself if the budget ran out, or nothing."""
+        """What is left of the node: its children, itself if it needs more work, or nothing."""
         gap = self._cutoff() - self.bound
         slack = SLACK * gap if node.rules and math.isfinite(gap) else 0.0
         relaxed = relaxation.solve(self.goal, node.rules, node.frozen, self._cutoff, slack, budget)
@@ -122,11 +144,13 @@ class Tree:
             self._pseudo_costs.learn(
                 split, up, min(mix.objective if mix else node.bound, self._cutoff()) - before
             )
-        if mix is None or mix.is_whole or relaxed.change_costs is None:
+        if mix is None or relaxation.is_final(mix):
             return []
         on_mix(mix)
+        if relaxed.change_costs is None or not (splits := relaxation.splits(mix)):
+            return [node]
         frozen = node.frozen | (relaxed.bound + relaxed.change_costs >= self._cutoff())
-        split, (down, up_rise) = self._choose(relaxation.splitter.splits(mix), node, mix, relaxation, budget)
+        split, (down, up_rise) = self._choose(splits, node, mix, relaxation, budget)
         sides = [(down, False, split.down), (up_rise, True, split.up)]
         return [
             Node(
@@ -136,7 +160,7 @@ class Tree:
         ]
 
     def _choose(
-        self, splits: list[Split], node: Node, mix: Mix, relaxation: Relaxation, budget: Budget
+        self, splits: list[Split], node: Node, mix: Mix, relaxation: NodeSolver, budget: Budget
     ) -> tuple[Split, tuple[float, float]]:
         """Reliability branching: a promising split that is still untried is tried on the routes at hand."""
         pseudo_costs = self._pseudo_costs
@@ -166,6 +190,12 @@ class Tree:
             pseudo_costs.learn(split, True, up)
             choices.append((split, (down, up)))
         return max(choices, key=lambda pair: score(pair[1]))
+
+
+class BestFirstTree(Tree):
+    """For a relaxation that finds no plans, and so gains nothing by following a branch."""
+
+    plunge = 0.0
 
 
 class DepthFirstTree(Tree):
