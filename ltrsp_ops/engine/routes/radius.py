@@ -24,7 +24,7 @@ NEAR, FAR = 48, 160
 ALIKE_SHARE = 0.35
 FIRST_POOL_SIZE = 60
 # Up to so many loads, a problem near its most stable plan is often proven at the root.
-FEW_LOADS = 400
+ROOT_PROOF_LOADS, FEW_LOADS = 400, 100
 
 
 def route_plan(plan: Solution) -> RoutePlan:
@@ -42,6 +42,7 @@ class Radius:
         caps = list(trouble.caps)
         caps[instance.distance] = self.coming
         shifts = instance.net.shifts
+        self.has_few_loads = instance.loads_owed <= FEW_LOADS
         self.counts_drivers = instance.distance == layout.DRIVERS
         self.calls_nobody = self.counts_drivers and self.coming == 0
         frozen = shifts["pinned"] | ((shifts["call_row"] != layout.NOWHERE) & self.calls_nobody)
@@ -50,7 +51,7 @@ class Radius:
         self.quick_tree = BestFirstTree(self.tree.goal, frozen, self._quick_cutoff, PseudoCosts())
         self.margin: float | None = None
         self.hint: Hint | None = None
-        self.part_hint: Hint | None = None  # from the last rebuilding of a whole part
+        self.part_hint: Hint | None = None  # from the last rebuilding of a whole part, or quick node
         self.used_hint: Hint | None = None
         self.is_relaxed = self.is_relaxing = self.has_own_hint = self.has_bound = False
         self._pseudo_costs = pseudo_costs
@@ -96,7 +97,9 @@ class Radius:
     def is_small(self) -> bool:
         instance = self._instance
         is_tiny = CHANGES_PER_SHIFT * len(instance.every_shift) <= NEAR
-        return is_tiny or (not self.spare and self.freedom <= NEAR and instance.loads_owed <= FEW_LOADS)
+        return is_tiny or (
+            not self.spare and self.freedom <= NEAR and instance.loads_owed <= ROOT_PROOF_LOADS
+        )
 
     @property
     def spare(self) -> float:
@@ -128,10 +131,13 @@ class Radius:
         )
 
     @property
+    def gap(self) -> float:
+        return self.best.total - max(self.tree.bound + self._settled_cost, self._archive.bound(self.distance))
+
+    @property
     def is_settled(self) -> bool:
         """Whether the work now under way here can stop."""
-        bound = max(self.tree.bound + self._settled_cost, self._archive.bound(self.distance))
-        return self.best.total - bound <= (CENT if self.wants_proof else self._archive.immaterial)
+        return self.gap <= (CENT if self.wants_proof else self._archive.immaterial)
 
     def reopen(self) -> None:
         """Work stops once the gap is immaterial; to ask again after that is to ask for the last cent."""

@@ -7,9 +7,15 @@ from ltrsp_ops.engine.routes.radius import FAR, NEAR, Radius
 
 # By the most freedom that they are for. Proof is within reach only near the most stable plan.
 BY_CHANGES = {
+    NEAR: {"relax": 2, "rebuild": 1, "search": 1, "recombine": 0.8, "narrow": 1, "grow": 0.1},
+    FAR: {"relax": 2, "rebuild": 1, "search": 1, "recombine": 0.8, "narrow": 0.4, "grow": 0.05},
+    math.inf: {"relax": 2, "rebuild": 1, "search": 1, "recombine": 0.15, "grow": 0.05},
+}
+# With few loads the simplex is quick, and it alone proves a plan to the cent.
+WITH_FEW_LOADS = {
     NEAR: {"rebuild": 1, "search": 1, "grow": 3, "recombine": 0.5},
-    FAR: {"rebuild": 1, "search": 1, "relax": 2, "recombine": 0.7, "grow": 0.7},
-    math.inf: {"rebuild": 1, "search": 1, "relax": 2, "recombine": 0.15, "grow": 0.05},
+    FAR: {"relax": 2, "rebuild": 1, "search": 1, "recombine": 0.7, "grow": 0.7},
+    math.inf: BY_CHANGES[math.inf],
 }
 BY_DRIVERS = {
     NEAR: {"rebuild": 1.5, "search": 1, "recombine": 0.3, "relax": 0.7, "grow": 1},
@@ -21,12 +27,16 @@ MANY_DRIVERS, BY_MANY_DRIVERS = 8, {"relax": 3, "search": 1, "rebuild": 0.1, "re
 DIVING_SHARE = 0.4
 FIRST_IN_A_WEEK, EARLY_IN_A_WEEK = {"relax": 100.0, "dive": 1.0}, {"dive": 1, "relax": 0.2, "grow": 0.02}
 LATE_IN_A_WEEK = {"search": 1, "rebuild": 0.4, "relax": 0.5, "recombine": 0.05, "grow": 0.05}
+# Where the gap is over this share of the total, the bound is likelier at fault than the plan.
+WIDE_GAP, WITH_A_WIDE_GAP = 0.02, LATE_IN_A_WEEK | {"narrow": 0.8}
 # While the recommended option's gap is narrowed. A cheaper plan narrows it too.
 NARROWING = {"narrow": 4, "rebuild": 0.7, "search": 0.7, "recombine": 0.7, "grow": 0.3}
 # That of "grow", once only the last cent is left to prove.
 PROOF_SHARE = 6
 # The slow methods wait as if they had had so many seconds, so that every radius soon has a good plan.
-HEAD_START = {"relax": 0.1, "grow": 0.25, "dive": 0.02, "recombine": 0.005}
+HEAD_START = {"narrow": 0.15, "grow": 0.25, "dive": 0.02, "recombine": 0.005}
+# By drivers a relaxation says less, so it waits too.
+HEAD_START_BY_DRIVERS = HEAD_START | {"relax": 0.1}
 # Each of a method's first few wins at a radius adds this much to its share there.
 WIN_BONUS, MOST_WINS = 0.5, 3
 
@@ -40,13 +50,15 @@ def next_method(radius: Radius, budget: Budget) -> str:
     is_useless = {
         "grow": not (is_open and (radius.wants_proof or radius.is_relaxed or radius.freedom <= NEAR)),
         "relax": radius.is_relaxed or radius.is_relaxing,
-        "narrow": not (radius.quick_tree.has_open_nodes and (radius.hint or radius.margin is not None)),
+        "narrow": not (radius.quick_tree.has_open_nodes and (radius.is_relaxed or radius.margin is not None)),
         "recombine": radius.guide is None,
     }
 
+    head_start = HEAD_START_BY_DRIVERS if radius.counts_drivers else HEAD_START
+
     def lead(name: str) -> float:
         share = shares[name] * (1 + WIN_BONUS * min(radius.wins[name], MOST_WINS))
-        return (radius.seconds[name] + HEAD_START.get(name, 0)) / share
+        return (radius.seconds[name] + head_start.get(name, 0)) / share
 
     return min((name for name in shares if not is_useless.get(name)), key=lead)
 
@@ -54,10 +66,12 @@ def next_method(radius: Radius, budget: Budget) -> str:
 def _shares(radius: Radius, budget: Budget) -> dict[str, float]:
     if radius.is_a_week:
         is_early = budget.clock.now() < DIVING_SHARE * budget.deadline or not radius.seconds["dive"]
-        return LATE_IN_A_WEEK if not is_early else EARLY_IN_A_WEEK if radius.hint else FIRST_IN_A_WEEK
+        if is_early:
+            return EARLY_IN_A_WEEK if radius.hint else FIRST_IN_A_WEEK
+        return WITH_A_WIDE_GAP if radius.gap > WIDE_GAP * radius.best.total else LATE_IN_A_WEEK
     if radius.margin is not None:
-        return NARROWING
+        return NARROWING | {"grow": 3} if radius.has_few_loads else NARROWING
     if radius.counts_drivers and radius.spare > MANY_DRIVERS:
         return BY_MANY_DRIVERS
-    table = BY_DRIVERS if radius.counts_drivers else BY_CHANGES
+    table = BY_DRIVERS if radius.counts_drivers else WITH_FEW_LOADS if radius.has_few_loads else BY_CHANGES
     return next(shares for most, shares in table.items() if radius.freedom <= most)

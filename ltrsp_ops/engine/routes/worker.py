@@ -34,7 +34,6 @@ NODES_PER_TURN, TREE_SECONDS, DIVE_SHARE = 2, 0.25, 0.15
 MILP_SECONDS, LEAST_POOL = 0.1, 20
 STEADY_SECONDS = 0.03
 SECONDS_PER_TURN = 2e-4
-USE = 1
 
 
 class Worker:
@@ -162,8 +161,8 @@ class Worker:
         self._narrowed, changed = radius, self._instance.changed(best.paths)
         quick.add(self._instance.every_shift[changed], best.paths[changed])
 
-        def pass_on(mix: Mix) -> None:
-            if USE:
+        def pass_on(_: Mix) -> None:
+            if not radius.counts_drivers:
                 radius.part_hint = quick.hint()
 
         radius.quick_tree.grow(quick, budget, pass_on, NODES_PER_TURN)

@@ -42,7 +42,7 @@ class WidestGap:
             heights.append(now := Reading(budget.clock.now(), _height(exploration)))
             immaterial = max(STALLED_FRONT * exploration.archive.stake, MATERIAL_GAP * now.value)
             if now.seconds >= least and _fall_in_later_half(heights) <= immaterial:
-                _narrow(exploration, least / 2)
+                _narrow(exploration, max(1.5 * least - now.seconds, least / 4))
                 return
 
 
@@ -91,4 +91,4 @@ def _narrow(exploration: Exploration, least_seconds: float) -> None:
             if doublings * _fall_in_later_half(gaps) < excess:
                 return
         exploration.engine.narrow(radius, AIM * archive.stake)
-        exploration.probe(radius, seconds=probe_seconds(budget), again=True)
+        exploration.probe(radius, seconds=max(probe_seconds(budget), now.seconds / 4), again=True)
