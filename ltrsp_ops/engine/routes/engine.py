@@ -31,6 +31,8 @@ GUIDING_DRIVERS, GUIDING_SHARE = 2, 0.25
 OVERRUN_SECONDS = 0.4
 # For proving that no plan as cheap, with as few drivers, has fewer changes. Local search seldom leaves one.
 TIE_SECONDS = 0.5
+# For proving the most stable option the cheapest of its kind, where it is the only option wanted.
+COST_PROOF_SECONDS = 0.5
 # A stubborn proof of k_min must leave time for the rest of the menu.
 K_MIN_SHARE = 0.6
 
@@ -87,6 +89,11 @@ class RoutesEngine:
     def probe(self, radius: float, budget: Budget) -> float:
         target = self._target = self._radius(radius)
         target.reopen()
+        if not (math.isfinite(self._whole_budget.deadline) or target.seconds or target.spare):
+            # With no menu to come, the simplex that has just proven k_min is the quickest way to its cost.
+            seconds = budget.left
+            self._lead.grow_for(target, self._whole_budget.at_most(COST_PROOF_SECONDS))
+            budget = self._whole_budget.at_most(seconds)
         if not self.archive.is_proven(radius):
             self._threads.start(self._whole_budget)
             self._lead.work(target, budget, budget, self._overrun(budget))

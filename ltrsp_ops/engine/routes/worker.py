@@ -137,7 +137,7 @@ class Worker:
         """Fill an empty plan greedily, however little budget is left."""
         self._local.run(radius.best.paths, Run(math.inf, 0, 0, 1, 1), budget.at_most(0))
 
-    def _grow(self, radius: Radius, budget: Budget) -> None:
+    def grow_for(self, radius: Radius, turn: Budget, nodes: float = math.inf) -> None:
         relaxation = self.relaxation(far=radius.freedom > FAR)
         dives = radius.tree.nodes_solved and self._random.random() < DIVE_SHARE
         tree = radius.dive(self._random) if dives else radius.tree
@@ -146,13 +146,14 @@ class Worker:
         def pass_on(mix: Mix) -> None:
             radius.hint, radius.has_own_hint = relaxation.hint(mix), True
 
-        turn = budget.at_most(max(min(TREE_SECONDS, budget.clock.now() / 10), radius.seconds["grow"] / 2))
-        tree.grow(
-            relaxation, turn, pass_on, NODES_PER_TURN if tree.nodes_solved else 1, lambda: radius.is_settled
-        )
+        tree.grow(relaxation, turn, pass_on, nodes, lambda: radius.is_settled)
         if not tree.nodes_solved and relaxation.latest and not radius.is_relaxed:
             pass_on(relaxation.latest)
         radius.publish_bounds()
+
+    def _grow(self, radius: Radius, budget: Budget) -> None:
+        turn = budget.at_most(max(min(TREE_SECONDS, budget.clock.now() / 10), radius.seconds["grow"] / 2))
+        self.grow_for(radius, turn, NODES_PER_TURN if radius.tree.nodes_solved else 1)
 
     def _narrow(self, radius: Radius, budget: Budget) -> None:
         quick, best = self._quick, radius.best
