@@ -16,9 +16,11 @@ from ltrsp_ops.errors import NoPlanError
 TROUBLE = slice(layout.STRANDED, layout.FIGURES)
 # By figure: each outweighs all that a route can have of those ranked below it.
 RANKING = np.array([1e-5, 1.0, 0.0, 1e10, 1e5, 1e3])
+RANKING_OF_TROUBLE = RANKING * (np.arange(layout.FIGURES) >= layout.STRANDED)
 # Taking what another truck planned on costs about as many changes as dropping a load.
 DISPLACEMENT = 3.0
 TAKE, GIVE_BACK = -np.ones(1), np.ones(1)
+UNDOING_PASSES = 3
 
 
 class Remaining:
@@ -100,25 +102,79 @@ def own_trouble(instance: Instance, pricer: Pricer) -> Array:
     return trouble
 
 
-def first_plan(instance: Instance, pricer: Pricer, least_trouble: Array) -> RoutePlan | None:
-    """Keep each route that still fits, and give the others their nearest one. None if pins get in the way."""
+def first_plan(
+    instance: Instance, pricer: Pricer, least_trouble: Array, given: tuple[Array, Array] | None = None
+) -> RoutePlan | None:
+    """Keep each route that still fits, and give the others their nearest one. None if pins get in the way.
+
+    `given` is a mask of shifts, and paths that those keep instead.
+    """
     net, every_shift = instance.net, instance.every_shift
     shifts, paths = net.shifts, net.planned_path.copy()
     keeps = shifts["plan_is_legal"] & (trouble_of(instance, every_shift, paths) == least_trouble).all(axis=1)
     remaining, at_base = Remaining(instance), shifts["start_node"] == NOWHERE
+    is_given, given_paths = given or (np.zeros(len(shifts), bool), paths)
+    paths[is_given], keeps[is_given] = given_paths[is_given], True
     wanted = instance.usage(every_shift[keeps], paths[keeps])
     # Trucks under way choose first: the others can always stay at home. One that may park goes day by day.
     turn = np.where(
         shifts["morning_row"] != NOWHERE, shifts["day"] + 0.5 * ~keeps, np.where(keeps, -1, math.inf)
     )
-    for index in np.lexsort((~keeps, np.where(at_base, turn, 0), at_base, ~shifts["pinned"])).tolist():
-        if keeps[index] and not len(remaining.take(index, paths[index], must=bool(shifts["pinned"][index]))):
+    for index in np.lexsort(
+        (~keeps, np.where(at_base, turn, 0), at_base, ~(shifts["pinned"] | is_given))
+    ).tolist():
+        if keeps[index] and not len(
+            remaining.take(index, paths[index], must=bool(shifts["pinned"][index] or is_given[index]))
+        ):
             continue
         path = _nearest_route(instance, pricer, remaining, index, wanted)
         if path is None:
             return None
         paths[index] = path
     return instance.plan(paths)
+
+
+def nearer_the_reference(
+    instance: Instance, pricer: Pricer, plan: RoutePlan, least_trouble: Array
+) -> RoutePlan | None:
+    """A search for the least trouble heeds nothing else. This undoes the changes that its plan can spare."""
+    trucks = instance.net.shifts["truck"]
+
+    def trouble_by_truck(paths: Array) -> Array:
+        return np.bincount(trucks, instance.measure(instance.every_shift, paths) @ RANKING_OF_TROUBLE)
+
+    left_alone = np.zeros(len(trucks), bool)
+    for _ in range(UNDOING_PASSES):
+        nearer = _undone(instance, pricer, plan, least_trouble, left_alone)
+        if nearer is None or nearer.trouble <= plan.trouble:
+            return nearer
+        # A load parked for tomorrow looks like no trouble until tomorrow has no room for it.
+        left_alone |= (trouble_by_truck(nearer.paths) > trouble_by_truck(plan.paths))[trucks]
+    return None
+
+
+def _undone(
+    instance: Instance, pricer: Pricer, plan: RoutePlan, least_trouble: Array, left_alone: Array
+) -> RoutePlan | None:
+    net, every_shift, paths = instance.net, instance.every_shift, plan.paths.copy()
+    shifts, planned, remaining = net.shifts, net.planned_path, Remaining(instance)
+    is_under_way, legal = shifts["start_node"] != NOWHERE, every_shift[shifts["plan_is_legal"]]
+    taken = every_shift[is_under_way | shifts["pinned"] | left_alone]
+    remaining.left -= instance.usage(taken, paths[taken])
+    wanted, trouble = instance.usage(legal, planned[legal]), trouble_of(instance, every_shift, paths)
+    may_keep = shifts["plan_is_legal"] & (trouble_of(instance, every_shift, planned) <= trouble).all(axis=1)
+    # A route may be in the way of one that was looked at before it.
+    for index in every_shift[is_under_way & ~(shifts["pinned"] | left_alone)].tolist() * UNDOING_PASSES:
+        if may_keep[index] and (paths[index] == planned[index]).all():
+            continue
+        remaining.left += instance.usage(every_shift[[index]], paths[[index]])
+        if may_keep[index] and not len(remaining.take(index, planned[index])):
+            paths[index] = planned[index]
+        elif (path := _nearest_route(instance, pricer, remaining, index, wanted)) is not None:
+            paths[index] = path
+        else:
+            return None
+    return first_plan(instance, pricer, least_trouble, (is_under_way | left_alone, paths))
 
 
 def _nearest_route(

@@ -7,7 +7,7 @@ import numpy as np
 
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
-from ltrsp_ops.engine.routes.first_plan import check_pins, first_plan, own_trouble
+from ltrsp_ops.engine.routes.first_plan import check_pins, first_plan, nearer_the_reference, own_trouble
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
@@ -53,6 +53,10 @@ class Stability:
             none = -float(instance.settled[figure]) * (figure == layout.IDLE_CALLS)
             unavoidable = none + float(by_shift.sum()) * separable
             proven &= self._minimise(figure, unavoidable, budget)
+            if self._plans[0] is not plan:
+                if nearer := nearer_the_reference(instance, pricer, self._plans[0], own):
+                    self._archive.offer(nearer)
+                plan = self._plans[0]
             cap = self.caps[figure] = float(self._plans[0].figures[figure])
             separable &= cap == unavoidable
             self._withhold(figure, by_shift == 0 if separable else np.full(len(by_shift), cap == none))

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from ltrsp_ops.domain.events import SiteClosure
 from ltrsp_ops.domain.impact import apply_event, undisturbed
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
@@ -161,3 +162,17 @@ def test_the_bound_of_the_drivers_who_must_be_called_is_valid(seed):
     engine._lead.relax(radius, work(5))
     assert max(proofs, default=-math.inf) <= best.total + 0.011
     assert proofs or not radius.calls_nobody
+
+
+@pytest.mark.parametrize(
+    ("rules", "at"), [(False, "14:05"), (False, "15:05"), (True, "14:05"), (True, "15:05")]
+)
+def test_where_trucks_vie_for_a_mill_the_least_trouble_leaves_the_rest_of_the_week_alone(rules, at):
+    situation, plan = busy(rules)
+    event = SiteClosure(
+        id="late", at=f"{situation.week.days[0]}T{at}", site="M01", minutes=150 if rules else 90
+    )
+    problem = recovery_problem(apply_event(situation, event, plan), plan)
+    engine = RoutesEngine(problem, ROUTES)
+    engine._stability.least_trouble(work(2))
+    assert engine.archive.front[0].changes < problem.reference_moves / 5
