@@ -54,7 +54,8 @@ class Lagrangian:
         net = self._net = instance.net
         shape, count = (len(net.shifts), ROUTES_PER_SHIFT), self.most_tallies
         self._rows, self._unit = first_rows(instance, stable, count)
-        self._tallies = Tallies(*np.zeros((3, count), np.int32), np.zeros((count, 2 * len(net.sizes))))
+        first, end, shift = np.zeros((3, count), np.int32)
+        self._tallies = Tallies(first, end, shift, np.zeros((count, 2 * len(net.sizes))))
         live = np.flatnonzero(self._rows["is_live"])
         self._mixture = kernels.Mixture(
             rows=self._rows,

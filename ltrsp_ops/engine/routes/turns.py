@@ -34,7 +34,7 @@ NARROWING = {"narrow": 4, "rebuild": 0.7, "search": 0.7, "recombine": 0.7, "grow
 # That of "grow", once only the last cent is left to prove.
 PROOF_SHARE = 6
 # The slow methods wait as if they had had so many seconds, so that every radius soon has a good plan.
-HEAD_START = {"narrow": 0.15, "grow": 0.25, "dive": 0.02, "recombine": 0.005}
+HEAD_START = {"relax": 0.05, "narrow": 0.15, "grow": 0.25, "dive": 0.02, "recombine": 0.005}
 # By drivers a relaxation says less, so it waits too.
 HEAD_START_BY_DRIVERS = HEAD_START | {"relax": 0.1}
 # Each of a method's first few wins at a radius adds this much to its share there.

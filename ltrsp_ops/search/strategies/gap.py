@@ -15,7 +15,7 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.gaps import by_promise, ladder, recommended
 from ltrsp_ops.search.exploration import Exploration
 
-PROBES_PER_BUDGET = 40
+PROBES_PER_BUDGET = 12
 LONGEST_PROBE_SECONDS = 0.25
 # Over the later half of the search, the front has stalled if it fell by less than this share of the stake,
 # or by an immaterial share of the total.
