@@ -47,7 +47,7 @@ class Radius:
         self.calls_nobody = self.counts_drivers and self.coming == 0
         frozen = shifts["pinned"] | ((shifts["call_row"] != layout.NOWHERE) & self.calls_nobody)
         self.tree = Tree(Goal(layout.COST, tuple(caps)), frozen, self._cutoff, pseudo_costs)
-        # Grown only while the gap is being narrowed, and only until that is down to the margin.
+        # It drops the nodes within the margin of the best plan, once `narrow_to` has set one.
         self.quick_tree = BestFirstTree(self.tree.goal, frozen, self._quick_cutoff, PseudoCosts())
         self.margin: float | None = None
         self.hint: Hint | None = None
