@@ -27,7 +27,7 @@ from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.constraints import Goal, Limit, Tally
 from ltrsp_ops.engine.routes.proof.cuts import broken_cuts
-from ltrsp_ops.engine.routes.proof.quick_relaxation import QuickRelaxation
+from ltrsp_ops.engine.routes.quick_relaxation import QuickRelaxation
 
 CHECKSUMS = CACHE_FOLDER / "checksums"
 

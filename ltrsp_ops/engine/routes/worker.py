@@ -19,8 +19,8 @@ from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.constraints import Goal
 from ltrsp_ops.engine.routes.proof.mix import Mix
-from ltrsp_ops.engine.routes.proof.quick_relaxation import QuickRelaxation
 from ltrsp_ops.engine.routes.proof.relaxation import Relaxation
+from ltrsp_ops.engine.routes.quick_relaxation import QuickRelaxation
 from ltrsp_ops.engine.routes.radius import FAR, Radius, route_plan
 from ltrsp_ops.engine.routes.rebuilding import PATIENT, QUICK, THOROUGH, WHOLE_WEEK, Rebuilder
 from ltrsp_ops.engine.routes.recombination import candidate_routes, recombine

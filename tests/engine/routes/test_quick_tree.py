@@ -7,8 +7,8 @@ from ltrsp_ops.engine.routes.engine import RoutesEngine
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.branching import PseudoCosts
-from ltrsp_ops.engine.routes.proof.quick_relaxation import QuickRelaxation
 from ltrsp_ops.engine.routes.proof.tree import BestFirstTree
+from ltrsp_ops.engine.routes.quick_relaxation import QuickRelaxation
 from tests.engine.chains import MEASURES, ROUTES, exact_front, work
 from tests.engine.routes.test_kernels import each_seed, listed
 from tests.engine.routes.test_rebuilding import recovery, searched
