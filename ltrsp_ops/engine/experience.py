@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltrsp_ops.domain.timetable import TruckDay
+from ltrsp_ops.engine.patch_book import Patch, PatchBook, Route
 from ltrsp_ops.engine.ranking import Ranking, hand_made
 
-# Where a truck is at the start of each move and at the end of the last: minute, site and product on board.
-Route = tuple[tuple[int, str, str | None], ...]
 # A stock's site and product, and the last day that its limit covers.
 TonneLimit = tuple[str, str, int]
 LoaderSlot = tuple[str, int]  # site and minute
@@ -19,12 +18,13 @@ LoaderSlot = tuple[str, int]  # site and minute
 
 @dataclass
 class Rehearsal:
-    """What searches of one week had in common. It names things as the week does, so it outlives any plan."""
+    """What the searches of one week found. It names things as the week does, so it outlives any plan."""
 
     routes: dict[TruckDay, dict[Route, float]] = field(default_factory=dict)  # how often each was of use
     calls: dict[TruckDay, float] = field(default_factory=dict)  # how often it was changed by choice
     tonne_prices: dict[TonneLimit, float] = field(default_factory=dict)
     loader_prices: dict[LoaderSlot, float] = field(default_factory=dict)
+    patches: PatchBook = field(default_factory=PatchBook)
 
 
 class Choice(NamedTuple):
@@ -41,6 +41,7 @@ class Choice(NamedTuple):
 class Notes:
     rehearsal: Rehearsal = field(default_factory=Rehearsal)
     choices: list[Choice] = field(default_factory=list)
+    patches: list[Patch] = field(default_factory=list)  # that the front was made of
 
 
 @dataclass(frozen=True, eq=False)

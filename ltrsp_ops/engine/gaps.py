@@ -13,7 +13,7 @@ from ltrsp_ops.engine.problem import Problem
 
 # The ladder leaps to k_max by at least this factor: far radii are slow to solve and seldom chosen.
 LAST_STEP = 3
-NEAR_OPTION_WEIGHT, RECOMMENDED_WEIGHT, K_MAX_WEIGHT = 0.15, 0.5, 0.4
+NEAR_OPTION_WEIGHT, RECOMMENDED_WEIGHT, K_MIN_WEIGHT, K_MAX_WEIGHT = 0.15, 0.5, 0.5, 0.2
 # A rung this many times as far out as the cheapest plan so far seldom holds a cheaper one.
 REACH, OUT_OF_REACH_WEIGHT = 3, 0.1
 # By drivers, each option is built on those before it, and few dispatchers ring nine more drivers.
@@ -76,4 +76,4 @@ def _candidates(archive: Archive, problem: Problem) -> dict[int, float]:
         return weights | dict(zip(rungs, chain(WEIGHTS_BY_DRIVERS, repeat(FAR_DRIVERS_WEIGHT)), strict=False))
     reach = rungs[0] + REACH * max(options[-1] - rungs[0], problem.near)
     ladder_weights = {rung: 1.0 if rung <= reach else OUT_OF_REACH_WEIGHT for rung in rungs}
-    return weights | ladder_weights | {rungs[-1]: K_MAX_WEIGHT}
+    return weights | ladder_weights | {rungs[-1]: K_MAX_WEIGHT, rungs[0]: K_MIN_WEIGHT}

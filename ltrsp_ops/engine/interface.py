@@ -52,8 +52,11 @@ class Engine(Protocol):
         Returns the relaxation's saving per unit of distance at this radius, or 0 where it is not known.
         """
 
-    def narrow(self, radius: int, margin: float) -> None:
-        """The menu is good enough: later probes here should bring the bound within `margin` of the plan."""
+    def narrow(self, radius: int, margin: float) -> bool:
+        """The menu is good enough: later probes here should bring the bound within `margin` of the plan.
+
+        True while work is under way that will end in time, and raise the bound only when it does.
+        """
 
     def plan_week(self, budget: Budget) -> None:
         """For a problem with no reference: the cheapest plan, and `archive.bound(inf)`."""

@@ -57,6 +57,9 @@ class Watcher:
     def on_most_stable(self, point: Point, proven: bool) -> None:
         """The first option exists, though it may be bettered. A slow proof calls this again at its end."""
 
+    def on_proof_over(self) -> None:
+        """The least distance is proven, or has had its share of the time."""
+
     def on_front(self, plans: int, cheapest: float) -> None:
         """The front has changed."""
 
@@ -91,6 +94,7 @@ def search_front(
         proven = engine.most_stable(budget)
         if proven or not is_shown.is_set():
             show_first(proven)
+        watcher.on_proof_over()
         archive.on_change = lambda: watcher.on_front(len(archive.front), archive.front[-1].total)
         if not budget.spent:
             exploration.probe(exploration.k_min, seconds=min(exploration.probe_seconds / 4, ANCHOR_SECONDS))

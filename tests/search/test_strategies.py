@@ -135,8 +135,18 @@ def test_the_gap_rule_ends_once_nothing_moves_and_sooner_if_the_recommended_opti
     exploration.archive.prove(100, 5980)
     named_strategy("gap").explore(exploration)
     assert front(exploration) == STEPS
-    assert 16 <= exploration.budget.clock.now() < 24
-    assert 24 <= explored("gap", seconds=100, proves=False, doubt=1000).budget.clock.now() < 100
+    assert 39 <= exploration.budget.clock.now() < 45
+    assert 45 <= explored("gap", seconds=100, proves=False, doubt=1000).budget.clock.now() < 100
+
+
+def test_the_gap_rule_is_more_patient_the_more_of_the_week_is_at_stake():
+    mild, severe = (
+        explored(
+            "gap", {radius: total + week for radius, total in STEPS.items()}, 100, proves=False, doubt=1000
+        )
+        for week in (1e6, 0)
+    )
+    assert 13 < mild.budget.clock.now() < severe.budget.clock.now() / 2
 
 
 def test_the_recommended_gap_is_narrowed_for_as_long_as_its_aim_is_in_reach():

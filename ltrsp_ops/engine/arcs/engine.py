@@ -57,8 +57,9 @@ class ArcsEngine:
         self._break_ties(budget)
         return 0.0
 
-    def narrow(self, radius: int, margin: float) -> None:
+    def narrow(self, radius: int, margin: float) -> bool:
         """Every probe works on its bound already."""
+        return False
 
     def plan_week(self, budget: Budget) -> None:
         self._cut_down_reference()

@@ -11,9 +11,10 @@ from ltrsp_ops.engine.experience import Choice, Experience
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhood, Neighbourhoods
+from ltrsp_ops.engine.routes.patching import Patcher
 from ltrsp_ops.engine.routes.proof.mix import Hint
 from ltrsp_ops.engine.routes.radius import route_plan
-from ltrsp_ops.engine.routes.rehearsing import WarmStart, calls_of, rehearsal_of, warm_start_of
+from ltrsp_ops.engine.routes.rehearsing import WarmStart, calls_of, lessons_of, warm_start_of
 from ltrsp_ops.engine.routes.shift_features import ShiftFeatures
 
 
@@ -41,6 +42,10 @@ class Advice:
     def warm_start(self) -> WarmStart | None:
         return warm_start_of(self._instance, self._experience.rehearsal())
 
+    @cached_property
+    def patcher(self) -> Patcher:
+        return Patcher(self._instance, self._experience.rehearsal().patches)
+
     def note(self, step: Step) -> None:
         if self._experience.notes:
             self._steps.append(step)
@@ -48,7 +53,11 @@ class Advice:
     def write_notes(self, archive: Archive, hints: list[Hint]) -> None:
         """Only the end of a search tells which of its choices were good."""
         if (notes := self._experience.notes) and archive.front:
-            notes.rehearsal = rehearsal_of(self._instance, [*map(route_plan, archive.front)], hints)
+            front = [*map(route_plan, archive.front)]
+            notes.rehearsal, notes.patches = (
+                lessons_of(self._instance, front, hints),
+                self.patcher.patches_of(front),
+            )
             notes.choices = _choices(self._instance, archive, self._steps)
 
 

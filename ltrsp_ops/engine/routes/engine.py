@@ -8,10 +8,12 @@ from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.experience import Experience
-from ltrsp_ops.engine.gaps import by_promise
+from ltrsp_ops.engine.gaps import by_promise, ladder, recommended
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.routes.advice import Advice
+from ltrsp_ops.engine.routes.crew_tasks import CrewTasks
+from ltrsp_ops.engine.routes.crews import Crews
 from ltrsp_ops.engine.routes.first_plan import first_plan, own_trouble
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
@@ -24,9 +26,12 @@ from ltrsp_ops.engine.routes.threads import TURN_SECONDS, SpareThreads
 from ltrsp_ops.engine.routes.worker import SECONDS_PER_TURN, Worker
 
 MOST_JOBS = 16
-# By drivers, the first relaxation lets so many more be called than must be, to see whom it would call. That
-# is worth this share of the whole budget.
-GUIDING_DRIVERS, GUIDING_SHARE = 2, 0.25
+# By drivers, the first relaxation lets so many more be called than must be, to see whom it would call.
+GUIDING_DRIVERS = 2
+# So many radii of the ladder get a plan before anything is relaxed.
+OPENING_RUNGS = 6
+# The floor may overrun its time by half. With fewer seconds than these it is taken at the recommended radius.
+FLOOR_OVERRUN, WHOLE_FLOOR_SECONDS = 1.5, 0.6
 # A method that is cut short wastes what it has done, so it may run this far past a probe's end.
 OVERRUN_SECONDS = 0.4
 # For proving that no plan as cheap, with as few drivers, has fewer changes. Local search seldom leaves one.
@@ -35,6 +40,7 @@ TIE_SECONDS = 0.5
 COST_PROOF_SECONDS = 0.5
 # A stubborn proof of k_min must leave time for the rest of the menu.
 K_MIN_SHARE = 0.6
+HELPED_BUDGET_SECONDS = 10
 
 
 def warm_start(problem: Problem) -> Timetable | None:
@@ -50,10 +56,12 @@ class RoutesEngine:
         self.archive = Archive()
         self._instance = instance = Instance(problem)
         self._advice = Advice(instance, settings.experience or Experience())
+        self._crews = Crews(instance)
         self._lead, *others = (
-            Worker(instance, self.archive, settings, self._advice, number) for number in range(settings.cores)
+            Worker(instance, self.archive, settings, self._advice, self._crews, number)
+            for number in range(settings.cores)
         )
-        self._threads = SpareThreads(others, self._jobs)
+        self._threads = SpareThreads(others, self._jobs, self._help_with_k_min)
         self._target: Radius | None = None
         self._wants_a_menu = self._knows_k_min = False
         self._whole_budget = Budget()
@@ -66,24 +74,34 @@ class RoutesEngine:
         self._whole_budget = budget
         proven = self._stability.least_trouble(budget)
         self.archive.prove(math.inf, float(self._instance.settled[layout.COST]))
-        if math.isfinite(budget.deadline):
-            self._wants_a_menu = True
-            self._threads.start(budget)
+        self._wants_a_menu = math.isfinite(budget.deadline)
+        self._lead.refill(budget)
+        self._threads.start(budget)
         proven &= self._stability.least_distance(budget.share(K_MIN_SHARE))
+        self._lead.refill(budget)
         self._knows_k_min = True
         return proven
 
     def floor(self, k_max: int, budget: Budget) -> None:
         self._wants_a_menu = True
         self._threads.start(self._whole_budget)
-        if self._instance.distance == layout.DRIVERS:
-            k_max = min(self.archive.front[0].distance + GUIDING_DRIVERS, k_max)
-            budget = self._whole_budget.share(GUIDING_SHARE)
+        seconds, problem = budget.left, self._instance.problem
+        # Relaxing holds a thread up, so each of the nearer radii gets a plan first.
+        for rung in ladder(problem, self.archive.front[0].distance)[1:OPENING_RUNGS]:
+            if not (self._whole_budget.spent or self._radius(rung).seconds):
+                self._target = self._radius(rung)
+                self._lead.take_turn(self._target, self._whole_budget, self._whole_budget)
+        budget = self._whole_budget.at_most(seconds * FLOOR_OVERRUN)
+        if problem.by == "drivers" or seconds < WHOLE_FLOOR_SECONDS:
+            near = self.archive.front[0].distance + (
+                GUIDING_DRIVERS if problem.by == "drivers" else problem.near
+            )
+            k_max = min(max(near, recommended(self.archive, problem)), k_max)
         widest = self._target = self._radius(k_max)
         while not (budget.spent or widest.is_relaxed or widest.is_relaxing):
             self._lead.relax(widest, self._overrun(budget))
             budget.clock.charge(SECONDS_PER_TURN)
-            if budget.spent and not (widest.has_bound or widest.calls_nobody):
+            if budget.spent and not widest.has_bound:
                 self._lead.bound_now(widest, self._overrun(budget))
 
     def probe(self, radius: float, budget: Budget) -> float:
@@ -96,12 +114,13 @@ class RoutesEngine:
             budget = self._whole_budget.at_most(seconds)
         if not self.archive.is_proven(radius):
             self._threads.start(self._whole_budget)
-            self._lead.work(target, budget, budget, self._overrun(budget))
+            self._lead.work(target, budget, budget, self._whole_budget, self._overrun(budget))
         return target.hint.slope if target.hint else 0.0
 
-    def narrow(self, radius: int, margin: float) -> None:
-        self._radius(radius).narrow_to(margin)
-        self._wants_a_menu = False
+    def narrow(self, radius: int, margin: float) -> bool:
+        target, self._wants_a_menu = self._radius(radius), False
+        target.narrow_to(margin)
+        return target.counts_drivers and CrewTasks(target).is_listing_in_time(self._whole_budget)
 
     def plan_week(self, budget: Budget) -> None:
         self._whole_budget, self._instance.net = budget, replace(self._instance.net, change_unit=0.0)
@@ -122,6 +141,12 @@ class RoutesEngine:
         hints = [radius.hint for radius in self._radii.values() if radius.hint and radius.has_own_hint]
         self._advice.write_notes(self.archive, hints)
 
+    def _help_with_k_min(self, worker: Worker, budget: Budget) -> bool:
+        """In a short search the spare threads are worth more on the rest of the menu."""
+        if self._knows_k_min or budget.deadline < HELPED_BUDGET_SECONDS:
+            return False
+        return self._stability.help(worker.relaxation(), budget)
+
     def _overrun(self, budget: Budget) -> Budget:
         return self._whole_budget.at_most(budget.left + OVERRUN_SECONDS)
 
@@ -130,7 +155,7 @@ class RoutesEngine:
             if distance not in self._radii:
                 trouble = Goal(layout.COST, tuple(self._stability.caps))
                 self._radii[distance] = Radius(
-                    self._instance, self.archive, distance, trouble, self._pseudo_costs
+                    self._instance, self.archive, distance, trouble, self._pseudo_costs, self._crews
                 )
             radius = self._radii[distance]
             if not radius.has_own_hint:

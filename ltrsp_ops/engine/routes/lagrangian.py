@@ -100,14 +100,21 @@ class Lagrangian:
     def add(self, shifts: Array, paths: Array) -> None:
         kernels.add_routes(self._net, self._mixture, self._tallies, shifts, paths)
 
+    def add_plan(self, plan: RoutePlan) -> None:
+        changed = self._instance.changed(plan.paths)
+        self.add(self._instance.every_shift[changed], plan.paths[changed])
+
     def converge(self, rounds: int, budget: Budget) -> None:
         """Some rounds of pricing, with no bound."""
         self._balance(self._free, PASSES, budget)
         for _ in range(rounds):
             self._round(budget)
 
-    def fix(self, shifts: Array, paths: Array) -> None:
-        """Take these routes as given, and leave the other shifts what remains. No bound holds after this."""
+    def fix(self, shifts: Array, paths: Array, *, is_eased: bool = False) -> None:
+        """Take these routes as given, and leave the other shifts what remains. No bound holds after this.
+
+        An eased dive leaves it to the anneal to make whole loads add up.
+        """
         instance, net, mixture, rows = self._instance, self._net, self._mixture, self._rows
         uses = mixture.uses[shifts]
         is_used = np.arange(uses.shape[2]) < mixture.columns["uses"][shifts, :, None]
@@ -117,23 +124,23 @@ class Lagrangian:
         taken = np.append(instance.usage(shifts, paths), instance.measure(shifts, paths).sum(axis=0))
         self._fixed_tonnes += taken[: net.tonne_rows]
         rows["capacity"] -= taken
-        round_to_whole_loads(net, rows, self._free, self._fixed_tonnes)
+        round_to_whole_loads(net, rows, None if is_eased else self._free, self._fixed_tonnes)
         self._room[:] = rows["capacity"][: net.tonne_rows]
         slots = net.tonne_rows + np.flatnonzero(taken[net.tonne_rows : net.first_rest + net.free_until.size])
         self._bar(slots[rows["capacity"][slots] < 1])
-        self._price_out_misfits()
+        self._price_out_misfits(0 if is_eased else net.tonne_rows)
         self._idle_rounds[:] = 0
 
     def _bar(self, rows: Array) -> None:
         """With no room, and so no use below it, a row's multiplier never falls."""
         self._rows["multiplier"][rows] = self._mixture.prices[rows] = PROHIBITIVE * self._instance.load_cost
 
-    def _price_out_misfits(self) -> None:
+    def _price_out_misfits(self, tonne_rows: int) -> None:
         """A route that overdraws tonnes or hours by itself is in no plan, though a share of it would fit."""
         instance, net, mixture = self._instance, self._net, self._mixture
         shifts, places = np.nonzero(self._is_held())
         entries = instance.entries(shifts.astype(np.int32), mixture.paths[shifts, places])
-        is_counted = (entries["row"] < net.tonne_rows) | (
+        is_counted = (entries["row"] < tonne_rows) | (
             entries["row"] == net.shifts["hours_row"][shifts[entries["column"]]]
         )
         is_over = is_counted & (
@@ -147,13 +154,13 @@ class Lagrangian:
         began = budget.clock.now()
         self._balance(self._free, PASSES, budget)
         for _ in range(ROUNDS_PER_BOUND):
-            before = self._objective()
+            before = self.objective()
             self._round(budget)
         has_time = budget.left > 3 * (budget.clock.now() - began)
-        if budget.spent or (has_time and abs(self._objective() - before) > SWING * before):
+        if budget.spent or (has_time and abs(self.objective() - before) > SWING * before):
             return Bound(), False
         self._balance(self._free, PASSES, budget)
-        bound, objective, self._bounds = self.bound(budget), self._objective(), self._bounds + 1
+        bound, objective, self._bounds = self.bound(budget), self.objective(), self._bounds + 1
         near = max(tolerance / 2, min(CLOSE_TO_PLAN * (best - objective), CLOSE_TO_ITSELF * objective))
         return bound, abs(objective - bound.value) < near or self._bounds >= MOST_BOUNDS
 
@@ -165,7 +172,7 @@ class Lagrangian:
             mixture.paths[used],
             weights[used],
             mixture.columns["is_planned"][used],
-            self._objective(),
+            self.objective(),
             mixture.called.copy(),
         )
 
@@ -188,7 +195,7 @@ class Lagrangian:
 
     def _round(self, budget: Budget) -> None:
         """Price the hopeful shifts once, and settle the weights."""
-        live = self._mixture.live[1 : self._mixture.live[0] + 1]
+        live = self._live
         self._rows["stiffness"][live] = stiffness(self._instance, self._unit[live], self._rows["mean"][live])
         hopeful = self._random.permutation(self._free[self._idle_rounds[self._free] < IDLE_ROUNDS])
         for first in range(0, len(hopeful), BATCH):
@@ -205,7 +212,8 @@ class Lagrangian:
     def bound(self, budget: Budget) -> Bound:
         """The Lagrangian at the recent multipliers' mean. It holds over every route, whatever they are."""
         instance, net, rows, mixture = self._instance, self._net, self._rows, self._mixture
-        multipliers = np.maximum(rows["mean"], -rows["penalty"])
+        live, multipliers, tonnes = self._live, np.zeros(len(rows)), rows[: net.tonne_rows]
+        multipliers[live] = np.maximum(rows["mean"][live], -rows["penalty"][live])
         resources, figures, tallies = self._by_kind(multipliers)
         # No tonne is worth more than its penalty, less what the cuts pay for falling short.
         owing = np.flatnonzero(mixture.shortfall)
@@ -214,9 +222,12 @@ class Lagrangian:
             resources[: net.tonne_rows], -rows["penalty"][: net.tonne_rows] - relief
         )
         corners = [
-            penalties_at(net, rows, rows[name]) - multipliers * np.minimum(rows[name], rows["capacity"])
+            penalties_at(net, rows, tonnes[name])
+            - resources[: net.tonne_rows] * np.minimum(tonnes[name], tonnes["capacity"])
             for name in ("under", "over", "capacity")
         ]
+        plain = live[live >= net.tonne_rows]
+        total = np.minimum.reduce(corners).sum() - multipliers[plain] @ rows["capacity"][plain]
         counted = net.shifts[net.shifts["call_row"] != NOWHERE]
         calls = figures[layout.DRIVERS] - np.bincount(
             counted["truck"], resources[counted["call_row"]], len(instance.truck_ids)
@@ -235,8 +246,7 @@ class Lagrangian:
             self.add(batch[better], paths[better])
             self._idle_rounds[batch[better]] = 0
         values = np.minimum(planned, others)
-        total = np.minimum.reduce(corners).sum() + values.sum()
-        total += np.minimum(calls * mixture.least_called, calls).sum()
+        total += values.sum() + np.minimum(calls * mixture.least_called, calls).sum()
         if not math.isfinite(total):
             return Bound(float(total))
         return Bound(float(total), float(multipliers[self._distance]), others - values)
@@ -254,15 +264,22 @@ class Lagrangian:
         values[(columns["is_planned"] & (columns["toll"] > 0) & self._is_held()).any(axis=1)] = math.inf
         return values
 
-    def _objective(self) -> float:
+    def objective(self) -> float:
         columns = self._mixture.columns
         routes = ((columns["cost"] + columns["toll"]) * self._weights()).sum()
         routes += self._mixture.short @ self._net.penalty
         return float(routes + penalties_at(self._net, self._rows, self._rows["usage"]).sum())
 
-    def _by_kind(self, by_row: Array) -> list[Array]:
+    @property
+    def _live(self) -> Array:
+        """The rows that any route has used. The others have no price."""
+        live: Array = self._mixture.live[1 : self._mixture.live[0] + 1]
+        return live
+
+    def _by_kind(self, by_row: Array) -> tuple[Array, Array, Array]:
         """Views of the resources, the figures and the tallies."""
-        return np.split(by_row, [len(self._net.capacity), len(self._net.capacity) + FIGURES])
+        first = len(self._net.capacity)
+        return by_row[:first], by_row[first : first + FIGURES], by_row[first + FIGURES :]
 
     def _is_held(self) -> Array:
         return np.arange(ROUTES_PER_SHIFT) < self._mixture.held[:, None]

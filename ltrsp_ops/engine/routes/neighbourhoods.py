@@ -25,11 +25,16 @@ class Neighbourhoods:
     def __init__(self, instance: Instance, ranking: Ranking, features: ShiftFeatures) -> None:
         self._instance, self._ranking, self._features = instance, ranking, features
 
+    def rank(self, plan: RoutePlan, radius: Radius, random: np.random.Generator) -> tuple[Array, Array]:
+        """Each shift's features, and a merit whose order is a draw from the softmax."""
+        features = self._features.of(plan, radius.hint, random)
+        return features, self._ranking.scores(features) + random.gumbel(size=len(features))
+
     def draw(self, plan: RoutePlan, radius: Radius, size: int, random: np.random.Generator) -> Neighbourhood:
         """About `size` shifts. By drivers: of those called, and of as many more as the radius allows."""
-        instance, features = self._instance, self._features.of(plan, radius.hint, random)
+        instance, (features, merit) = self._instance, self.rank(plan, radius, random)
         shifts, trucks = instance.net.shifts, instance.net.shifts["truck"]
-        merit, offered = self._ranking.scores(features) + random.gumbel(size=len(shifts)), ~shifts["pinned"]
+        offered = ~shifts["pinned"]
         if not radius.counts_drivers:
             free = _best(merit, offered, size)
             return Neighbourhood(free, features, offered, free)

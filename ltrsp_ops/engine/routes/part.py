@@ -5,6 +5,7 @@ the week's, and is solved in milliseconds.
 """
 
 import copy
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -48,6 +49,10 @@ class Part:
     def lagrangian(self, pricer: Pricer, random: np.random.Generator) -> Lagrangian:
         return Lagrangian(self.instance, pricer.for_part(self.instance), self.start, random)
 
+    def fix_pinned(self, lagrangian: Lagrangian) -> None:
+        pinned = self.instance.net.shifts["pinned"]
+        lagrangian.fix(self.instance.every_shift[pinned], self.start.paths[pinned])
+
     def own_routes(self, pool: ColumnPool) -> tuple[Array, Array]:
         """The best few of the free shifts' routes, by their numbers here. More would slow each pass."""
         places = (self.kept.cumsum() - 1).astype(np.int32)[pool.shifts]
@@ -59,6 +64,10 @@ class Part:
         whole = self._paths.copy()
         whole[self.kept] = paths
         return whole
+
+    def whole_plans(self, plans: Iterable[RoutePlan]) -> list[RoutePlan]:
+        found = (self._whole.plan(self.whole_paths(plan.paths)) for plan in plans if plan is not self.start)
+        return [plan for plan in found if plan]
 
     def whole_hint(self, hint: Hint) -> Hint:
         places, mix, pool = self._whole.every_shift[self.kept], hint.mix, hint.pool

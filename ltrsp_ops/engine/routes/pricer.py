@@ -31,6 +31,7 @@ class Pricer:
             finish_price=np.zeros(width),
             reached=reached,
             order=np.zeros(len(net.nodes), np.int32),
+            has_buyer=np.zeros(net.node_at.shape[1], bool),
             arcs=np.zeros(len(net.arcs) + 1, completion.PRICED_ARC),
             deadlines=np.zeros(LANES, np.int32),
             table=table[aligned : aligned + cells * LANES].reshape(cells, LANES),

@@ -1,6 +1,6 @@
 """A node's relaxation by the augmented Lagrangian: the master's cuts and rules, without its simplex.
 
-Its solutions are rough and its bounds a little short of the LP's, but they hold, and come ten times sooner.
+Its solutions are rough and its bounds a little short of the LP's, but they hold, and come far sooner.
 """
 
 import math
@@ -76,7 +76,7 @@ class QuickRelaxation(Lagrangian):
             best = max(best, self.bound(budget), key=lambda bound: bound.value)
             if best.value >= cutoff() or budget.spent:
                 return Relaxed(best.value, best.slope, None, best.change_costs)
-            is_close = abs(self._objective() - best.value) < CLOSE * (cutoff() - best.value)
+            is_close = abs(self.objective() - best.value) < CLOSE * (cutoff() - best.value)
             if is_close and (rules or len(fresh) < 2):
                 break
         self._node_bound = best.value
@@ -104,10 +104,9 @@ class QuickRelaxation(Lagrangian):
 
     def _estimate(self) -> float:
         """The objective, with what the rows are still broken by at their prices."""
-        live = self._mixture.live[1 : self._mixture.live[0] + 1]
-        rows, prices = self._rows[live], self._mixture.prices[live]
+        rows, prices = self._rows[self._live], self._mixture.prices[self._live]
         short = np.where(prices > -rows["penalty"], rows["usage"] - rows["over"], 0)
-        return self._objective() + float(
+        return self.objective() + float(
             prices @ np.where(prices > 0, rows["usage"] - rows["capacity"], short)
         )
 

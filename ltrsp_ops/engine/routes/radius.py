@@ -7,6 +7,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ltrsp_ops.engine.archive import CENT, Archive, Solution
+from ltrsp_ops.engine.routes.crews import Crews
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
@@ -34,9 +35,15 @@ def route_plan(plan: Solution) -> RoutePlan:
 
 class Radius:
     def __init__(
-        self, instance: Instance, archive: Archive, distance: float, trouble: Goal, pseudo_costs: PseudoCosts
+        self,
+        instance: Instance,
+        archive: Archive,
+        distance: float,
+        trouble: Goal,
+        pseudo_costs: PseudoCosts,
+        crews: Crews,
     ) -> None:
-        self.distance, self._archive, self._instance = distance, archive, instance
+        self.distance, self.archive, self._instance = distance, archive, instance
         self._settled_cost = float(instance.settled[layout.COST])
         self.coming = float(distance - instance.settled[instance.distance])
         caps = list(trouble.caps)
@@ -44,8 +51,7 @@ class Radius:
         shifts = instance.net.shifts
         self.has_few_loads = instance.loads_owed <= FEW_LOADS
         self.counts_drivers = instance.distance == layout.DRIVERS
-        self.calls_nobody = self.counts_drivers and self.coming == 0
-        frozen = shifts["pinned"] | ((shifts["call_row"] != layout.NOWHERE) & self.calls_nobody)
+        self.crews, frozen = crews, shifts["pinned"].copy()
         self.tree = Tree(Goal(layout.COST, tuple(caps)), frozen, self._cutoff, pseudo_costs)
         # It drops the nodes within the margin of the best plan, once `narrow_to` has set one.
         self.quick_tree = BestFirstTree(self.tree.goal, frozen, self._quick_cutoff, PseudoCosts())
@@ -81,12 +87,15 @@ class Radius:
         self.seconds[method] += seconds
         self.wins[method] += has_won
         if math.isfinite(self.distance):
-            self._archive.seconds[int(self.distance)] = sum(self.seconds.copy().values())
+            self.archive.seconds[int(self.distance)] = sum(self.seconds.copy().values())
 
     @property
     def guide(self) -> Hint | None:
         """The relaxation that says most about the plans here."""
-        return (self.part_hint or self.hint) if self.counts_drivers else (self.hint or self.part_hint)
+        if not self.counts_drivers:
+            return self.hint or self.part_hint
+        crew = self.crews.find(self.crews.called_in(self.best))
+        return (crew and crew.hint) or self.part_hint or self.hint
 
     @property
     def is_a_week(self) -> bool:
@@ -103,12 +112,12 @@ class Radius:
 
     @property
     def spare(self) -> float:
-        return self.distance - self._archive.front[0].distance
+        return self.distance - self.archive.front[0].distance
 
     @property
     def freedom(self) -> float:
         """How far past the most stable plan the radius lies, in changes or their like."""
-        instance, stable = self._instance, self._archive.front[0]
+        instance, stable = self._instance, self.archive.front[0]
         changes = (
             CHANGES_PER_DRIVER * self.distance
             if instance.distance == layout.DRIVERS
@@ -119,29 +128,29 @@ class Radius:
     @property
     def best(self) -> RoutePlan:
         """Should a plan with less trouble turn up late, the radius may hold none: then the most stable."""
-        return route_plan(self._archive.best_within(self.distance) or self._archive.front[0])
+        return route_plan(self.archive.best_within(self.distance) or self.archive.front[0])
 
     @property
     def just_outside(self) -> RoutePlan | None:
         """The plan beyond the radius that saves most for each unit of distance that it has too many."""
         total = self.best.total
-        beyond = [route_plan(plan) for plan in self._archive.front if plan.distance > self.distance]
+        beyond = [route_plan(plan) for plan in self.archive.front if plan.distance > self.distance]
         return max(
             beyond, key=lambda plan: (total - plan.total) / (plan.distance - self.distance), default=None
         )
 
     @property
     def gap(self) -> float:
-        return self.best.total - max(self.tree.bound + self._settled_cost, self._archive.bound(self.distance))
+        return self.best.total - max(self.tree.bound + self._settled_cost, self.archive.bound(self.distance))
 
     @property
     def is_settled(self) -> bool:
         """Whether the work now under way here can stop."""
-        return self.gap <= (CENT if self.wants_proof else self._archive.immaterial)
+        return self.gap <= (CENT if self.wants_proof else self.archive.immaterial)
 
     def reopen(self) -> None:
         """Work stops once the gap is immaterial; to ask again after that is to ask for the last cent."""
-        self.wants_proof = not self._archive.material_gap(self.distance)
+        self.wants_proof = not self.archive.material_gap(self.distance)
 
     def narrow_to(self, margin: float) -> None:
         """The margin may only widen: nodes were dropped on the strength of it."""
@@ -161,24 +170,23 @@ class Radius:
         return self._dive
 
     def publish_bounds(self) -> None:
-        self._archive.prove(
-            self.distance, min(self.tree.bound + self._settled_cost, self._archive.envelope(self.distance))
+        self.archive.prove(
+            self.distance, min(self.tree.bound + self._settled_cost, self.archive.envelope(self.distance))
         )
-        self._archive.prove(
+        self.archive.prove(
             self.distance, min(self.quick_tree.bound, self._quick_cutoff()) + self._settled_cost
         )
-        # A root that left other drivers' routes out says nothing of larger radii.
-        for tree in () if self.calls_nobody else (self.tree, self.quick_tree):
+        for tree in (self.tree, self.quick_tree):
             self.publish_line(tree.root.bound, tree.root.slope)
 
     def publish_line(self, value: float, slope: float) -> None:
         if math.isfinite(value):
             self.has_bound = True
             height = value + self._settled_cost + (slope and slope * self.distance)
-            self._archive.prove_line(height, slope)
+            self.archive.prove_line(height, slope)
 
     def _cutoff(self) -> float:
-        return self._archive.envelope(self.distance) - self._settled_cost - CENT / 2
+        return self.archive.envelope(self.distance) - self._settled_cost - CENT / 2
 
     def _quick_cutoff(self) -> float:
         return self._cutoff() - (self.margin or 0.0)

@@ -28,6 +28,8 @@ TRIES = 3
 LIKELY = 0.02
 # Shares of a rebuilding's time that the first relaxation may take, and of what is left then, the dive.
 RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
+# How far an eased dive may pass a ceiling of tonnes.
+OVERFILL_LOADS = 2
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
 
 
@@ -36,10 +38,15 @@ class Effort(NamedTuple):
     rounds_per_level: int
     fixed_share: float  # of the shifts left, at each level of the dive; more if time is short
     anneal_seconds: float  # for each shift
+    is_eased: bool = True  # the dive may overfill a stock or an order, which the anneal then mends
 
 
-QUICK, THOROUGH = Effort(7, 2, 0.4, 2e-4), Effort(12, 3, 0.25, 3e-3)
-PATIENT, WHOLE_WEEK = Effort(15, 8, 0.12, 3e-3), Effort(35, 12, 0.07, 8e-3)
+QUICK, QUICK_EASED = Effort(7, 2, 0.4, 2e-4, is_eased=False), Effort(7, 2, 0.4, 1e-3)
+THOROUGH, PATIENT, WHOLE_WEEK = (
+    Effort(12, 3, 0.25, 3e-3),
+    Effort(15, 8, 0.12, 3e-3),
+    Effort(35, 12, 0.07, 8e-3),
+)
 
 
 class Rebuilt(NamedTuple):
@@ -61,28 +68,36 @@ class Rebuilder(NamedTuple):
         self, plan: RoutePlan, free: Array, radius: float, guide: Hint | None, budget: Budget
     ) -> Rebuilt:
         """Plans that differ from `plan` in the free shifts alone, aiming at the cheapest in the radius."""
-        part, archive = Part(self.instance, plan, free), Archive()
-        instance, lagrangian = part.instance, part.lagrangian(self.pricer, self.random)
-        coming, pinned = radius - instance.settled[instance.distance], instance.net.shifts["pinned"]
-        lagrangian.aim(coming)
+        part = Part(self.instance, plan, free)
+        lagrangian = self.relaxation(part, radius, guide)
+        part.fix_pinned(lagrangian)
+        lagrangian.converge(self.effort.first_rounds, budget.share(RELAX_SHARE))
+        return self.dive(part, lagrangian, radius, budget)
+
+    def relaxation(self, part: Part, radius: float, guide: Hint | None) -> Lagrangian:
+        """Not yet solved."""
+        lagrangian = part.lagrangian(self.pricer, self.random)
+        lagrangian.aim(radius - part.instance.settled[part.instance.distance])
         if guide:
             lagrangian.start_from(guide.row_prices, *part.own_routes(guide.pool))
-        lagrangian.fix(instance.every_shift[pinned], part.start.paths[pinned])
-        lagrangian.converge(self.effort.first_rounds, budget.share(RELAX_SHARE))
-        hint = lagrangian.hint()
-        paths = self._dive(instance, lagrangian, budget.share(DIVE_SHARE))
+        return lagrangian
+
+    def dive(self, part: Part, lagrangian: Lagrangian, radius: float, budget: Budget) -> Rebuilt:
+        """From the part's solved relaxation, in which its pinned shifts are fixed."""
+        instance, archive, hint, effort = part.instance, Archive(), lagrangian.hint(), self.effort
+        paths = self._whole_routes(instance, lagrangian, budget.share(DIVE_SHARE))
         archive.offer(part.start)
         local = LocalSearch(instance, archive, self.random, self.local)
         local.follow(hint)
-        run = search_runs.polishing(instance, coming, hint.slope, self.random)
-        turn = budget.at_most(self.effort.anneal_seconds * int((~pinned).sum()))
+        coming = radius - instance.settled[instance.distance]
+        run = search_runs.polishing(instance, coming, hint.slope, self.random, is_eased=effort.is_eased)
+        turn = budget.at_most(effort.anneal_seconds * int((~instance.net.shifts["pinned"]).sum()))
         local.run(part.start.paths if paths is None else paths, run, turn)
         budget.clock.charge(SECONDS_PER_PART)
-        better = (route_plan(plan).paths for plan in archive.front if plan is not part.start)
-        found = (self.instance.plan(part.whole_paths(paths)) for paths in better)
-        return Rebuilt([plan for plan in found if plan], part.whole_hint(hint), part.whole_paths(local.paths))
+        plans = part.whole_plans(map(route_plan, archive.front))
+        return Rebuilt(plans, part.whole_hint(hint), part.whole_paths(local.paths))
 
-    def _dive(self, instance: Instance, lagrangian: Lagrangian, budget: Budget) -> Array | None:
+    def _whole_routes(self, instance: Instance, lagrangian: Lagrangian, budget: Budget) -> Array | None:
         """Fix the likeliest routes that fit, a few at a time. None if that leaves a truck with no route."""
         shifts, remaining = instance.net.shifts, Remaining(instance)
         waiting, longest, has_hours = (
@@ -92,6 +107,9 @@ class Rebuilder(NamedTuple):
         )
         paths = np.where(waiting[:, None], NOWHERE, instance.net.planned_path)
         remaining.left -= instance.usage(instance.every_shift, paths)
+        remaining.left[: instance.net.tonne_rows] += (
+            self.effort.is_eased * OVERFILL_LOADS * instance.net.sizes.max()
+        )
         tries_left, seconds = TRIES, 0.0
         while waiting.any() and tries_left:
             began, is_last = budget.clock.now(), budget.spent
@@ -101,7 +119,7 @@ class Rebuilder(NamedTuple):
             waiting[fixed], tries_left = False, (TRIES if len(fixed) else tries_left - 1) * (not is_last)
             # Pricing must not offer a day longer than what is left of the truck's week.
             shifts["longest"][has_hours] = np.minimum(longest, remaining.left[shifts["hours_row"]])[has_hours]
-            lagrangian.fix(fixed, paths[fixed])
+            lagrangian.fix(fixed, paths[fixed], is_eased=self.effort.is_eased)
             lagrangian.converge(self.effort.rounds_per_level, budget)
             budget.clock.charge(SECONDS_PER_LEVEL)
             seconds = budget.clock.now() - began

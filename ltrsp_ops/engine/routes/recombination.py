@@ -24,7 +24,7 @@ def candidate_routes(
     instance: Instance, archive: Archive, radius: Radius, best: RoutePlan, random: np.random.Generator
 ) -> Routes:
     """The relaxation's likeliest routes, the reference's, and those of some other good plans."""
-    hints = [hint for hint in (radius.hint, radius.part_hint) if hint]
+    hints = [hint for hint in (radius.hint, radius.part_hint, radius.guide) if hint][:2]
     net, pool, count = instance.net, hints[random.integers(len(hints))].pool, radius.pool_size
     noise = random.exponential(count if radius.seconds["recombine"] else 0, len(pool.shifts))
     chosen = np.argsort(np.arange(len(pool.shifts)) + noise)[:count]

@@ -1,11 +1,12 @@
 """A rehearsal in the terms of one problem, and the other way round."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ltrsp_ops.engine.experience import LoaderSlot, Rehearsal, Route, TonneLimit
+from ltrsp_ops.engine.experience import LoaderSlot, Rehearsal, TonneLimit
+from ltrsp_ops.engine.patch_book import Route
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
@@ -38,7 +39,7 @@ def warm_start_of(instance: Instance, rehearsal: Rehearsal) -> WarmStart | None:
     return WarmStart(np.append(tonnes, loaders.clip(0, most)), *_legal_routes(instance, rehearsal))
 
 
-def rehearsal_of(instance: Instance, front: Sequence[RoutePlan], hints: Sequence[Hint]) -> Rehearsal:
+def lessons_of(instance: Instance, front: Sequence[RoutePlan], hints: Sequence[Hint]) -> Rehearsal:
     """What one search has to pass on."""
     rehearsal, net = Rehearsal(), instance.net
     by_choice = [(plan.paths != front[0].paths).any(axis=1) & instance.changed(plan.paths) for plan in front]
@@ -55,7 +56,7 @@ def rehearsal_of(instance: Instance, front: Sequence[RoutePlan], hints: Sequence
         for shift, path, weight in zip(
             shifts.tolist(), paths, np.broadcast_to(weights, len(shifts)).tolist(), strict=True
         ):
-            if net.shifts["start_node"][shift] == NOWHERE and (route := _route(instance, shift, path)):
+            if net.shifts["start_node"][shift] == NOWHERE and (route := route_of(instance, shift, path)):
                 routes = rehearsal.routes.setdefault(instance.truck_days[shift], {})
                 routes[route] = routes.get(route, 0.0) + weight
     if hints:
@@ -83,31 +84,49 @@ def _loader_slots(instance: Instance) -> list[LoaderSlot]:
     return [(site, minute) for site in instance.grid.site_ids for minute in minutes]
 
 
-def _route(instance: Instance, shift: int, path: Array) -> Route:
-    grid, slots = instance.grid, np.flatnonzero(path != NOWHERE)
-    minutes = grid.minutes[instance.truck_days[shift][1], slots].tolist()
-    return tuple(
-        (minute, *grid.places[node][:2]) for minute, node in zip(minutes, path[slots].tolist(), strict=True)
-    )
+def route_of(instance: Instance, shift: int, path: Array) -> Route:
+    """The truck's whole day, its past included."""
+    grid, slots, truck_day = instance.grid, np.flatnonzero(path != NOWHERE), instance.truck_days[shift]
+    done, minutes = instance.problem.past.get(truck_day), grid.minutes[truck_day[1], slots].tolist()
+    past = ((m.start, m.origin, None if m.do == "load" else m.product) for m in (done.moves if done else ()))
+    coming = zip(minutes, path[slots].tolist(), strict=True)
+    return (*past, *((minute, *grid.places[node][:2]) for minute, node in coming))
+
+
+def node_numbers(instance: Instance, places: Iterable[tuple[str, str | None]]) -> Array:
+    return np.array([instance.grid.node_of.get((*place, None), NOWHERE) for place in places], np.int32)
+
+
+def legal_paths(
+    instance: Instance, shifts: Array, stop_counts: Array, minutes: Array, nodes: Array
+) -> tuple[Array, Array]:
+    """Routes as paths, and which of them may be driven now. A shift under way takes a route's rest."""
+    grid, records = instance.grid, instance.net.shifts
+    routes = np.repeat(np.arange(len(shifts)), stop_counts)
+    is_under_way, owners = records["start_node"] != NOWHERE, shifts[routes]
+    slots, rest = np.divmod(minutes - records["day_start"][owners], grid.slot)
+    fits = (rest == 0) & (slots >= (records["first_slot"] * is_under_way)[owners]) & (slots < grid.width)
+    paths, is_legal = np.full((len(shifts), grid.width), NOWHERE, np.int32), np.zeros(len(shifts), bool)
+    paths[routes[fits], slots[fits]] = nodes[fits]
+    mark_legal_routes(instance.net, shifts, paths, is_legal)
+    is_legal |= (stop_counts == 0) & ~is_under_way[shifts]
+    return paths, is_legal & ~records["pinned"][shifts]
 
 
 def _legal_routes(instance: Instance, rehearsal: Rehearsal) -> tuple[Array, Array]:
     """The most useful first."""
-    grid, net = instance.grid, instance.net
-    node_of = {place[:2]: node for node, place in enumerate(grid.places) if place.tonnes is None}
-    may_change = (net.shifts["start_node"] == NOWHERE) & ~net.shifts["pinned"]
     ranked = sorted(
         (-weight, shift, number, route)
-        for shift in np.flatnonzero(may_change).tolist()
-        for number, (route, weight) in enumerate(rehearsal.routes.get(instance.truck_days[shift], {}).items())
+        for shift, truck_day in enumerate(instance.truck_days)
+        for number, (route, weight) in enumerate(rehearsal.routes.get(truck_day, {}).items())
     )
     shifts = np.array([shift for _, shift, _, _ in ranked], np.int32)
-    owners = np.repeat(np.arange(len(ranked)), [len(route) for *_, route in ranked])
-    minutes = np.array([stop[0] for *_, route in ranked for stop in route], int)
-    nodes = np.array([node_of.get(stop[1:], NOWHERE) for *_, route in ranked for stop in route], np.int32)
-    slots, rest = np.divmod(minutes - net.shifts["day_start"][shifts[owners]], grid.slot)
-    fits = (rest == 0) & (slots >= 0) & (slots < grid.width) & (nodes != NOWHERE)
-    paths, legal = np.full((len(ranked), grid.width), NOWHERE, np.int32), np.zeros(len(ranked), bool)
-    paths[owners[fits], slots[fits]] = nodes[fits]
-    mark_legal_routes(net, shifts, paths, legal)
-    return shifts[legal], paths[legal]
+    stops = [stop for *_, route in ranked for stop in route]
+    paths, is_legal = legal_paths(
+        instance,
+        shifts,
+        np.array([len(route) for *_, route in ranked], int),
+        np.array([stop[0] for stop in stops], int),
+        node_numbers(instance, (stop[1:] for stop in stops)),
+    )
+    return shifts[is_legal], paths[is_legal]

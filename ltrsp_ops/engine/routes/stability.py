@@ -1,6 +1,7 @@
 """The most stable plan: the least of each kind of trouble in turn, then the fewest changes or drivers."""
 
 import math
+import time
 from collections.abc import Callable
 
 import numpy as np
@@ -20,7 +21,9 @@ from ltrsp_ops.errors import NoPlanError
 
 # With pins there may be no plan at all; a relaxation above this has none.
 BEYOND_ANY_PLAN = 1e5
-NODES_PER_TURN, FIRST_TURN_SECONDS = 10, 0.12
+NODES_PER_TURN, FIRST_TURN_SECONDS = 20, 0.12
+# A proof that has taken this long is worth another thread's setting out on it.
+HELP_AFTER_SECONDS, WAIT_SECONDS = 0.5, 0.005
 
 
 class Stability:
@@ -35,6 +38,7 @@ class Stability:
         self._improve = improve
         self._instance, self._archive, self._relaxation = instance, archive, relaxation
         self.caps = [math.inf] * layout.FIGURES
+        self._proof: tuple[Tree, Budget, float] | None = None  # and when it may be helped
 
     def least_trouble(self, budget: Budget) -> bool:
         """Leaves it in `caps`, and a plan that has it in the archive. True if it is proven."""
@@ -63,7 +67,21 @@ class Stability:
         return proven
 
     def least_distance(self, budget: Budget) -> bool:
-        return self._minimise(self._instance.distance, 0.0, budget)
+        try:
+            return self._minimise(self._instance.distance, 0.0, budget)
+        finally:
+            self._proof = None
+
+    def help(self, relaxation: Relaxation, budget: Budget) -> bool:
+        """Grow the tree of the least distance from another thread; false if there is no call for that."""
+        if not (proof := self._proof) or proof[1].spent or budget.clock.now() < proof[2]:
+            return False
+        tree, turn = proof[0], budget.at_most(proof[1].left)
+        if not (tree.nodes_solved and tree.has_open_nodes):
+            return False
+        relaxation.aim(tree.goal, self._plans, tree.root.mix)
+        tree.grow(relaxation, turn, nodes=NODES_PER_TURN, is_enough=lambda: self._proof is None)
+        return True
 
     def fewest_changes(self, plan: RoutePlan, budget: Budget) -> None:
         """Among the plans that cost as much and call no more drivers."""
@@ -102,12 +120,17 @@ class Stability:
 
         goal = Goal(figure, tuple(self.caps), under_way_only=figure != instance.distance)
         tree = Tree(goal, instance.net.shifts["pinned"].copy(), cutoff, PseudoCosts())
+        if figure == instance.distance:
+            self._proof = tree, budget, budget.clock.now() + HELP_AFTER_SECONDS
         turns = 0
         while (bound := tree.bound) < math.inf and cutoff() >= unavoidable:
             if budget.spent and self._plans:
                 return False
             if figure == instance.distance:
                 self._archive.on_proving(math.ceil(max(bound, unavoidable) - 1e-4 + instance.settled[figure]))
+            if not tree.has_open_nodes:
+                time.sleep(WAIT_SECONDS)  # for the node that another thread has in hand
+                continue
             self._relaxation.aim(goal, self._plans)
             turns += 1
             # The first turn is short, so that a slow root does not hold up the first option.

@@ -15,9 +15,14 @@ TURN_SECONDS = 0.05
 
 
 class SpareThreads:
-    def __init__(self, workers: Sequence[Worker], jobs: Callable[[], list[Radius]]) -> None:
-        """`jobs` lists the radii that want work, the most deserving first."""
-        self._workers, self._jobs = workers, jobs
+    def __init__(
+        self,
+        workers: Sequence[Worker],
+        jobs: Callable[[], list[Radius]],
+        help_lead: Callable[[Worker, Budget], bool],
+    ) -> None:
+        """`jobs` lists the radii that want work, the most deserving first. `help_lead` comes before them."""
+        self._workers, self._jobs, self._help_lead = workers, jobs, help_lead
         self._busy: list[Radius] = []
         self._lock, self._stop = threading.Lock(), threading.Event()
         self._threads: list[Future[None]] = []
@@ -40,10 +45,11 @@ class SpareThreads:
 
     def _serve(self, worker: Worker, budget: Budget) -> None:
         while not self._stop.wait(PAUSE_SECONDS):
-            while not budget.spent and (radius := self._claim()):
+            while not (budget.spent or self._help_lead(worker, budget)) and (radius := self._claim()):
                 worker.work(
                     radius,
                     budget,
+                    whole=budget,
                     turn=budget.at_most(max(TURN_SECONDS, sum(radius.seconds.copy().values()) / 4)),
                 )
                 with self._lock:

@@ -16,14 +16,15 @@ from ltrsp_ops.domain.week import Demand, Road, Site, Supply, Truck, Week
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget, Clock
 from ltrsp_ops.engine.interface import all_cores
+from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels.columns import rounding_cut
 from ltrsp_ops.engine.routes.kernels.compiled import CACHE_FOLDER, CODE_FOLDER
 from ltrsp_ops.engine.routes.kernels.layout import COST, FIGURES
-from ltrsp_ops.engine.routes.kernels.paths import mark_legal_routes
 from ltrsp_ops.engine.routes.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
+from ltrsp_ops.engine.routes.patching import Patcher
 from ltrsp_ops.engine.routes.pricer import Pricer
 from ltrsp_ops.engine.routes.proof.constraints import Goal, Limit, Tally
 from ltrsp_ops.engine.routes.proof.cuts import broken_cuts
@@ -99,7 +100,7 @@ def _relax_toy_week() -> None:
     quick.solve(goal, [loads], instance.net.shifts["pinned"], lambda: 0, 0, budget)
     rounding_cut(instance.net, 0, 1.0, np.zeros(sizes), np.zeros(2 * sizes))
     instance.plan(stable.paths)
-    mark_legal_routes(instance.net, instance.every_shift, stable.paths, np.zeros(len(stable.paths), bool))
+    Patcher(instance, PatchBook()).improve(archive, Budget())
 
 
 @cache

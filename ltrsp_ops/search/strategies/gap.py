@@ -21,7 +21,9 @@ LONGEST_PROBE_SECONDS = 0.25
 # or by an immaterial share of the total.
 STALLED_FRONT = 0.01
 # The search goes on for so many seconds, or such a share of the budget; half as long again if in doubt.
-LEAST_SECONDS, LEAST_SHARE = 5.0, 0.16
+LEAST_SECONDS, LEAST_SHARE = 4.0, 0.13
+# It goes on as long again for each such share of the total that is at stake, up to so many times in all.
+SEVERE_STAKE, MOST_PATIENCE = 0.05, 3
 # A gap of this share of the stake is small. The engine aims a little under it.
 NEARLY_PROVEN, AIM = 0.05, 0.048
 MOST_DOUBLINGS = 3
@@ -35,14 +37,16 @@ class Reading(NamedTuple):
 class WidestGap:
     def explore(self, exploration: Exploration) -> None:
         budget, heights = exploration.budget, list[Reading]()
-        seconds, least = probe_seconds(budget), max(LEAST_SECONDS, LEAST_SHARE * budget.deadline)
+        seconds, usual = probe_seconds(budget), max(LEAST_SECONDS, LEAST_SHARE * budget.deadline)
         while not budget.spent and (radius := widest_gap(exploration, seconds)) is not None:
             # Probes lengthen where short ones did not do, since each has some work to do over.
             exploration.probe(radius, seconds=max(seconds, _spent(exploration)[radius] / 4), again=True)
             heights.append(now := Reading(budget.clock.now(), _height(exploration)))
             immaterial = max(STALLED_FRONT * exploration.archive.stake, MATERIAL_GAP * now.value)
+            patience = min(1 + exploration.archive.stake / max(SEVERE_STAKE * now.value, 1), MOST_PATIENCE)
+            least = patience * usual
             if now.seconds >= least and _fall_in_later_half(heights) <= immaterial:
-                _narrow(exploration, max(1.5 * least - now.seconds, least / 4))
+                _narrow(exploration, max(least + usual / 2 - now.seconds, usual / 4))
                 return
 
 
@@ -86,9 +90,10 @@ def _narrow(exploration: Exploration, least_seconds: float) -> None:
         excess = now.value - NEARLY_PROVEN * archive.stake
         if excess <= 0:
             return
-        if now.seconds >= least_seconds:
+        if exploration.engine.narrow(radius, AIM * archive.stake):  # the bound's pace says nothing yet
+            began, gaps = budget.clock.now(), []
+        elif now.seconds >= least_seconds:
             doublings = min(math.log2(1 + budget.left / now.seconds), MOST_DOUBLINGS)
             if doublings * _fall_in_later_half(gaps) < excess:
                 return
-        exploration.engine.narrow(radius, AIM * archive.stake)
         exploration.probe(radius, seconds=max(probe_seconds(budget), now.seconds / 4), again=True)

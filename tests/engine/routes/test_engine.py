@@ -11,7 +11,7 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem, recovery_problem
 from ltrsp_ops.engine.routes import warm_up
-from ltrsp_ops.engine.routes.kernels import anneal, columns, lagrangian, paths, pricing
+from ltrsp_ops.engine.routes.kernels import anneal, columns, lagrangian, patches, paths, pricing
 from ltrsp_ops.engine.solvers.highs import HighsModel
 from ltrsp_ops.errors import SolverError
 from ltrsp_ops.search.front import plan_week, search_front
@@ -78,7 +78,7 @@ def test_a_stopped_search_keeps_its_first_option():
 def test_no_search_needs_more_than_the_first_compilation():
     warm_up.anneal_toy_week()
     warm_up._relax_toy_week()
-    modules = anneal, columns, lagrangian, paths, pricing
+    modules = anneal, columns, lagrangian, patches, paths, pricing
     kernels = {
         kernel for module in modules for kernel in vars(module).values() if getattr(kernel, "stats", None)
     }

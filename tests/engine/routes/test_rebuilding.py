@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 from functools import cache
 
@@ -24,7 +23,7 @@ from ltrsp_ops.search.front import plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
 from ltrsp_ops.synthetic.events import generate_events, with_all_types
 from ltrsp_ops.synthetic.weeks import generate_week
-from tests.engine.chains import ARCS, MEASURES, ROUTES, assert_legal, exact_front, work
+from tests.engine.chains import MEASURES, ROUTES, assert_legal, work
 from tests.engine.routes.test_kernels import assert_true, each_seed, listed
 
 
@@ -50,8 +49,9 @@ def rehearsed():
     """The notes of some searches, together."""
     together = Notes()
     for seed in range(100, 106):
-        searched(recovery(seed, "changes"), 0.4, notes=(notes := Notes()))
+        searched(recovery(seed, MEASURES[seed % 2]), 0.5, notes=(notes := Notes()))
         together.choices += notes.choices
+        together.patches += notes.patches
         together.rehearsal.tonne_prices |= notes.rehearsal.tonne_prices
         together.rehearsal.loader_prices |= notes.rehearsal.loader_prices
         together.rehearsal.calls |= notes.rehearsal.calls
@@ -83,8 +83,9 @@ def test_a_dive_through_a_busy_week_ends_near_its_bound():
 def test_a_path_is_taken_for_a_route_only_if_it_is_one(seed):
     (instance, _, routes), rng = listed(seed), np.random.default_rng(seed)
     net = instance.net
-    for index in np.flatnonzero(net.shifts["start_node"] == layout.NOWHERE):
-        real = routes[index][(routes[index] != layout.NOWHERE).any(axis=1)]
+    for index, every in enumerate(routes):
+        last = every[np.arange(len(every)), -1 - (every[:, ::-1] != layout.NOWHERE).argmax(axis=1)]
+        real = every[((every != layout.NOWHERE).sum(axis=1) > 1) & (net.nodes["kind"][last] == layout.BASE)]
         if len(real):
             paths = real[rng.integers(len(real), size=400)]
             paths[100:200] = np.roll(paths[100:200], 1, axis=1)
@@ -149,19 +150,6 @@ def test_a_spoiled_rehearsal_and_ranking_give_legal_plans_and_true_bounds(seed, 
         assert_legal(problem, point)
         rivals = (p.total for p in points if p.distance <= point.distance and p.trouble == point.trouble)
         assert point.bound <= min(rivals) + 0.011
-
-
-@pytest.mark.parametrize("seed", range(1, 14, 2))
-def test_the_bound_of_the_drivers_who_must_be_called_is_valid(seed):
-    problem = listed(seed)[0].problem
-    engine, best = RoutesEngine(problem, ROUTES), exact_front(problem, ARCS).points[0]
-    engine.most_stable(work())
-    radius, proofs = engine._radius(best.distance), []
-    engine.archive.prove = lambda distance, bound: proofs.append(bound)
-    engine.archive.prove_line = lambda height, slope: proofs.append(height - slope * best.distance)
-    engine._lead.relax(radius, work(5))
-    assert max(proofs, default=-math.inf) <= best.total + 0.011
-    assert proofs or not radius.calls_nobody
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from ltrsp_ops.engine.routes.kernels.draft import (
     copy,
     install,
     list_visitors,
+    set_stiffness,
     settle,
     take,
     uniform,
@@ -70,6 +71,7 @@ def open_draft(net: Network, draft: Draft, paths: Array, may_move: Array) -> Non
     for row in range(net.tonne_rows):
         draft.totals[COST] += net.penalty[row] * net.need[row]
     counts["penalty"], counts["overdrawn"], counts["saved"], counts["free"] = draft.totals[COST], 0, 0, 0
+    counts["overfilled"] = 0
     for index in range(len(net.shifts)):
         draft.changed_days[net.shifts[index]["truck"]] = 0
     for index in range(len(net.shifts)):
@@ -101,11 +103,13 @@ def anneal(
     finds: Finds,
     aim: Aim,
     temperature: float,
+    stiffness: float,
     steps: int,
     small_steps: int,
 ) -> None:
     """Make some large steps, each after so many small ones."""
     counts, by_changes = draft.counts[0], aim.measure == CHANGES
+    set_stiffness(net, draft, stiffness)
     current = _judge(net, draft, finds, aim)
     for step in range(steps if counts["free"] else 0):
         if step % RELIST_EVERY == 0:
@@ -172,7 +176,7 @@ def _may_pay(net: Network, draft: Draft, aim: Aim, limit: float) -> bool:
     if value >= limit:
         return False
     _trade_tonnes(net, draft, 1.0)
-    may_pay = counts["overdrawn"] == 0 and value + counts["penalty"] < limit
+    may_pay = value + counts["strain"] < limit
     _trade_tonnes(net, draft, -1.0)
     return bool(may_pay)
 
@@ -199,11 +203,11 @@ def _trade_tonnes(net: Network, draft: Draft, sign: float) -> None:
 
 @inner
 def _judge(net: Network, draft: Draft, finds: Finds, aim: Aim) -> float:
-    totals, trouble = draft.totals, 0.0
+    totals, counts, trouble = draft.totals, draft.counts[0], 0.0
     for figure in range(STRANDED, IDLE_CALLS + 1):
         trouble += max(0.0, totals[figure] - aim.caps[figure])
     cost, distance = totals[COST] + TIE_BREAK * totals[CHANGES], int(totals[aim.measure] + 0.5)
-    is_legal = trouble == 0 and draft.counts[0]["overdrawn"] == 0
+    is_legal = trouble == 0 and counts["overdrawn"] == 0 and counts["overfilled"] == 0
     if is_legal and distance < len(finds.envelope) and cost < finds.envelope[distance] - TIE_BREAK / 2:
         for radius in range(distance, len(finds.envelope)):
             if finds.envelope[radius] <= cost:
@@ -214,4 +218,5 @@ def _judge(net: Network, draft: Draft, finds: Finds, aim: Aim) -> float:
         copy(totals, finds.figures[place])
         for index in range(len(net.shifts)):
             copy(draft.paths[draft.status[index]["row"]], finds.plans[place, index])
-    return _value(aim, totals[COST], totals[CHANGES], totals[DRIVERS]) + aim.trouble_price * trouble
+    strained = totals[COST] - counts["penalty"] + counts["strain"]
+    return _value(aim, strained, totals[CHANGES], totals[DRIVERS]) + aim.trouble_price * trouble

@@ -15,6 +15,7 @@ from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
 from ltrsp_ops.engine.routes.kernels.extensions import LANES, Array, Struct, every_lane, lowered, store
 from ltrsp_ops.engine.routes.kernels.layout import (
     BASE,
+    BLOCK,
     COST,
     IDLE_CALLS,
     NEVER,
@@ -43,7 +44,8 @@ PRICED_ARC = record(f8="price", i4="cell slots head link")
 # `steady` in the list of arcs, then its services up to `serving`, then the drives that vary with the clock up
 # to `end`.
 # `after` is the least slots to get home once a steady drive is done, and `ending` the price of stopping here.
-REACHED = record(f8="ending", i4="earliest first steady serving end after to_base")
+# No route of the shift can go on from a node that `is_dead_end`.
+REACHED = record(f8="ending", i4="earliest first steady serving end after to_base", flags="is_dead_end")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,7 @@ class Completion(Struct):
     finish_price: Array  # [slot]: the rest that follows, and overtime
     reached: Array  # [node]
     order: Array  # the reached nodes
+    has_buyer: Array  # [cargo]: whether any mill has room for the shift's load of it
     arcs: Array
     deadlines: Array  # [lane]
     table: Array  # [(layer * nodes + node) * (width + 1) + slot, lane]; a layer is a number of loads left
@@ -84,6 +87,30 @@ def source_node(net: Network, shift: Any, base: int, number: int) -> int:
     if shift["start_node"] != NOWHERE or shift["morning_row"] == NOWHERE or cargo == NOWHERE:
         return NOWHERE
     return int(net.node_at[base, cargo])
+
+
+@inlined
+def mark_dead_ends(net: Network, prices: Prices, state: Completion, index: int) -> None:
+    """Most of a part's mills are full. They are left out, and so is the wood that only they take."""
+    shift, start = net.shifts[index], net.shifts[index]["start_node"]
+    must_serve = not (shift["may_idle"] or shift["may_strand"])
+    own_site = net.nodes[start]["site"] if start != NOWHERE else NOWHERE
+    for cargo in range(len(state.has_buyer)):
+        state.has_buyer[cargo] = shift["may_park"] or not must_serve
+    for site in range(net.sites):
+        state.reached[site]["is_dead_end"] = (
+            must_serve and net.nodes[site]["kind"] == BLOCK and site != own_site
+        )
+    for stop in range(net.sites + net.stocks - 1, net.sites - 1, -1):  # mills first
+        node = net.nodes[stop]
+        has_room = _stock_price(net, prices, state, shift, stop, 0) < math.inf
+        if node["kind"] == BLOCK:
+            is_useful = has_room and state.has_buyer[node["cargo"]]
+            state.reached[node["site"]]["is_dead_end"] &= not is_useful
+        else:
+            is_useful = has_room or not must_serve or node["site"] == own_site
+            state.has_buyer[node["cargo"]] |= has_room
+        state.reached[stop]["is_dead_end"] = not is_useful
 
 
 @inner
@@ -136,6 +163,8 @@ def _price_node(
     for number in range(net.arc_starts[tail], net.arc_starts[tail + 1]):
         arc = net.arcs[number]
         head, link = arc["head"], arc["link"]
+        if state.reached[head]["is_dead_end"]:
+            continue
         slots = (
             net.nodes[tail]["service_slots"]
             if link == NOWHERE

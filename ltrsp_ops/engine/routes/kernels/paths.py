@@ -277,7 +277,7 @@ def mark_legal_plans(net: Network) -> None:
 
 @kernel
 def mark_legal_routes(net: Network, shifts: Array, paths: Array, legal: Array) -> None:
-    """Find which of any paths are routes, for shifts that are not under way."""
+    """Find which of any paths are routes that end at the base."""
     for row in range(len(shifts)):
         shift, path = net.shifts[shifts[row]], paths[row]
         first, last, at_bases, has_gap, is_own = NOWHERE, NOWHERE, 0, False, False
@@ -288,5 +288,11 @@ def mark_legal_routes(net: Network, shifts: Array, paths: Array, legal: Array) -
                 at_bases += net.nodes[path[slot]]["kind"] == BASE
         for place in range(shift["first_base"], shift["end_base"] if first != NOWHERE else 0):
             is_own |= net.bases[place] == net.nodes[path[first]]["site"]
-        is_round_trip = at_bases == 2 and is_own and path[first + 1] != path[first] and not has_gap
-        legal[row] = is_round_trip and _is_legal(net, shifts[row], path, first, last)
+        if shift["start_node"] == NOWHERE:
+            sets_out = at_bases == 2 and is_own and path[first + 1] != path[first]
+        else:
+            sets_out = (
+                at_bases == 1 and first == shift["first_slot"] < last and path[first] == shift["start_node"]
+            )
+        comes_home = sets_out and not has_gap and net.nodes[path[last]]["kind"] == BASE
+        legal[row] = comes_home and _is_legal(net, shifts[row], path, first, last)

@@ -3,7 +3,7 @@
 import math
 
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, kernel
-from ltrsp_ops.engine.routes.kernels.completion import Completion, complete, price_arcs
+from ltrsp_ops.engine.routes.kernels.completion import Completion, complete, mark_dead_ends, price_arcs
 from ltrsp_ops.engine.routes.kernels.extensions import LANES, Array
 from ltrsp_ops.engine.routes.kernels.labels import Labels, search_routes
 from ltrsp_ops.engine.routes.kernels.layout import (
@@ -43,6 +43,7 @@ def price_shifts(
         index, path = shifts[row], paths[row]
         shift = net.shifts[index]
         _set_terms(net, prices, tallies, state, index)
+        mark_dead_ends(net, prices, state, index)
         _note_visits(prices.visits, index, labels)
         for slot in range(len(path)):
             path[slot] = NOWHERE

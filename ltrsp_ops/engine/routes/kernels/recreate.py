@@ -11,6 +11,7 @@ from ltrsp_ops.engine.routes.kernels.draft import (
     install,
     is_pickup,
     release,
+    row_strain,
     shortfall,
     uniform,
 )
@@ -164,9 +165,13 @@ def _rate(
         room, short = draft.left[row] - payload, shortfall(net, draft, row)
         if room < -TONNE_SLACK:
             return False
-        opening["gain"] += net.penalty[row] * min(payload, short)
-        opening["worth"] += (tonne_worth if row == wanted else net.penalty[row]) * min(payload, short)
+        gain = draft.strains[row] - row_strain(net, draft, row, room)
+        opening["gain"] += gain
         helps |= row == wanted
+        if draft.counts[0]["stiffness"]:
+            opening["worth"] += gain
+            continue
+        opening["worth"] += (tonne_worth if row == wanted else net.penalty[row]) * min(payload, short)
         # Some tonnes may stay short however the rest is filled with whole loads.
         sum_place = int(min(room / SUM_STEP_TONNES + 1e-3, 1e9))
         if row == wanted and sum_place < len(guide.sums):

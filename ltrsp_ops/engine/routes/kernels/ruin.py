@@ -18,6 +18,10 @@ MOST_ROUTES = 4
 # Shares of the steps that put in a route of the relaxation, restore a planned one, or start from tonnes owed.
 BORROW, RESTORE, FROM_UNMET = 0.3, 0.25, 0.25
 WHOLE_ROUTE = 0.25
+# The share of the steps that make room in an overfilled row, while there is one.
+UNFILL = 0.25
+# An eased row that is short by fewer tonnes, and whose price has risen by less, is left to the small steps.
+SLIGHT_TONNES, SLIGHT_PRICE = 8.0, 4.0
 # A route that is put in may push this many loads out of other routes.
 MOST_EVICTIONS = 6
 
@@ -26,6 +30,8 @@ MOST_EVICTIONS = 6
 def ruin(net: Network, draft: Draft, guide: Guide, pool: ColumnPool) -> bool:
     """False if the draft was left illegal, and the step must be taken back."""
     index, others, stock = any_route(draft), below(draft, MOST_ROUTES), NOWHERE
+    if draft.counts[0]["overfilled"] and uniform(draft) < UNFILL:
+        return _unfill(net, draft, index)
     if len(pool.shifts) and uniform(draft) < BORROW:
         column = int(len(pool.shifts) * uniform(draft) ** 3)
         return _put_in(net, draft, pool.shifts[column], pool.paths[column])
@@ -51,12 +57,24 @@ def ruin(net: Network, draft: Draft, guide: Guide, pool: ColumnPool) -> bool:
 @inner
 def pick_unmet(net: Network, draft: Draft, below_mark: int) -> int:
     """A tonne row that is short, among those whose mark is low enough."""
-    chosen, seen = NOWHERE, 0
+    chosen, seen, stiffness = NOWHERE, 0, draft.counts[0]["stiffness"]
+    least = min(SLIGHT_TONNES, SLIGHT_PRICE / stiffness) if stiffness else TONNE_SLACK
     for row in range(net.supplies, net.tonne_rows):
-        if draft.marks[row] < below_mark and shortfall(net, draft, row) > TONNE_SLACK:
+        if draft.marks[row] < below_mark and shortfall(net, draft, row) > least:
             seen += 1
             chosen = row if below(draft, seen) == 0 else chosen
     return chosen
+
+
+@inlined
+def _unfill(net: Network, draft: Draft, index: int) -> bool:
+    """Take a load out of a row that is past its ceiling."""
+    row, passed = NOWHERE, below(draft, draft.counts[0]["overfilled"])
+    while passed >= 0:
+        row += 1
+        passed -= draft.left[row] < -TONNE_SLACK
+    other = _other_user(net, draft, index, row)
+    return other != NOWHERE and _give_way(net, draft, other, row)
 
 
 @inner
@@ -100,7 +118,7 @@ def _put_in(net: Network, draft: Draft, index: int, path: Array) -> bool:
     return bool(draft.counts[0]["overdrawn"] == 0)
 
 
-@inlined
+@inner
 def _other_user(net: Network, draft: Draft, index: int, resource: int) -> int:
     """Another free shift that uses the resource: a changed one if there is any."""
     count, chosen = draft.counts[0]["free"], NOWHERE
@@ -123,7 +141,7 @@ def _other_user(net: Network, draft: Draft, index: int, resource: int) -> int:
     return chosen
 
 
-@inlined
+@inner
 def _give_way(net: Network, draft: Draft, index: int, resource: int) -> bool:
     """Drop a load that uses the tonne row; for any other resource, time the route anew."""
     row, day = draft.status[index]["row"], net.shifts[index]["day"]
