@@ -7,10 +7,10 @@ from pydantic import Field, ValidationError, model_validator
 
 from ltrsp_ops.domain.record import Name, Record
 from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.engine.patch_book import Number, PatchBook
 from ltrsp_ops.errors import InputError
 
 LARGEST_FILE_BYTES = 50_000_000
-Number = Annotated[int, Field(ge=-(10**7), le=10**7)]
 Figure = Annotated[float, Field(ge=-1e12, le=1e12)]
 
 
@@ -22,6 +22,7 @@ class RehearsalFile(Record):
     calls: tuple[tuple[Name, Number, Figure], ...] = ()
     tonne_prices: tuple[tuple[Name, Name, Number, Figure], ...] = ()
     loader_prices: tuple[tuple[Name, Number, Figure], ...] = ()
+    patches: PatchBook = Field(default_factory=PatchBook)
 
     @model_validator(mode="after")
     def _routes_name_places(self) -> Self:
@@ -44,6 +45,7 @@ class RehearsalFile(Record):
             calls=tuple((*key, round(share, 4)) for key, share in rehearsal.calls.items()),
             tonne_prices=tuple((*key, round(price, 3)) for key, price in rehearsal.tonne_prices.items()),
             loader_prices=tuple((*key, round(price, 2)) for key, price in rehearsal.loader_prices.items()),
+            patches=rehearsal.patches,
         )
 
     def rehearsal(self) -> Rehearsal:
@@ -51,6 +53,7 @@ class RehearsalFile(Record):
             calls={(truck, day): share for truck, day, share in self.calls},
             tonne_prices={(site, product, day): price for site, product, day, price in self.tonne_prices},
             loader_prices={(site, minute): price for site, minute, price in self.loader_prices},
+            patches=self.patches,
         )
         for truck, day, weight, minutes, places in self.routes:
             route = tuple(

@@ -30,7 +30,7 @@ class TrainingSettings(Record):
     agent: Literal["ranking", "paper", "payoff"] = Field(
         default="ranking", description="ranking or paper. The old name payoff means ranking."
     )
-    epochs: int = Field(default=50, ge=1, le=100_000, description="Scenarios to train on.")
+    epochs: int = Field(default=64, ge=1, le=100_000, description="Scenarios and sets of drills to train on.")
     events: int = Field(default=10, ge=1, le=1000, description="Successive events in a scenario.")
     budget: Positive = Field(default=1, le=86_400, description="Seconds of search for one event.")
     validation_events: int = Field(

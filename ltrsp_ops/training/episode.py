@@ -20,13 +20,13 @@ from ltrsp_ops.learning.hypervolume import NEAR_CHANGES, Box
 from ltrsp_ops.learning.missed import STEPS
 from ltrsp_ops.learning.paper_agent import Decision, brief
 from ltrsp_ops.learning.policy import RANKING, Policy
-from ltrsp_ops.search.front import Front, Point, Watcher, plan_week, search_front
+from ltrsp_ops.search.front import Front, Watcher, plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
 from ltrsp_ops.synthetic.events import generate_events
 from ltrsp_ops.synthetic.weeks import generate_week
 
 # The most stable option is found before the budget starts, within this time.
-ANCHOR_SECONDS = 10
+ANCHOR_SECONDS = 4
 WARM_UP_SECONDS = 0.2
 # A scenario goes on from the cheapest option that lies no further than this from the most stable one.
 ACCEPTED = {"changes": NEAR_CHANGES, "drivers": 2}
@@ -86,7 +86,7 @@ class Outcome(NamedTuple):
 
 
 class _SearchClock(Clock, Watcher):
-    """Starts below zero, and jumps to zero when the most stable option is found."""
+    """Starts below zero, and jumps to zero when the search for the most stable option is over."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -95,7 +95,7 @@ class _SearchClock(Clock, Watcher):
     def now(self) -> float:
         return super().now() - self.anchor_seconds
 
-    def on_most_stable(self, point: Point, proven: bool) -> None:
+    def on_proof_over(self) -> None:
         self.anchor_seconds = super().now()
 
 

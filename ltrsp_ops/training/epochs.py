@@ -1,4 +1,4 @@
-"""The training loop. Each epoch is a chain of events, and as many chains run at once as there are workers."""
+"""The training loop. Each epoch is a chain of events or drills, and each worker runs one at a time."""
 
 import zlib
 from collections.abc import Iterable, Iterator
@@ -35,7 +35,7 @@ def run_epochs(
 ) -> Iterator[Epoch]:
     """Update the learner after each episode, and yield each epoch as it ends."""
     untrained = job.policy(job.learner())
-    waiting = (_Chain(number, *job.scenario("train", number, job.settings.events)) for number in numbers)
+    waiting = (_Chain(number, *job.epoch(number)) for number in numbers)
     running: dict[Future[Outcome], _Chain] = {}
 
     def is_observed(chain: _Chain) -> bool:
@@ -55,7 +55,7 @@ def run_epochs(
     while running:
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             chain, outcome = running.pop(future), future.result()
-            chain.standing = outcome.standing
+            chain.standing = chain.standing if job.is_drill(chain.number) else outcome.standing
             chain.outcomes.append(outcome)
             if not is_observed(chain):
                 learner.learn(outcome, is_long=job.is_long(chain.number))

@@ -13,6 +13,7 @@ from ltrsp_ops.learning.policy_files import StoredPolicy
 from ltrsp_ops.settings.events import EventLaws
 from ltrsp_ops.settings.training import TrainingSettings
 from ltrsp_ops.synthetic.events import generate_events
+from ltrsp_ops.training.drills import drills
 from ltrsp_ops.training.episode import Episode, Outcome, Standing, run_episode
 from ltrsp_ops.training.extras import is_installed, require
 from ltrsp_ops.training.rehearsing import RehearsingLearner
@@ -64,6 +65,15 @@ class TrainingJob:
         standing, seed = self.weeks[number % len(self.weeks)], f"{purpose}-{self.seed}-{number}"
         week = standing.situation.week
         return standing, generate_events(week, standing.timetable, seed=seed, count=count, laws=self.laws)
+
+    def epoch(self, number: int) -> tuple[Standing, list[Event]]:
+        standing, count = self.weeks[0], self.settings.events
+        events = self.is_drill(number) and drills(standing, f"drill-{self.seed}-{number}", count, self.laws)
+        return (standing, events) if events else self.scenario("train", number, count)
+
+    def is_drill(self, epoch: int) -> bool:
+        """A week's training has two epochs of drills after every two scenarios."""
+        return self.settings.agent == RANKING and self.week is not None and epoch % 4 >= 2
 
     def measure(self, number: int) -> Measure:
         """Each week's scenarios go by changes and by drivers in turn. `paper` knows only changes."""

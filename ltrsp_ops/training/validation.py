@@ -61,7 +61,8 @@ def has_won(validation: Validation) -> bool:
     """With cheaper options; or with tighter bounds, unless its options were dearer."""
     plans, gap = validation.missed, validation.gap
     assert plans and gap
-    return plans.p_better < SIGNIFICANCE or (gap.p_better < SIGNIFICANCE and plans.p_worse > 2 * SIGNIFICANCE)
+    is_tighter = gap.p_better < SIGNIFICANCE and gap.own < gap.rivals
+    return plans.p_better < SIGNIFICANCE or (is_tighter and plans.p_worse > 2 * SIGNIFICANCE)
 
 
 def paired(pairs: Sequence[Sequence[float]]) -> Paired:

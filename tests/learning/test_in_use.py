@@ -6,6 +6,7 @@ import sys
 import pytest
 
 from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.ranking import hand_made
 from ltrsp_ops.learning.in_use import experience_of, learned_strategy, policy_in_use
 from ltrsp_ops.learning.paper_agent import PaperAgent
@@ -122,7 +123,11 @@ def test_a_policy_of_format_2_is_used_with_its_rehearsal(ltrsp, planned, tiny):
 
 
 REHEARSAL = Rehearsal(
-    {("T1", 0): {ROUTE: 2.5}}, {("T1", 0): 0.5}, {("M", "pine", -1): -9.0}, {("F", 420): 3.0}
+    {("T1", 0): {ROUTE: 2.5}},
+    {("T1", 0): 0.5},
+    {("M", "pine", -1): -9.0},
+    {("F", 420): 3.0},
+    PatchBook.of([((("T1", 0), ROUTE), (("T2", 1), ()))]),
 )
 
 
@@ -147,6 +152,9 @@ def test_a_rehearsal_is_read_as_it_was_written(tmp_path, encoding):
         lambda text: text.replace("[0,1,2]", "[0,1,3]"),
         lambda text: text.replace("[0,1,2]", "[0,1]"),
         lambda text: text.replace("360", "1" * 30),
+        lambda text: text.replace('"owners":[0,1]', '"owners":[0,2]'),
+        lambda text: text.replace('"route_counts":[2]', '"route_counts":[3,-1]'),
+        lambda text: text.replace('"stop_counts":[3,0]', '"stop_counts":[3,1]'),
         changed(format=2),
     ],
 )

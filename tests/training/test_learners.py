@@ -9,6 +9,7 @@ from ltrsp_ops.engine.experience import Notes, Rehearsal
 from ltrsp_ops.engine.ranking import FEATURES, hand_made
 from ltrsp_ops.learning.paper_agent import LARGE_STEP, Briefing, Decision
 from ltrsp_ops.learning.policy import ranking_weights
+from ltrsp_ops.training import rehearsing
 from ltrsp_ops.training.episode import Episode, Outcome, Player
 from ltrsp_ops.training.epochs import run_epochs
 from tests.learning.staircase import EVEN_STEPS, ROUTE, anchored, job_on
@@ -77,8 +78,22 @@ def test_a_rehearsal_keeps_the_most_used_routes_and_the_mean_prices():
         seen = Rehearsal({("T1", 0): routes}, {("T1", 0): number % 2}, {("M", "pine", -1): -number})
         learner.learn(Outcome([], None, 0, [], Notes(seen), None), is_long=False)
     kept = learner.rehearsal()
-    assert list(kept.routes["T1", 0]) == [ROUTE, *(((number, "B", None),) for number in range(39, 30, -1))]
+    assert list(kept.routes["T1", 0]) == [ROUTE, *(((number, "B", None),) for number in range(39, 34, -1))]
     assert (kept.calls, kept.tonne_prices) == ({("T1", 0): 0.5}, {("M", "pine", -1): -19.5})
+
+
+def patch_of(number, routes=1):
+    return tuple((("T1", day), ((number, "B", None),)) for day in range(routes))
+
+
+def test_a_full_rehearsal_drops_the_patches_used_least_for_their_size(monkeypatch):
+    monkeypatch.setattr(rehearsing, "PATCH_ROUTES", 6)
+    learner, restored = (job_on(None, "ranking").learner() for _ in range(2))
+    for found in ([patch_of(1, 3), patch_of(2)], [patch_of(1, 3), patch_of(3, 2)], [patch_of(4)]):
+        learner.learn(Outcome([], None, 0, [], Notes(patches=found), None), is_long=False)
+    restored.restore(json.loads(json.dumps(learner.state())))
+    for each in (learner, restored):
+        assert each.rehearsal().patches.patches() == [patch_of(1, 3), patch_of(2), patch_of(4)]
 
 
 def test_the_reinforce_loss_is_the_papers():

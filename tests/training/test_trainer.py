@@ -7,7 +7,7 @@ import pytest
 
 from ltrsp_ops.engine.ranking import hand_made
 from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of
-from ltrsp_ops.learning.policy import ranking_weights
+from ltrsp_ops.learning.policy import Validation, ranking_weights
 from ltrsp_ops.learning.policy_files import read_policy, store_policy
 from ltrsp_ops.training.display import worth
 from ltrsp_ops.training.epochs import run_epochs
@@ -15,7 +15,7 @@ from ltrsp_ops.training.job import Listener
 from ltrsp_ops.training.jobs import starting_point
 from ltrsp_ops.training.lock import AlreadyRunningError, alone
 from ltrsp_ops.training.trainer import train
-from ltrsp_ops.training.validation import paired
+from ltrsp_ops.training.validation import has_won, paired
 from tests.learning.staircase import EVEN_STEPS, ROUTE, job_on, policy_of
 
 SHORT = {"epochs": 3, "events": 2, "validation_events": 2}
@@ -59,6 +59,24 @@ def test_the_first_epochs_are_long_and_the_measures_take_turns(one_worker):
     job = recording(job_on(None, "ranking", epochs=8, events=1), episodes)
     list(run_epochs(job, job.learner(), range(4), one_worker))
     assert [(each.seconds, each.by[0]) for each in episodes] == [(2, "c"), (2, "d"), (1, "c"), (1, "d")]
+
+
+def test_drills_all_strike_the_weekly_plan_and_only_ask_for_more_wood(one_worker):
+    episodes = []
+    job = recording(job_on(None, "ranking", events=3), episodes)
+    list(run_epochs(job, job.learner(), range(1, 4), one_worker))
+    assert [episode.standing.total for episode in episodes] == [1000, 1001, 1002] + [1000] * 6
+    assert {episode.event.type for episode in episodes[3:]} == {"demand_change"}
+    assert min(extra := [episode.event.change_t for episode in episodes[3:]]) == 0 < max(extra)
+    assert not replace(job, week=None).is_drill(2)
+
+
+def test_narrower_gaps_on_most_events_do_not_outweigh_a_wider_mean():
+    tie = paired([(1, 1)] * 20)
+    for worst, is_adopted in ((5, True), (500, False)):
+        gap = paired([(9, 10)] * 19 + [(worst, 10)])
+        match = Validation(events=20, score=0, rival="old", rival_score=0, missed=tie, gap=gap)
+        assert gap.p_better < 0.05 and has_won(match) == is_adopted
 
 
 def test_a_policy_is_adopted_only_if_it_wins_on_fresh_events(tmp_path, one_worker):
