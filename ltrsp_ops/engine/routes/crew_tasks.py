@@ -43,6 +43,8 @@ class CrewTasks(NamedTuple):
     def lists_all(self, budget: Budget) -> bool:
         """Whether every crew of the size is to be screened. Past one driver, only a proof wants that."""
         radius, crews = self.radius, self.radius.crews
+        if radius.is_tiny or (radius.wants_proof and radius.has_few_loads):  # one tree is then the quicker
+            return False
         return (self.is_exact and self.size <= 1) or (
             (radius.margin is not None or (radius.wants_proof and self.is_exact))
             and crews.count(self.size) <= MOST_LISTED

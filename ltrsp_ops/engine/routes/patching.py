@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ltrsp_ops.engine.archive import CENT, Archive
+from ltrsp_ops.engine.archive import CENT, Archive, Solution
 from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.gaps import ladder
 from ltrsp_ops.engine.patch_book import Patch, PatchBook
 from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
@@ -19,6 +20,7 @@ from ltrsp_ops.engine.routes.rehearsing import legal_paths, node_numbers, route_
 
 # Of the plans that patching one plan would add to the front, so many are made.
 PLANS_PER_PASS = 6
+MOST_TARGETS = 24
 MOST_ROUTES = 60  # in a patch that is worth keeping
 SECONDS_PER_PLAN, SECONDS_PER_ROUTE = 1e-3, 2e-7
 
@@ -46,13 +48,13 @@ class Patcher:
         self._starts = np.append(np.unique(patches[kept], return_index=True)[1], len(kept))
 
     def has_work(self, archive: Archive) -> bool:
-        return len(self._paths) > 0 and not self._tried.issuperset(archive.front)
+        return len(self._paths) > 0 and not self._tried.issuperset(self._targets(archive))
 
     def improve(self, archive: Archive, budget: Budget) -> None:
         """Patch the plans that have not been, the most stable first."""
         while not budget.spent:
             with self._lock:
-                if not (plan := next((p for p in archive.front if p not in self._tried), None)):
+                if not (plan := next((p for p in self._targets(archive) if p not in self._tried), None)):
                     return
                 self._tried.add(route_plan(plan))
             archive.offer(*self._patched(route_plan(plan), archive))
@@ -77,6 +79,13 @@ class Patcher:
                 shifts, paths = np.append(shifts, own), np.concatenate([paths, plan.paths[own]])
                 starts = np.append(starts, len(shifts))
         return list(pieces)
+
+    def _targets(self, archive: Archive) -> Sequence[Solution]:
+        """A long front changes faster than it can be patched, so only its plans on the ladder are."""
+        if len(front := archive.front) <= MOST_TARGETS:
+            return front
+        rungs = ladder(self._instance.problem, front[0].distance)
+        return [plan for plan in map(archive.best_within, rungs) if plan]
 
     def _patch(self, plan: RoutePlan, shifts: Array) -> Patch:
         instance = self._instance

@@ -103,11 +103,13 @@ class Radius:
         return self.distance == math.inf and self.freedom > NEAR
 
     @property
+    def is_tiny(self) -> bool:
+        return CHANGES_PER_SHIFT * len(self._instance.every_shift) <= NEAR
+
+    @property
     def is_small(self) -> bool:
-        instance = self._instance
-        is_tiny = CHANGES_PER_SHIFT * len(instance.every_shift) <= NEAR
-        return is_tiny or (
-            not self.spare and self.freedom <= NEAR and instance.loads_owed <= ROOT_PROOF_LOADS
+        return self.is_tiny or (
+            not self.spare and self.freedom <= NEAR and self._instance.loads_owed <= ROOT_PROOF_LOADS
         )
 
     @property

@@ -47,6 +47,8 @@ WIDE_GAP, WITH_A_WIDE_GAP = 0.02, LATE_IN_A_WEEK | {"narrow": 0.8}
 NARROWING = {"narrow": 4, "rebuild": 0.7, "search": 0.7, "recombine": 0.7, "grow": 0.3}
 # That of "grow", once only the last cent is left to prove.
 PROOF_SHARE = 6
+# And before that, by drivers, with few loads.
+FEW_LOADS_PROOF_SHARE = 1
 # The slow methods wait as if they had had so many seconds, so that every radius soon has a good plan.
 HEAD_START = {"relax": 0.05, "narrow": 0.15, "grow": 0.25, "dive": 0.02, "recombine": 0.005, "rebuild": 0.01}
 # By drivers a relaxation says less, so it waits too.
@@ -101,6 +103,8 @@ def _shares(radius: Radius, budget: Budget) -> dict[str, float]:
         if is_early:
             return EARLY_IN_A_WEEK if radius.hint else FIRST_IN_A_WEEK
         return WITH_A_WIDE_GAP if radius.gap > WIDE_GAP * radius.best.total else LATE_IN_A_WEEK
+    if radius.is_tiny:
+        return WITH_FEW_LOADS[NEAR]
     if radius.margin is not None and radius.counts_drivers:
         return NARROWING_BY_DRIVERS
     if radius.margin is not None:
@@ -110,7 +114,8 @@ def _shares(radius: Radius, budget: Budget) -> dict[str, float]:
     if radius.counts_drivers:
         shifts = radius.crews.shifts_of(radius.crews.called_in(radius.best)).sum()
         by_spare = SMALL_CREWS if shifts <= FEW_SHIFTS else LARGE_CREWS
-        return OVER_ALL_DRIVERS | by_spare[int(min(max(radius.spare, 0), len(by_spare) - 1))]
+        shares = OVER_ALL_DRIVERS | by_spare[int(min(max(radius.spare, 0), len(by_spare) - 1))]
+        return shares | {"grow": FEW_LOADS_PROOF_SHARE} if radius.has_few_loads else shares
     if radius.spare <= 0 and not radius.has_few_loads:
         return AT_FEWEST_CHANGES
     table = WITH_FEW_LOADS if radius.has_few_loads else BY_CHANGES

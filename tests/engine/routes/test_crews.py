@@ -9,6 +9,7 @@ from ltrsp_ops.engine.routes import engine as routes_engine
 from ltrsp_ops.engine.routes import stability, worker
 from ltrsp_ops.engine.routes.crew_tasks import CrewTasks
 from ltrsp_ops.engine.routes.engine import RoutesEngine
+from ltrsp_ops.engine.routes.radius import Radius
 from tests.engine.chains import ARCS, ROUTES, assert_legal, exact_front, work
 from tests.engine.routes.test_kernels import assert_true, listed
 from tests.engine.routes.test_rebuilding import recovery, searched
@@ -23,7 +24,8 @@ def screened(engine, distance):
 
 
 @pytest.mark.parametrize("seed", range(1, 40, 2))
-def test_the_crews_bounds_hold_and_their_trees_reach_the_exact_front(seed):
+def test_the_crews_bounds_hold_and_their_trees_reach_the_exact_front(seed, monkeypatch):
+    monkeypatch.setattr(Radius, "is_tiny", False)
     problem = listed(seed)[0].problem
     engine, exact = RoutesEngine(problem, ROUTES), exact_front(problem, ARCS).points
     engine.most_stable(work())
