@@ -6,17 +6,16 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from pydantic import ValidationError
-
 from ltrsp_ops.engine.experience import Rehearsal
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import write_atomically
 from ltrsp_ops.learning.policy import Policy
+from ltrsp_ops.learning.record_files import read_record
 from ltrsp_ops.learning.rehearsal_file import RehearsalFile, rehearsal_path
 
 SHIPPED = Path(__file__).parent / "general"
 GENERAL = "general"
-LARGEST_FILE_BYTES = 20_000_000
+MOST_MEGABYTES = 20
 _FILE_NAME = re.compile(r"(?P<stem>.+)\.v(?P<version>[0-9]+)\.json")
 
 
@@ -51,18 +50,7 @@ def policy_files(folder: Path, stem: str | None = None) -> list[Path]:
 
 
 def read_policy(path: Path) -> StoredPolicy:
-    try:
-        if not path.is_file() or path.stat().st_size > LARGEST_FILE_BYTES:
-            raise InputError(f"The policy {path} is damaged: it is missing, or not a policy file.")
-        return StoredPolicy(path, Policy.model_validate_json(path.read_bytes().removeprefix(b"\xef\xbb\xbf")))
-    except OSError as error:
-        raise InputError(f"The policy {path} cannot be read: {error.strerror}.") from error
-    except ValidationError as error:
-        fault = error.errors()[0]
-        if fault["loc"] == ("format",):
-            raise InputError(f"The policy {path} has a format that this release does not know.") from error
-        cause = " ".join([*map(str, fault["loc"]), fault["msg"].removeprefix("Value error, ")])
-        raise InputError(f"The policy {path} is damaged: {cause}.") from error
+    return StoredPolicy(path, read_record(path, Policy, "policy", MOST_MEGABYTES))
 
 
 def read_policies(paths: list[Path]) -> tuple[list[StoredPolicy], list[str]]:

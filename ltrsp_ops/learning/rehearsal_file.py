@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from ltrsp_ops.domain.record import Name, Record
 from ltrsp_ops.engine.experience import Rehearsal
 from ltrsp_ops.engine.patch_book import Number, PatchBook
-from ltrsp_ops.errors import InputError
+from ltrsp_ops.learning.record_files import read_record
 
-LARGEST_FILE_BYTES = 50_000_000
+MOST_MEGABYTES = 50
 Figure = Annotated[float, Field(ge=-1e12, le=1e12)]
 
 
@@ -68,13 +68,4 @@ def rehearsal_path(policy: Path) -> Path:
 
 
 def read_rehearsal(path: Path) -> Rehearsal:
-    try:
-        if not path.is_file() or path.stat().st_size > LARGEST_FILE_BYTES:
-            raise InputError(f"The rehearsal {path} is missing, or over {LARGEST_FILE_BYTES // 10**6} MB.")
-        return RehearsalFile.model_validate_json(path.read_bytes().removeprefix(b"\xef\xbb\xbf")).rehearsal()
-    except OSError as error:
-        raise InputError(f"The rehearsal {path} cannot be read: {error.strerror}.") from error
-    except ValidationError as error:
-        fault = error.errors()[0]
-        cause = " ".join([*map(str, fault["loc"]), fault["msg"].removeprefix("Value error, ")])
-        raise InputError(f"The rehearsal {path} is damaged: {cause}.") from error
+    return read_record(path, RehearsalFile, "rehearsal", MOST_MEGABYTES).rehearsal()

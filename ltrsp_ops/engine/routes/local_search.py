@@ -13,6 +13,7 @@ from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels import anneal, draft, guide, layout, recreate
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.proof.mix import Hint
+from ltrsp_ops.engine.routes.tonne_rows import stocks_of_rows
 from ltrsp_ops.engine.routes.whole_loads import sums_below
 
 KEPT_PLANS = 64
@@ -197,13 +198,11 @@ def _guide(instance: Instance) -> guide.Guide:
     km = np.array([np.where(stocks["cargo"][:, None] == stocks["cargo"], km, math.inf), km])
     near_count = np.isfinite(km).sum(axis=2)
     near_count[1] = np.minimum(near_count[1], NEAR_STOCKS)
-    row_stock = np.zeros(net.tonne_rows + 1, np.int32)
-    row_stock[net.stock_rows] = np.arange(net.stocks)[:, None]
     return guide.Guide(
         least_payload=float(net.shifts["payload"].min(initial=math.inf)),
         near=np.argsort(km, axis=2, kind="stable").astype(np.int32),
         near_count=near_count,
-        row_stock=row_stock,
+        row_stock=stocks_of_rows(net),
         sums=_sums(instance),
         tonne_prices=np.zeros(net.stocks),
         hauls=np.zeros(recreate.NEAREST_SUPPLIES, guide.HAUL),

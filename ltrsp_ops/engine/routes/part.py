@@ -50,6 +50,7 @@ class Part:
         return Lagrangian(self.instance, pricer.for_part(self.instance), self.start, random)
 
     def fix_pinned(self, lagrangian: Lagrangian) -> None:
+        """Before a dive. It spoils the bound."""
         pinned = self.instance.net.shifts["pinned"]
         lagrangian.fix(self.instance.every_shift[pinned], self.start.paths[pinned])
 

@@ -8,6 +8,7 @@ from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.proof.mix import Hint
+from ltrsp_ops.engine.routes.tonne_rows import stocks_of_rows
 
 # The chances that a step is about an order that is short, if any is, and about one day.
 SHORT_FOCUS, ONE_DAY = 0.7, 0.4
@@ -25,8 +26,7 @@ class ShiftFeatures:
         self._nearness = np.pad(np.exp(-np.minimum(km, km.T) / max(scale, 1e-3)), ((0, 0), (0, 1)))
         self._site = np.append(net.nodes["site"], NOWHERE)
         self._stock = np.append(net.nodes["stock"], NOWHERE)
-        self._row_stock = np.zeros(net.tonne_rows + 1, int)
-        self._row_stock[net.stock_rows] = np.arange(net.stocks)[:, None]
+        self._row_stock = stocks_of_rows(net)
         shifts = net.shifts
         self._fixed = {
             "under way": shifts["start_node"] != NOWHERE,

@@ -8,7 +8,7 @@ import numpy as np
 from ltrsp_ops.domain.timing import mill_ceiling
 from ltrsp_ops.engine.routes.grid import Grid
 from ltrsp_ops.engine.routes.kernels.extensions import Array
-from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
+from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Network
 from ltrsp_ops.engine.routes.settled import Settled
 
 
@@ -48,3 +48,10 @@ def tonne_rows(grid: Grid, settled: Settled, open_days: set[int]) -> TonneRows:
     of_stock = np.array(padded, np.int32).reshape(len(days), len(grid.stocks), depth)
     need = np.minimum(owed, room) * (penalty > 0)
     return TonneRows(of_stock, room, need, penalty, float((penalty * (owed - need)).sum()))
+
+
+def stocks_of_rows(net: Network) -> Array:
+    """By tonne row. A spare last entry takes the rows that are NOWHERE."""
+    stocks = np.zeros(net.tonne_rows + 1, np.int32)
+    stocks[net.stock_rows] = np.arange(net.stocks)[:, None]
+    return stocks

@@ -69,10 +69,10 @@ class Splitter:
 
     def _fleet_splits(self, mix: Mix) -> Iterator[Split]:
         counts = self._instance.count(mix.shifts, mix.paths, mix.weights)
-        yield from self._count_splits(counts.sum(axis=0), "fleet", None, self._everyone)
+        yield from self._tally_splits(counts.sum(axis=0), "fleet", None, self._everyone)
         for name, weights in self._groups.items():
             if name != "new" or self._instance.standing_counts.any():
-                yield from self._count_splits(weights @ counts, name.split()[0], name, weights)
+                yield from self._tally_splits(weights @ counts, name.split()[0], name, weights)
 
     def _keep_splits(self, mix: Mix) -> Iterator[Split]:
         planned = mix.is_planned
@@ -84,9 +84,9 @@ class Splitter:
         for shift in np.unique(mix.shifts[part]).tolist():
             own = mix.shifts == shift
             counts = self._instance.count(mix.shifts[own], mix.paths[own], mix.weights[own])
-            yield from self._count_splits(counts.sum(axis=0), "shift", None, self._everyone, shift)
+            yield from self._tally_splits(counts.sum(axis=0), "shift", None, self._everyone, shift)
 
-    def _count_splits(
+    def _tally_splits(
         self, counts: Array, scope: str, group: str | None, weights: Array, shift: int = NOWHERE
     ) -> Iterator[Split]:
         running = np.append(0, counts.cumsum())
