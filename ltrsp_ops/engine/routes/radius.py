@@ -24,6 +24,8 @@ NEAR, FAR = 48, 160
 # Radii whose freedom differs by less than this share are served by one relaxation at first.
 ALIKE_SHARE = 0.35
 FIRST_POOL_SIZE = 60
+# As shares of the total, and of the gap.
+WIDE_GAP, TELLING_RISE = 0.02, 0.1
 # Up to so many loads, a problem near its most stable plan is often proven at the root.
 ROOT_PROOF_LOADS, FEW_LOADS = 400, 100
 
@@ -144,6 +146,15 @@ class Radius:
     @property
     def gap(self) -> float:
         return self.best.total - max(self.tree.bound + self._settled_cost, self.archive.bound(self.distance))
+
+    @property
+    def has_wide_gap(self) -> bool:
+        return self.gap > WIDE_GAP * self.best.total
+
+    @property
+    def is_raised_by_branching(self) -> bool:
+        tree = self.quick_tree
+        return tree.nodes_solved > 0 and tree.bound - tree.root.bound > TELLING_RISE * self.gap
 
     @property
     def is_settled(self) -> bool:

@@ -11,6 +11,7 @@ from ltrsp_ops.engine.routes.local_search import Run
 from ltrsp_ops.engine.routes.radius import FAR, Radius, route_plan
 
 LEAST_SECONDS, SECONDS_PER_CHANGE, WEEK_SECONDS_PER_SHIFT = 0.007, 1e-4, 0.012
+WEEK_GROWTH, MOST_WEEK_GROWTHS = 3.0, 2
 # A run gets this share of the earlier runs' time, up to the most for its freedom and the search's age.
 GROWTH, MOST_SECONDS_PER_CHANGE, LEAST_FREEDOM, MOST_OF_AGE = 0.1, 1e-3, 16, 1 / 8
 # Temperatures, as shares of a load's cost. A plan from a dive, or a weekly one, has much to lose.
@@ -30,6 +31,9 @@ ANY_DRIVER_SHARE = 0.55
 def seconds(instance: Instance, radius: Radius, budget: Budget) -> float:
     if radius.is_a_week:
         usual = WEEK_SECONDS_PER_SHIFT * len(instance.every_shift)
+        # Far from the best plan, one long run beats many short ones.
+        if radius.has_wide_gap and not radius.is_raised_by_branching:
+            usual *= WEEK_GROWTH ** min(radius.wins["search"], MOST_WEEK_GROWTHS)
         return usual if budget.left > 1.5 * usual else budget.left
     # Runs are short at first, so that every radius soon has a plan, and lengthen as those cease to pay.
     return LEAST_SECONDS + min(

@@ -41,8 +41,9 @@ MANY_DRIVERS, BY_MANY_DRIVERS = 8, {"relax": 3, "search": 1, "rebuild": 0.1, "re
 DIVING_SHARE = 0.4
 FIRST_IN_A_WEEK, EARLY_IN_A_WEEK = {"relax": 100.0, "dive": 1.0}, {"dive": 1, "relax": 0.2, "grow": 0.02}
 LATE_IN_A_WEEK = {"search": 1, "rebuild": 0.4, "relax": 0.5, "recombine": 0.05, "grow": 0.05}
-# Where the gap is over this share of the total, the bound is likelier at fault than the plan.
-WIDE_GAP, WITH_A_WIDE_GAP = 0.02, LATE_IN_A_WEEK | {"narrow": 0.8}
+# A wide gap may be the plan's fault or the bound's. A few nodes of the quick tree tell which.
+WITH_A_WIDE_GAP = LATE_IN_A_WEEK | {"rebuild": 0.1, "narrow": 0.6}
+WITH_A_WEAK_BOUND = LATE_IN_A_WEEK | {"narrow": 3}
 # While the recommended option's gap is narrowed. A cheaper plan narrows it too.
 NARROWING = {"narrow": 4, "rebuild": 0.7, "search": 0.7, "recombine": 0.7, "grow": 0.3}
 # That of "grow", once only the last cent is left to prove.
@@ -102,7 +103,9 @@ def _shares(radius: Radius, budget: Budget) -> dict[str, float]:
         is_early = budget.clock.now() < DIVING_SHARE * budget.deadline or not radius.seconds["dive"]
         if is_early:
             return EARLY_IN_A_WEEK if radius.hint else FIRST_IN_A_WEEK
-        return WITH_A_WIDE_GAP if radius.gap > WIDE_GAP * radius.best.total else LATE_IN_A_WEEK
+        if not radius.has_wide_gap:
+            return LATE_IN_A_WEEK
+        return WITH_A_WEAK_BOUND if radius.is_raised_by_branching else WITH_A_WIDE_GAP
     if radius.is_tiny:
         return WITH_FEW_LOADS[NEAR]
     if radius.margin is not None and radius.counts_drivers:
