@@ -43,7 +43,7 @@ def _arguments() -> argparse.Namespace:
         "sections",
         nargs="*",
         metavar="SECTION",
-        help=f"of {' '.join(SECTIONS)}; default: all but {' and '.join(ON_REQUEST)}",
+        help=f"of {' '.join(SECTIONS)}; default: all but {', '.join(ON_REQUEST)}",
     )
     parser.add_argument("--scope", choices=SCOPES, default="standard", help="default: standard")
     parser.add_argument("--again", action="store_true", help="measure anew the runs of these sections")

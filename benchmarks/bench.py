@@ -26,7 +26,7 @@ KEPT = ("total", "unmet_t", "lower_bound", "k_min", "k_min_proven", "recommended
 TROUBLE = ("stranded", "overtime_minutes", "idle_calls")
 HEAVY_PACKAGES = ("numba", "torch")
 FIRST_OPTION = re.compile(r", after \d[\d.]* s")
-OVERRUN_CAP_SECONDS = 120
+OVERRUN_CAP_SECONDS, TRAINING_CAP_SECONDS = 120, 3600
 
 
 def ltrsp(home: Path, *words: object, cap: float = 900, checkout: Path = CHECKOUT, **env: str) -> Ending:
@@ -63,19 +63,42 @@ class Bench:
         return self.once(f"plan {week}{' earlier' * earlier}", measure)
 
     def recover(
-        self, week: str, event: str, budget: float, *, by: str = "changes", earlier: bool = False
+        self,
+        week: str,
+        event: str,
+        budget: float,
+        *,
+        by: str = "changes",
+        earlier: bool = False,
+        trained: bool = False,
     ) -> Run:
         def measure() -> Run:
             words = "recover", self.case(week) / "events" / f"{event}.json", "--budget", budget, "--json"
             flags = () if by == "changes" else ("--by", by)
             cap = budget + OVERRUN_CAP_SECONDS if budget else self.scope.proof_cap_seconds
             with self._home(week, earlier) as home:
+                if trained:
+                    shutil.copytree(self._policies(week), home / "policies", dirs_exist_ok=True)
                 ending = ltrsp(home, *words, *flags, cap=cap, checkout=self._checkout(earlier))
             if budget and ending.capped:
                 raise BenchError(f"{event} on {week} was still running after {cap:g} s.")
             return _summary(ending)
 
-        return self.once(f"recover {week} {event} {budget:g} {by}{' earlier' * earlier}", measure)
+        name = f"recover {week} {event} {budget:g} {by}{' earlier' * earlier}{' trained' * trained}"
+        return self.once(name, measure)
+
+    def train(self, week: str) -> Run:
+        """Its policy is kept for the trained recoveries."""
+
+        def measure() -> Run:
+            with self._home(week) as home:
+                ending = ltrsp(home, "train", *self.scope.training_flags, "--json", cap=TRAINING_CAP_SECONDS)
+                if ending.capped:
+                    raise BenchError(f"Training {week} was still running after {TRAINING_CAP_SECONDS} s.")
+                shutil.copytree(home / "policies", self.folder / "policies" / week, dirs_exist_ok=True)
+            return {"seconds": round(ending.seconds, 3), "adopted": json.loads(ending.stdout)["adopted"]}
+
+        return self.once(f"train {week}", measure)
 
     def service(self, week: str) -> Run:
         def measure() -> Run:
@@ -164,6 +187,12 @@ class Bench:
             made = ltrsp(self.folder, "generate", "week", week.size, "--seed", SEED, *week.flags)
             _write(path, json.loads(made.stdout))
         return path
+
+    def _policies(self, week: str) -> Path:
+        if not (folder := self.folder / "policies" / week).exists():
+            self.runs.pop(f"train {week}", None)
+            self.train(week)
+        return folder
 
     def _checkout(self, earlier: bool) -> Path:
         checkout = self._earlier if earlier else CHECKOUT

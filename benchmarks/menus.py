@@ -9,14 +9,16 @@ from ltrsp_ops.learning import missed as measure
 
 def missed(run: Run, others: Sequence[Run], by: str) -> float:
     """Against the best plans of any run, itself included. Infinite if another run is more stable."""
-    least_trouble = min(each["trouble"] for each in (run, *others))
-    own, *known = (
-        [(option[by], option["total"]) for option in each["options"] if each["trouble"] == least_trouble]
-        for each in (run, *others)
-    )
-    if not own or any(points and min(points)[0] < min(own)[0] for points in known):
+    own, *known = _points([run, *others], by)
+    if any(points and own and min(points)[0] < min(own)[0] for points in known):
         return math.inf
-    return measure.missed(own, known, by).share
+    return missed_even_if_less_stable(run, others, by)
+
+
+def missed_even_if_less_stable(run: Run, others: Sequence[Run], by: str) -> float:
+    """Its most stable option stands in at the radii that it does not reach. More trouble is infinite."""
+    own, *known = _points([run, *others], by)
+    return measure.missed(own, known, by).share if own else math.inf
 
 
 def stake(run: Run) -> float:
@@ -27,3 +29,12 @@ def stake(run: Run) -> float:
 def recommended_gap(run: Run) -> float:
     option = run["options"][run["recommended"] - 1]
     return max(0.0, float(option["total"] - option["bound"]))
+
+
+def _points(runs: Sequence[Run], by: str) -> list[measure.Points]:
+    """For each run; none for one that has more trouble than another."""
+    least_trouble = min(run["trouble"] for run in runs)
+    return [
+        [(option[by], option["total"]) for option in run["options"] if run["trouble"] == least_trouble]
+        for run in runs
+    ]

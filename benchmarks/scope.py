@@ -53,12 +53,14 @@ class Scope:
         }
     )
     baseline_events: tuple[str, ...] = ("truck-breakdown",)
+    quick_seconds: float = 2
     short_seconds: float = 5
     default_seconds: float = 30
     peer_seconds: float = 15
     proof_cap_seconds: float = 15
     baseline_cap_seconds: float = 50
     repeats: int = 3  # of each command that does not solve
+    training_flags: tuple[str, ...] = ()
 
 
 SCOPES = {
@@ -78,10 +80,12 @@ SCOPES = {
         events=("truck-delay",),
         menu_events=dict.fromkeys(MAIN_WEEKS, ("truck-delay",)),
         baseline_events=("truck-delay",),
+        quick_seconds=0.5,
         short_seconds=1,
         default_seconds=2,
         peer_seconds=1,
         baseline_cap_seconds=20,
         repeats=1,
+        training_flags=("--epochs=2", "--events=2", "--validation-events=2", "--budget=0.1"),
     ),
 }

@@ -4,10 +4,10 @@ import json
 import math
 from collections.abc import Callable
 from importlib import import_module
-from statistics import median
+from statistics import fmean, median
 
 from benchmarks.bench import Bench, Run
-from benchmarks.menus import missed, recommended_gap, stake
+from benchmarks.menus import missed, missed_even_if_less_stable, recommended_gap, stake
 from benchmarks.process import BenchError, run_module
 from benchmarks.scope import MAIN_WEEKS
 from benchmarks.tables import k_min, megabytes, seconds, share, table
@@ -141,6 +141,28 @@ def earlier(bench: Bench) -> str:
     return table(("Week", "What", f"Release {bench.earlier_release()}", "This release"), rows)
 
 
+def training(bench: Bench) -> str:
+    scope, trained, shares = bench.scope, bench.train("busy"), {}
+    for event in scope.events:
+        runs = [
+            (by, bench.recover("busy", event, scope.quick_seconds, by=by, trained=is_trained))
+            for by in STEPS
+            for is_trained in (False, True)
+        ]
+        known = [bench.recover("busy", event, scope.default_seconds, by=by, trained=True) for by in STEPS]
+        known += [run for _, run in runs]
+        shares[event] = [missed_even_if_less_stable(run, known, by) for by, run in runs]
+    columns = list(zip(*shares.values(), strict=True))
+    shares |= {"**Mean**": list(map(fmean, columns)), "**Median**": list(map(median, columns))}
+    headings = (heading for by in STEPS for heading in (f"By {by}: untrained", "Trained"))
+    rows = ((name, *map(share, row)) for name, row in shares.items())
+    outcome = "was adopted" if trained["adopted"] else "was **not** adopted"
+    return (
+        f"{table(('Event', *headings), rows)}\n\n"
+        f"Training took {trained['seconds'] / 60:.1f} minutes, and its policy {outcome}."
+    )
+
+
 def reading(bench: Bench) -> str:
     rows = []
     for week in ("large", "huge"):
@@ -190,13 +212,13 @@ def _elsewhere(module: str, function: str) -> Callable[[Bench], str]:
     return lambda bench: str(getattr(import_module(f"benchmarks.{module}"), function)(bench))
 
 
-_HERE = (weekly, stable, menu, proof, service, scale, baseline, peer, earlier, start_up, compiling, reading)
+_SEARCHES = (weekly, stable, menu, proof, service, scale, baseline, peer, earlier, training)
 # The others come last, because what they import swells the peak memory of later children.
 SECTIONS: dict[str, Callable[[Bench], str]] = {
-    section.__name__.replace("_", "-"): section for section in _HERE
+    section.__name__.replace("_", "-"): section for section in (*_SEARCHES, start_up, compiling, reading)
 } | {
     "tracking": _elsewhere("tracking", "positions"),
     "maps": _elsewhere("maps", "section"),
     "simulation": _elsewhere("tracking", "simulation"),
 }
-ON_REQUEST = ("earlier", "simulation")
+ON_REQUEST = ("earlier", "training", "simulation")

@@ -80,6 +80,17 @@ def test_tables_come_from_stored_runs_without_measuring_again(tmp_path):
     assert "| large | truck-delay | drivers | 10,000 | 250 | 2.5% | 2.00 s |" in SECTIONS["proof"](bench)
 
 
+def test_a_trained_menu_is_set_beside_an_untrained_one(tmp_path):
+    runs = {"train busy": {"seconds": 90, "adopted": True}} | {
+        f"recover busy truck-delay {budget} {by}{trained}": found
+        for budget, trained, found in ((0.5, "", SHORT), (0.5, " trained", LONG), (2, " trained", LONG))
+        for by in ("changes", "drivers")
+    }
+    text = SECTIONS["training"](finished_bench(tmp_path, runs))
+    assert "| truck-delay | 10.8% | 0.0% | 23.2% | 0.0% |" in text
+    assert "1.5 minutes, and its policy was adopted" in text
+
+
 def test_engines_that_disagree_stop_the_comparison(tmp_path):
     runs = {
         "recover busy-12 truck-delay 0 changes": run(1),

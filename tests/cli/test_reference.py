@@ -2,7 +2,11 @@
 
 import re
 
+import pytest
+
 from ltrsp_ops.cli.exit_codes import ExitCode
+from ltrsp_ops.settings.recovery import RecoverySettings
+from ltrsp_ops.settings.training import TrainingSettings
 from tests.cli import reference
 
 WRITTEN, _, GENERATED = reference.PAGE.read_text(encoding="utf-8").partition(reference.MARK)
@@ -73,3 +77,17 @@ def test_every_json_field_is_listed(planned, ltrsp, tiny, tmp_path):
             rf"^\| (?:`\w+`, )?`{command}`[,| ].*$", WRITTEN.partition("### Other")[2], re.MULTILINE
         )
         assert field_names(ltrsp(command, *arguments, "--json").json) <= documented(row), command
+
+
+@pytest.mark.parametrize(
+    ("command", "settings"), [("train", TrainingSettings()), ("recover", RecoverySettings())]
+)
+def test_the_defaults_that_the_help_names_are_those_of_the_settings(ltrsp, command, settings):
+    flags = " ".join(ltrsp(command, "--help").stdout.split()).split(" --")
+    named = {
+        flag.split()[0].replace("-", "_"): float(found[1])
+        for flag in flags
+        if (found := re.search(r"Default: (\d+)\.", flag))
+    }
+    assert "budget" in named
+    assert named == {name: getattr(settings, name) for name in named}
