@@ -34,6 +34,6 @@ class TrainingSettings(Record):
     events: int = Field(default=10, ge=1, le=1000, description="Successive events in a scenario.")
     budget: Positive = Field(default=1, le=86_400, description="Seconds of search for one event.")
     validation_events: int = Field(
-        default=60, ge=1, le=1000, description="Fresh events on which the new policy meets the present one."
+        default=120, ge=1, le=1000, description="Fresh events on which the new policy meets the present one."
     )
     paper: PaperConstants = Field(default_factory=PaperConstants)

@@ -16,12 +16,14 @@ STAGE = "validating"
 # A difference counts when chance alone would give it less often than this.
 SIGNIFICANCE = 0.05
 SIGN_DRAWS = 20_000
+# Of an event's time in training. By default that is what `--budget 2` leaves after start-up and checking.
+BUDGET_SHARE = 0.5
 
 
 def validate(
     job: TrainingJob, player: Player, rival: Player, rival_name: str, workers: Workers, listener: Listener
 ) -> Validation:
-    count, budget = job.settings.validation_events, job.settings.budget
+    count, budget = job.settings.validation_events, BUDGET_SHARE * job.settings.budget
     matches = []
     for number in range(count):
         # The rival's name is in the seed, so that each new version is met on other events.

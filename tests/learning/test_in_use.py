@@ -155,6 +155,9 @@ def test_a_rehearsal_is_read_as_it_was_written(tmp_path, encoding):
         lambda text: text.replace('"owners":[0,1]', '"owners":[0,2]'),
         lambda text: text.replace('"route_counts":[2]', '"route_counts":[3,-1]'),
         lambda text: text.replace('"stop_counts":[3,0]', '"stop_counts":[3,1]'),
+        lambda text: text.replace('"packed_stops":"aAEAAAAAAA', '"packed_stops":"aAEAAAkAAA'),  # place 9
+        lambda text: text.replace('"packed_stops":"aAEA', '"packed_stops":"'),
+        lambda text: text.replace('"packed_stops":"aAEA', '"packed_stops":"a!EA'),
         changed(format=2),
     ],
 )

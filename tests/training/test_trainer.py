@@ -90,6 +90,7 @@ def test_a_policy_is_adopted_only_if_it_wins_on_fresh_events(tmp_path, one_worke
     assert "cheaper on average and narrowed their gap to the bound from 100 to 10" in worth(better.policy)
     assert list(rehearsal_of(better, pytest.fail).routes["T1", 0]) == [ROUTE]
     judged = {episode.event.at for episode in episodes if not episode.training}
+    assert {episode.seconds for episode in episodes if not episode.training} == {0.5}
     assert len(judged) == 12 and not judged & {episode.event.at for episode in episodes if episode.training}
 
     poor = store_policy(tmp_path / "elsewhere", policy_of("ranking", {("direct", "waiting"): -30}))

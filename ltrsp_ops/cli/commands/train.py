@@ -24,7 +24,7 @@ def command(
         int | None, typer.Option(metavar="N", help="Events in a scenario. Default: 10.")
     ] = None,
     validation_events: Annotated[
-        int | None, typer.Option(metavar="N", help="Fresh events to judge the policy on. Default: 60.")
+        int | None, typer.Option(metavar="N", help="Fresh events to judge the policy on. Default: 120.")
     ] = None,
     general: Annotated[
         str | None,

@@ -36,10 +36,10 @@ class Patcher:
         patches = np.repeat(np.arange(len(book.route_counts)), book.route_counts)
         is_open = _in_whole_patches(patches, shifts != NOWHERE)
         stops = np.repeat(is_open, counts)
-        nodes = node_numbers(instance, book.places)[np.array(book.stops, int)[stops]]
+        nodes = node_numbers(instance, book.places)[book.stops[stops]]
         shifts, patches = shifts[is_open], patches[is_open]
         paths, is_legal = legal_paths(
-            instance, shifts, counts[is_open], np.array(book.minutes, int)[stops], nodes
+            instance, shifts, counts[is_open], book.minutes[stops].astype(int), nodes
         )
         order = np.lexsort((shifts, patches))
         is_legal[order[1:]] &= (np.diff(shifts[order]) != 0) | (np.diff(patches[order]) != 0)
