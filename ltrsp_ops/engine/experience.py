@@ -14,6 +14,8 @@ from ltrsp_ops.engine.ranking import Ranking, hand_made
 # A stock's site and product, and the last day that its limit covers.
 TonneLimit = tuple[str, str, int]
 LoaderSlot = tuple[str, int]  # site and minute
+# For trying a rehearsal's patches on the final front.
+CLOSING_SECONDS = 0.05
 
 
 @dataclass
@@ -49,3 +51,4 @@ class Experience:
     ranking: Ranking = field(default_factory=hand_made)
     rehearsal: Callable[[], Rehearsal] = Rehearsal  # read when first needed
     notes: Notes | None = None  # filled in by the end of the search
+    has_patches: bool = False  # if so, the search ends in time to try them

@@ -50,7 +50,8 @@ def rehearsal_of(stored: StoredPolicy, warn: Callable[[str], None]) -> Rehearsal
 def experience_of(stored: StoredPolicy, warn: Callable[[str], None]) -> Experience:
     """The paper's agent ranks no trucks, so it gets the shipped ranking."""
     policy = stored.policy if stored.policy.agent == RANKING else shipped_policy(RANKING).policy
-    return Experience(policy.ranking, cache(lambda: rehearsal_of(stored, warn)))
+    rehearsal = cache(lambda: rehearsal_of(stored, warn))
+    return Experience(policy.ranking, rehearsal, has_patches=stored.policy.rehearsed_routes > 0)
 
 
 def learned_strategy(policy: Policy, event: Event | None, reference_total: float, seed: int = 0) -> Strategy:

@@ -4,11 +4,12 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.engine.archive import Archive, Solution, Trouble
 from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.experience import CLOSING_SECONDS
 from ltrsp_ops.engine.gaps import recommended
 from ltrsp_ops.engine.interface import Engine, EngineSettings
 from ltrsp_ops.engine.opening import open_engine, prepare
@@ -74,6 +75,8 @@ def search_front(
     """With no strategy, find and prove the most stable option alone."""
     watcher = watcher or Watcher()
     engine = _open(problem, settings, budget, watcher, "finding the most stable option")
+    if settings.experience and settings.experience.has_patches:
+        budget = replace(budget, deadline=budget.deadline - min(CLOSING_SECONDS, budget.deadline / 5))
     archive, began, is_shown = engine.archive, budget.clock.now(), threading.Event()
 
     def show_first(proven: bool) -> None:

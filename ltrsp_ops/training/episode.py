@@ -110,7 +110,10 @@ def play(episode: Episode) -> Played:
     else:
         strategy = agent = steering.paper_agent(brief(episode.event, episode.standing.total), episode.seed)
         decisions = agent.decisions
-    experience = Experience(ranking, lambda: rehearsal or Rehearsal(), notes if episode.training else None)
+    known = rehearsal or Rehearsal()
+    experience = Experience(
+        ranking, lambda: known, notes if episode.training else None, bool(known.patches.route_counts)
+    )
     clock, settings = _SearchClock(), EngineSettings(threads=1, seed=episode.seed, experience=experience)
     front = search_front(problem, strategy, settings, Budget(episode.seconds, clock), clock)
     return Played(problem, front, decisions, notes, clock.anchor_seconds, clock.now())

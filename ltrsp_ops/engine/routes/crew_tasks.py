@@ -36,6 +36,12 @@ class CrewTasks(NamedTuple):
         return not all(crews.find(called | {truck}) for truck in crews.callable if truck not in called)
 
     @property
+    def awaits_first_plan(self) -> bool:
+        """Whether the best plan's own crew is unscreened. With many loads, its dive saves the most."""
+        radius, crews = self.radius, self.radius.crews
+        return not (radius.has_few_loads or crews.find(crews.called_in(radius.best)))
+
+    @property
     def is_exact(self) -> bool:
         """Whether a listing's crews are no larger than the radius allows, so that they can prove it."""
         return self.radius.spare == self.radius.coming

@@ -7,7 +7,7 @@ from dataclasses import replace
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
-from ltrsp_ops.engine.experience import Experience
+from ltrsp_ops.engine.experience import CLOSING_SECONDS, Experience
 from ltrsp_ops.engine.gaps import by_promise, ladder, recommended
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
@@ -132,7 +132,11 @@ class RoutesEngine:
 
     def close(self) -> None:
         self._threads.stop()
-        budget = self._whole_budget.at_most(TIE_SECONDS)
+        whole = self._whole_budget
+        if self._advice.patcher.has_work(self.archive):
+            last = replace(whole, deadline=whole.clock.now() + CLOSING_SECONDS)
+            self._advice.patcher.improve(self.archive, last)
+        budget = whole.at_most(TIE_SECONDS)
         for plan in (
             self.archive.front if self._instance.distance == layout.DRIVERS and self._knows_k_min else ()
         ):
@@ -143,9 +147,14 @@ class RoutesEngine:
 
     def _help_with_k_min(self, worker: Worker, budget: Budget) -> bool:
         """In a short search the spare threads are worth more on the rest of the menu."""
-        if self._knows_k_min or budget.deadline < HELPED_BUDGET_SECONDS:
+        if self._knows_k_min:
             return False
-        return self._stability.help(worker.relaxation(), budget)
+        if self._instance.distance == layout.DRIVERS:
+            anchor = self._radius(self.archive.front[0].distance)
+            if CrewTasks(anchor).awaits_first_plan:
+                worker.take_turn(anchor, budget, budget)
+                return True
+        return budget.deadline >= HELPED_BUDGET_SECONDS and self._stability.help(worker.relaxation(), budget)
 
     def _overrun(self, budget: Budget) -> Budget:
         return self._whole_budget.at_most(budget.left + OVERRUN_SECONDS)

@@ -35,7 +35,8 @@ WEEK_RELAX_SHARE, WEEK_RELAX_SHARE_OF_A_THREAD = 0.4, 0.8
 WEEK_DIVE_SHARE, DIVE_SECONDS_PER_SHIFT = 0.75, 0.04
 NODES_PER_TURN, TREE_SECONDS, DIVE_SHARE = 2, 0.25, 0.15
 MILP_SECONDS, LEAST_POOL = 0.1, 20
-FIRST_PATCH_SECONDS, PATCH_SHARE = 0.05, 0.1
+# The first plans are soon replaced, so patching waits. The engine patches once more as it closes.
+PATCH_AFTER_SECONDS, PATCH_SHARE = 0.5, 0.1
 STEADY_SECONDS, REFILL_SECONDS_PER_SHIFT = 0.03, 6e-4
 SECONDS_PER_TURN = 2e-4
 
@@ -55,7 +56,7 @@ class Worker:
         self._random = np.random.default_rng([abs(settings.seed), number])
         self._relaxations: dict[bool, Relaxation] = {}
         self._pricer = Pricer(instance)
-        self._patch_seconds = 0.0
+        self._patch_seconds, self._first_turn = 0.0, math.inf
         self._narrowed: Radius | None = None
         self._refilled: Solution | None = None
         self._methods: dict[str, Callable[[Radius, Budget], None]] = {
@@ -178,7 +179,8 @@ class Worker:
     def _patch(self, budget: Budget) -> None:
         """Patches are quick and serve every radius, so they come before each turn, within their share."""
         patcher, began = self._advice.patcher, budget.clock.now()
-        allowed = FIRST_PATCH_SECONDS + PATCH_SHARE * began - self._patch_seconds
+        self._first_turn = min(self._first_turn, began)
+        allowed = PATCH_SHARE * (began - self._first_turn - PATCH_AFTER_SECONDS) - self._patch_seconds
         if allowed > 0 and patcher.has_work(self._archive):
             patcher.improve(self._archive, budget.at_most(allowed))
             self._patch_seconds += budget.clock.now() - began

@@ -6,6 +6,7 @@ import pytest
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.routes import engine as routes_engine
+from ltrsp_ops.engine.routes import radius as routes_radius
 from ltrsp_ops.engine.routes import stability, worker
 from ltrsp_ops.engine.routes.crew_tasks import CrewTasks
 from ltrsp_ops.engine.routes.engine import RoutesEngine
@@ -90,3 +91,13 @@ def test_a_thread_that_helps_proves_the_same_fewest_changes(seed, monkeypatch):
         engine.close()
         found.append(engine.archive.front[0].distance)
     assert found[0] == found[1]
+
+
+def test_a_spare_thread_plans_the_most_stable_crew_while_the_fewest_drivers_are_proven(monkeypatch):
+    monkeypatch.setattr(routes_radius, "FEW_LOADS", 0)
+    engine, budget = RoutesEngine(recovery(2, "drivers"), ROUTES), work()
+    engine._stability.least_trouble(budget)
+    turns = sum(engine._help_with_k_min(engine._lead, budget) for _ in range(20))
+    stable = engine.archive.front[0]
+    assert 0 < turns < 20
+    assert -math.inf < engine._crews.find(engine._crews.called_in(stable)).bound <= stable.total + 0.011

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from ltrsp_ops.engine.archive import Archive
-from ltrsp_ops.engine.experience import Notes, Rehearsal
+from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
 from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.routes.engine import RoutesEngine
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
@@ -76,3 +78,21 @@ def test_spoiled_patches_give_legal_plans(seed, by):
     rehearsal = Rehearsal(patches=PatchBook.of(spoiled))
     for point in searched(problem, rehearsal=lambda: rehearsal).points:
         assert_legal(problem, point)
+
+
+def test_a_short_search_tries_its_patches_only_as_it_closes():
+    saved = 0.0
+    for seed in range(4):
+        problem, notes = recovery(seed, "changes"), Notes()
+        searched(problem, 0.5, notes=notes)
+        rehearsal = Rehearsal(patches=PatchBook.of(notes.patches))
+        engine = RoutesEngine(
+            problem, replace(ROUTES, experience=Experience(rehearsal=lambda r=rehearsal: r))
+        )
+        engine.most_stable(budget := work(0.1))
+        engine.probe(engine.archive.front[0].distance, budget)
+        before = engine.archive.front[-1].total
+        assert engine._lead._patch_seconds == 0
+        engine.close()
+        saved += before - engine.archive.front[-1].total
+    assert saved > 0
