@@ -86,6 +86,7 @@ class RoutesEngine:
         self._wants_a_menu = True
         self._threads.start(self._whole_budget)
         seconds, problem = budget.left, self._instance.problem
+        self._rebuild_most_stable()
         # Relaxing holds a thread up, so each of the nearer radii gets a plan first.
         for rung in ladder(problem, self.archive.front[0].distance)[1:OPENING_RUNGS]:
             if not (self._whole_budget.spent or self._radius(rung).seconds):
@@ -144,6 +145,17 @@ class RoutesEngine:
                 self._stability.fewest_changes(plan, budget)
         hints = [radius.hint for radius in self._radii.values() if radius.hint and radius.has_own_hint]
         self._advice.write_notes(self.archive, hints)
+
+    def _rebuild_most_stable(self) -> None:
+        """Every option builds on it, and a short first probe can end before its first dive."""
+        anchor = self._target = self._radius(self.archive.front[0].distance)
+        if anchor.has_few_loads or anchor.is_settled or self._whole_budget.spent:
+            return
+        if anchor.counts_drivers:
+            if CrewTasks(anchor).awaits_first_plan:
+                self._lead.apply("scout", anchor, self._whole_budget)
+        elif not anchor.seconds["rebuild"]:
+            self._lead.apply("rebuild", anchor, self._whole_budget)
 
     def _help_with_k_min(self, worker: Worker, budget: Budget) -> bool:
         """In a short search the spare threads are worth more on the rest of the menu."""

@@ -93,10 +93,14 @@ class Worker:
 
     def take_turn(self, radius: Radius, budget: Budget, whole: Budget, longer: Budget | None = None) -> None:
         self._patch(budget)
-        method, began, total = next_method(radius, budget, whole), budget.clock.now(), radius.best.total
+        method = next_method(radius, budget, whole)
         is_long = method in ("rebuild", "narrow", "scout", "replan", "prove")
+        self.apply(method, radius, longer if longer and is_long else budget)
+
+    def apply(self, method: str, radius: Radius, budget: Budget) -> None:
+        began, total = budget.clock.now(), radius.best.total
         if self._instance.has_work or method in ("grow", "relax", "scout", "prove"):
-            self._methods[method](radius, longer if longer and is_long else budget)
+            self._methods[method](radius, budget)
         budget.clock.charge(SECONDS_PER_TURN)
         has_won = radius.best.total < total - self._archive.immaterial / 20
         radius.note_turn(method, budget.clock.now() - began, has_won=has_won)

@@ -17,6 +17,7 @@ from ltrsp_ops.engine.routes.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.pricer import Pricer
+from ltrsp_ops.engine.routes.radius import Radius
 from ltrsp_ops.engine.routes.rebuilding import THOROUGH, Rebuilder
 from ltrsp_ops.engine.routes.rehearsing import warm_start_of
 from ltrsp_ops.search.front import plan_week, search_front
@@ -164,3 +165,17 @@ def test_where_trucks_vie_for_a_mill_the_least_trouble_leaves_the_rest_of_the_we
     engine = RoutesEngine(problem, ROUTES)
     engine._stability.least_trouble(work(2))
     assert engine.archive.front[0].changes < problem.reference_moves / 5
+
+
+@pytest.mark.parametrize(("by", "dive"), [("changes", "rebuild"), ("drivers", "scout")])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_most_stable_plan_gets_its_dive_even_if_its_probe_had_no_time(seed, by, dive, monkeypatch):
+    monkeypatch.setattr("ltrsp_ops.engine.routes.radius.FEW_LOADS", -1)
+    monkeypatch.setattr(Radius, "is_settled", False)
+    engine = RoutesEngine(problem := recovery(seed, by), ROUTES)
+    engine.most_stable(budget := work())
+    k_min = engine.archive.front[0].distance
+    engine.probe(k_min, budget.at_most(0))
+    assert not engine._radius(k_min).seconds[dive]
+    engine.floor(problem.k_max(k_min), budget.at_most(0))
+    assert engine._radius(k_min).seconds[dive] > 0
