@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ltrsp_ops.cli.output import print_json, warn
 from ltrsp_ops.cli.search_options import searching
-from ltrsp_ops.desk import recovering, reporting
+from ltrsp_ops.desk import recording_news, recovering
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.pins import read_pins
@@ -28,8 +28,8 @@ def offer(
 ) -> None:
     if request.pins and not what_if:
         # A pin that cannot hold is refused before anything is recorded.
-        read_pins(reporting.report(desk, drafts, week_id, at, store=False)[0], request.pins)
-    logbook, receipts = reporting.report(desk, drafts, week_id, at, store=not what_if)
+        read_pins(recording_news.report(desk, drafts, week_id, at, store=False)[0], request.pins)
+    logbook, receipts = recording_news.report(desk, drafts, week_id, at, store=not what_if)
     for receipt in receipts:
         for notice in receipt.notices:
             warn(notice)

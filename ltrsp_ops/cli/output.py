@@ -3,7 +3,7 @@
 import json
 import sys
 
-from ltrsp_ops.domain.spelling import printable
+from ltrsp_ops.text.spelling import printable
 
 
 def say(text: str) -> None:

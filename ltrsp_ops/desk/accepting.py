@@ -4,11 +4,11 @@ from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.versions import Change, Present
 from ltrsp_ops.domain.journal import Recovery
-from ltrsp_ops.domain.spelling import quote, some_of
 from ltrsp_ops.errors import ConflictError, InputError
 from ltrsp_ops.memory.reader import StoredMenu
 from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.rules.faults import Fault
+from ltrsp_ops.text.spelling import quote, some_of
 
 
 def accept(

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain.journal import Recovery
-from ltrsp_ops.domain.spelling import Names, did_you_mean, quote, some_of
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.memory.memory import Memory
 from ltrsp_ops.memory.reader import Reader, WeekHeading
+from ltrsp_ops.text.spelling import Names, did_you_mean, quote, some_of
 
 if TYPE_CHECKING:
     from ltrsp_ops.settings import Settings

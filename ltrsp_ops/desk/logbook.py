@@ -9,11 +9,11 @@ from ltrsp_ops.domain.amendments import News
 from ltrsp_ops.domain.cautions import cautions
 from ltrsp_ops.domain.journal import Entry, HandOff, MenuState, Option, Recovery, Search, Version
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.memory.reader import Reader, StoredMenu
+from ltrsp_ops.text.spelling import quote
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 
 from ltrsp_ops.desk.desk import Desk
-from ltrsp_ops.desk.reporting import UNNAMED, locate
+from ltrsp_ops.desk.recording_news import UNNAMED, locate
 from ltrsp_ops.domain.events import RoadClosure
 from ltrsp_ops.domain.situation import Situation, Window
-from ltrsp_ops.domain.spelling import quote, tidy
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.maps.setup import map_files, require
 from ltrsp_ops.readers.event_reader import EventDraft
+from ltrsp_ops.text.spelling import quote, tidy
 
 _DEGREES = r"([-+]?\d{1,3}(?:[.,]\d+)?)\s*°?\s*"
 _POINT = re.compile(rf"\(?\s*{_DEGREES}([NS]?)\s*[,;/ ]\s*{_DEGREES}([EW]?)\s*\)?", re.IGNORECASE)

@@ -7,16 +7,17 @@ from datetime import date, timedelta
 from itertools import accumulate
 from typing import NamedTuple
 
-from ltrsp_ops.desk.carrying import windows_reaching, with_notices
+from ltrsp_ops import limits
+from ltrsp_ops.desk.across_weeks import windows_reaching, with_notices
 from ltrsp_ops.desk.logbook import Logbook
-from ltrsp_ops.domain import events, limits
+from ltrsp_ops.domain import events
 from ltrsp_ops.domain.cargo import carried
 from ltrsp_ops.domain.rows import Wood, ready_after, row_changes
 from ltrsp_ops.domain.situation import Situation, Stock
-from ltrsp_ops.domain.spelling import quote, some_of
 from ltrsp_ops.domain.week import Demand, Quota, Road, Supply, Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.dates import ambiguous_date, date_readings, not_a_date
+from ltrsp_ops.text.spelling import quote, some_of
 
 
 class NextWeek(NamedTuple):

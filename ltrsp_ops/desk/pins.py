@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.versions import FAULTS_SHOWN
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import Names, did_you_mean, quote
 from ltrsp_ops.domain.timetable import TruckDay
 from ltrsp_ops.domain.truck_reports import settled_part, with_reports
 from ltrsp_ops.errors import InputError, NoPlanError
 from ltrsp_ops.readers.event_reader import read_day
 from ltrsp_ops.rules.checker import Checker
 from ltrsp_ops.rules.faults import list_faults
+from ltrsp_ops.text.spelling import Names, did_you_mean, quote
 
 
 def read_pins(logbook: Logbook, typed: Iterable[str]) -> frozenset[TruckDay]:

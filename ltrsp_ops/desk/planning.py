@@ -3,16 +3,15 @@
 import threading
 from dataclasses import dataclass, replace
 
-from ltrsp_ops.desk.carrying import share_windows, with_running_events
+from ltrsp_ops.desk.across_weeks import share_windows, with_running_events
+from ltrsp_ops.desk.checked_options import Vetter
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.request import Request
 from ltrsp_ops.desk.versions import FAULTS_SHOWN, new_version
-from ltrsp_ops.desk.vetting import Vetter
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.journal import Option, Origin, Version
 from ltrsp_ops.domain.plan import Plan
-from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.domain.timetable import Timetable, to_timetable
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.engine.problem import Problem
@@ -21,6 +20,7 @@ from ltrsp_ops.memory.reader import Reader
 from ltrsp_ops.rules.checker import Checker, check_plan
 from ltrsp_ops.rules.faults import Fault, list_faults
 from ltrsp_ops.search.front import Watcher, plan_week, search_front
+from ltrsp_ops.text.spelling import quote
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from ltrsp_ops.desk.checked_options import Vetter, bound_in_cents
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.pins import read_pins
 from ltrsp_ops.desk.request import LEARNED, Request
-from ltrsp_ops.desk.vetting import Vetter, bound_in_cents
 from ltrsp_ops.domain.amendments import Amendment, TimePassed
 from ltrsp_ops.domain.journal import Option, Recovery, Search
 from ltrsp_ops.domain.truck_reports import settled_part, with_reports

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, get_args
 
 from ltrsp_ops.domain.journal import Measure
-from ltrsp_ops.domain.spelling import did_you_mean, quote
 from ltrsp_ops.engine.budget import Budget, Clock
 from ltrsp_ops.engine.interface import ENGINES, SOLVERS, EngineSettings
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.search.strategies import STRATEGIES
+from ltrsp_ops.text.spelling import did_you_mean, quote
 
 if TYPE_CHECKING:
     from ltrsp_ops.settings.recovery import RecoverySettings

@@ -8,11 +8,9 @@ from typing import Any
 
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.logbook import Logbook
-from ltrsp_ops.desk.reporting import UNNAMED, locate, made_up_id
-from ltrsp_ops.domain.encoding import Warn
+from ltrsp_ops.desk.recording_news import UNNAMED, locate, made_up_id
 from ltrsp_ops.domain.radio import Account, Radio, steps_of, weighed
 from ltrsp_ops.domain.record import Day, Duration, Name, Positive, Record
-from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import Cleaner, Fields
 from ltrsp_ops.readers.event_checks import check_working_day, references_in
@@ -20,6 +18,8 @@ from ltrsp_ops.readers.event_reader import EventDraft, open_event, read_day, rea
 from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.readers.problems import Problems, locate_in
 from ltrsp_ops.readers.validation import build
+from ltrsp_ops.text.encoding import Warn
+from ltrsp_ops.text.spelling import printable, quote
 
 
 class _Call(Record):

@@ -12,7 +12,6 @@ from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.versions import Present, new_version
 from ltrsp_ops.domain.events import TruckReport
 from ltrsp_ops.domain.journal import Entry, Figures, Origin, Version
-from ltrsp_ops.domain.spelling import Names, quote, some_of
 from ltrsp_ops.domain.timetable import Timetable, TruckDay
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.memory.reader import WeekHeading
@@ -20,6 +19,7 @@ from ltrsp_ops.memory.writer import Writer
 from ltrsp_ops.readers.event_reader import read_moment
 from ltrsp_ops.readers.moments import WeekClock, stamp
 from ltrsp_ops.settings.tracking import TrackingSettings
+from ltrsp_ops.text.spelling import Names, quote, some_of
 from ltrsp_ops.tracking.batch import Batch, days_of, times_in
 from ltrsp_ops.tracking.findings import Finding, findings
 from ltrsp_ops.tracking.journeys import Journey

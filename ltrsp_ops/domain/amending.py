@@ -10,9 +10,9 @@ from ltrsp_ops.domain.detours import keep_detours_taken
 from ltrsp_ops.domain.impact import advance, apply_event, commit_stocks, hold_on_arrival
 from ltrsp_ops.domain.rows import rows_afresh
 from ltrsp_ops.domain.situation import WINDOW_FIELDS, Situation, Window
-from ltrsp_ops.domain.spelling import did_you_mean, quote, some_of
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.text.spelling import did_you_mean, quote, some_of
 
 
 def apply_news(

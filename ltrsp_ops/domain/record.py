@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ltrsp_ops.domain import limits
+from ltrsp_ops import limits
 
 Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_LENGTH)]
 Amount = Annotated[float, Field(ge=0)]

@@ -6,9 +6,9 @@ from typing import TypeVar
 
 from ltrsp_ops.domain import events
 from ltrsp_ops.domain.situation import Link, Order, Situation
-from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.domain.week import Detour, Quota, Road, Supply, Week
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.text.spelling import quote
 
 Way = TypeVar("Way", Road, Detour)
 Wood = Supply | events.SupplyChange

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ltrsp_ops.domain import limits
+from ltrsp_ops import limits
 from ltrsp_ops.domain.record import (
     Amount,
     ClockTime,
@@ -164,6 +164,8 @@ class Week(Record):
     slot_minutes: int = Field(ge=15, le=60)
     overtime_minutes: int = Field(default=120, ge=0, le=1440)
     strand_cost: Amount = 1000
+    call_cost: Amount | None = None
+    change_cost: Amount | None = None
     detour_factor: float = Field(default=1.4, ge=1, le=10)
     speed_kmh: float = Field(default=55, ge=1, le=200)
     estimate_missing_roads: bool = False

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ltrsp_ops.domain import limits
+from ltrsp_ops import limits
 from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Timetable, TruckDay

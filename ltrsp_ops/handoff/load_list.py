@@ -4,9 +4,9 @@ import csv
 import io
 from typing import get_args
 
-from ltrsp_ops.domain.cells import guard
 from ltrsp_ops.handoff.manifest import Manifest
 from ltrsp_ops.settings.handoff import ExportSettings, LoadField
+from ltrsp_ops.text.cells import guard
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t"}
 

@@ -5,8 +5,8 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 
-from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.domain.week import Site
+from ltrsp_ops.text.spelling import quote
 
 Segment = tuple[str, ...]
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ltrsp_ops.domain.spelling import some_of
 from ltrsp_ops.maps.network import Ints, offsets_km
 from ltrsp_ops.maps.road_map import RoadMap
 from ltrsp_ops.settings.map import MapSettings
+from ltrsp_ops.text.spelling import some_of
 
 _NOTABLY_OFF_ROAD_KM = 0.2
 # By setting: what it measures, and a large log truck's size, below which a posted limit is worth a warning.

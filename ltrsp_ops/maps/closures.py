@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ltrsp_ops.domain.amending import window_of
-from ltrsp_ops.domain.encoding import Warn
 from ltrsp_ops.domain.events import RoadClosure
 from ltrsp_ops.domain.situation import Link, Situation, Window
-from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.domain.week import Detour, Road
 from ltrsp_ops.maps.cautions import about_size_limits
 from ltrsp_ops.maps.network import Ints, Mask
@@ -17,6 +15,8 @@ from ltrsp_ops.maps.places import Place, segments_of
 from ltrsp_ops.maps.recording import Closure, recorded
 from ltrsp_ops.maps.road_map import RoadMap, encoded
 from ltrsp_ops.settings.map import MapSettings
+from ltrsp_ops.text.encoding import Warn
+from ltrsp_ops.text.spelling import quote
 
 # A typed road is taken to follow the map's way if their lengths are this alike.
 _SAME_ROAD = 0.25

@@ -6,13 +6,13 @@ from math import isfinite
 from pathlib import Path
 from typing import Any
 
-from ltrsp_ops.domain.encoding import Warn, read_text
-from ltrsp_ops.domain.spelling import field_key, quote, tidy
 from ltrsp_ops.maps import tags
 from ltrsp_ops.maps.network import NetworkBuilder
 from ltrsp_ops.readers.json_file import Repeated, parse_json
 from ltrsp_ops.readers.problems import Place, Problems, locate_in
 from ltrsp_ops.readers.vocabulary import truth
+from ltrsp_ops.text.encoding import Warn, read_text
+from ltrsp_ops.text.spelling import field_key, quote, tidy
 
 _TAGS = {field_key(key): key for key in (*tags.NAME_KEYS[::-1], *tags.KEYS)} | {
     **dict.fromkeys(("nom", "roadname", "rdname", "nomroute", "nomchemin"), "name"),

@@ -9,10 +9,10 @@ from typing import Any
 
 import osmium
 
-from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.maps import tags
 from ltrsp_ops.maps.network import NetworkBuilder
+from ltrsp_ops.text.spelling import printable
 
 MOST_NODES = 30_000_000  # on roads
 _WKB_HEADER = 18  # hexadecimal digits before a line's coordinates

@@ -7,11 +7,11 @@ import numpy as np
 
 from ltrsp_ops.domain.geography import KM_PER_DEGREE
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import Names, did_you_mean, fold, quote
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.maps.nearby import measured
 from ltrsp_ops.maps.network import SAME_SPOT_KM, Ints
 from ltrsp_ops.maps.road_map import RoadMap
+from ltrsp_ops.text.spelling import Names, did_you_mean, fold, quote
 
 NEAR_KM = 0.5
 # How far a click may miss the road that trucks use, and how far apart two carriageways lie.

@@ -9,13 +9,13 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from ltrsp_ops.domain.encoding import Warn
-from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.maps.nearby import Hits, SegmentIndex
 from ltrsp_ops.maps.network import SAME_SPOT_KM, Floats, Ints, Mask, Network
 from ltrsp_ops.maps.profile import EMPTY, LOADED, Profile
 from ltrsp_ops.maps.sources import osm_form
+from ltrsp_ops.text.encoding import Warn
+from ltrsp_ops.text.spelling import printable
 
 # A site whose nearest road leads nowhere takes a joined one that is at most this much farther.
 _SECOND_CHOICE_KM = 0.25

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ltrsp_ops.domain.encoding import Warn
 from ltrsp_ops.domain.situation import Link, Situation
 from ltrsp_ops.domain.week import Site
 from ltrsp_ops.errors import InputError
@@ -19,6 +18,7 @@ from ltrsp_ops.maps.profile import EMPTY, LOADED, Profile, loaded_weight
 from ltrsp_ops.maps.search import Search
 from ltrsp_ops.maps.sources import network_from, read_network, signature
 from ltrsp_ops.settings.map import MapSettings
+from ltrsp_ops.text.encoding import Warn
 
 # Each site is joined to this many of each kind, so that the roads of a large region grow with its sites.
 NEAREST = 100

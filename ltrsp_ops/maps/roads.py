@@ -6,13 +6,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.encoding import Warn
+from ltrsp_ops import limits
 from ltrsp_ops.domain.geography import on_globe, straight_km
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.rows import both_ways
 from ltrsp_ops.domain.situation import Link, Situation
-from ltrsp_ops.domain.spelling import Names, did_you_mean, quote, some_of
 from ltrsp_ops.domain.week import Notice, Road, Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.maps.cautions import about_sites, about_size_limits
@@ -20,6 +18,8 @@ from ltrsp_ops.maps.profile import EMPTY, LOADED
 from ltrsp_ops.maps.road_map import RoadMap, open_map
 from ltrsp_ops.readers.problems import Problems
 from ltrsp_ops.settings.map import MapSettings
+from ltrsp_ops.text.encoding import Warn
+from ltrsp_ops.text.spelling import Names, did_you_mean, quote, some_of
 
 # Besides estimates: nothing, the rows that an earlier map gave, or all rows.
 Replacing = Literal["none", "mapped", "all"]

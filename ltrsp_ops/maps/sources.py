@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ltrsp_ops.domain.encoding import Warn
-from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import why_unreadable
 from ltrsp_ops.maps import cache
 from ltrsp_ops.maps.network import Network, NetworkBuilder
 from ltrsp_ops.maps.setup import require
 from ltrsp_ops.maps.tags import Rules
+from ltrsp_ops.text.encoding import Warn
+from ltrsp_ops.text.spelling import printable
 
 OSM_CREDIT = "Map data © OpenStreetMap contributors, under the Open Database Licence"
 MOST_KM = 2_000_000

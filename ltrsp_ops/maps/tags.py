@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from math import inf
 from typing import Literal, NamedTuple
 
-from ltrsp_ops.domain.limits import NAME_LENGTH
-from ltrsp_ops.domain.spelling import tidy
+from ltrsp_ops.limits import NAME_LENGTH
 from ltrsp_ops.settings.map import Going
+from ltrsp_ops.text.spelling import tidy
 
 Tags = Mapping[str, str]
 Access = Literal["open", "local", "private", "no"]

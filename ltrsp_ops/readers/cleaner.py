@@ -12,10 +12,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from pydantic import BaseModel
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.clock import parse_clock
+from ltrsp_ops import limits
 from ltrsp_ops.domain.record import ClockTime, Day, LocalTime
-from ltrsp_ops.domain.spelling import did_you_mean, quote, tidy
 from ltrsp_ops.domain.week import SlowSpell
 from ltrsp_ops.readers.field_names import in_unit, match_fields
 from ltrsp_ops.readers.json_file import Repeated
@@ -23,6 +21,8 @@ from ltrsp_ops.readers.moments import WeekClock, stamp
 from ltrsp_ops.readers.numbers import Number, parse_number, scaled
 from ltrsp_ops.readers.problems import Place, Problems
 from ltrsp_ops.readers.vocabulary import BIND_NOTHING, Vocabulary, truth
+from ltrsp_ops.text.clock import parse_clock
+from ltrsp_ops.text.spelling import did_you_mean, quote, tidy
 
 Fields = dict[str, Any]
 Parser = Callable[["Cleaner", Any, Place], Any]

@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime, timedelta
 
-from ltrsp_ops.domain.spelling import fold, quote
+from ltrsp_ops.text.spelling import fold, quote
 
 # A date such as 03/04/2027 has one reading for each order of day, month and year that makes sense.
 Readings = dict[str, date]

@@ -4,14 +4,15 @@ import re
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from ltrsp_ops.domain import events, limits
+from ltrsp_ops import limits
+from ltrsp_ops.domain import events
 from ltrsp_ops.domain.calendar import DAY_MINUTES
 from ltrsp_ops.domain.situation import Link, Situation
-from ltrsp_ops.domain.spelling import Names, did_you_mean, fold_case, quote, some_of
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.problems import Place, Problems
 from ltrsp_ops.readers.references import References
 from ltrsp_ops.readers.weeks.checks import check_quota, check_ready, check_rows
+from ltrsp_ops.text.spelling import Names, did_you_mean, fold_case, quote, some_of
 
 _ROAD_FIELDS = ("road", "via", "site")
 MOST_STEPS = 1_000

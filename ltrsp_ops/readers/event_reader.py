@@ -7,14 +7,13 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_args
 
-from ltrsp_ops.domain import events, limits
+from ltrsp_ops import limits
+from ltrsp_ops.domain import events
 from ltrsp_ops.domain.amending import window_of
 from ltrsp_ops.domain.amendments import News
-from ltrsp_ops.domain.encoding import Warn, decode, read_bytes
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.record import Record
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import field_key, printable, quote, some_of
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import Cleaner, Fields, is_blank, layout
@@ -32,6 +31,8 @@ from ltrsp_ops.readers.problems import Problems, locate_in
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.vocabulary import Vocabulary
 from ltrsp_ops.readers.weeks.own_data import set_aside_in_event
+from ltrsp_ops.text.encoding import Warn, decode, read_bytes
+from ltrsp_ops.text.spelling import field_key, printable, quote, some_of
 
 Span = TypeVar("Span", bound=WeekSpan)
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.spelling import quote, some_of
+from ltrsp_ops import limits
 from ltrsp_ops.readers.numbers import Headed
 from ltrsp_ops.readers.problems import Place, Problems
 from ltrsp_ops.readers.units import unit_size
 from ltrsp_ops.readers.vocabulary import BIND_NOTHING, Vocabulary, is_remark
+from ltrsp_ops.text.spelling import quote, some_of
 
 
 def match_fields(

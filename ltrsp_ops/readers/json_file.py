@@ -6,10 +6,10 @@ from collections import Counter
 from itertools import accumulate
 from typing import Any
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.encoding import IncompleteFileError
-from ltrsp_ops.domain.spelling import printable, quote
+from ltrsp_ops import limits
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.text.encoding import IncompleteFileError
+from ltrsp_ops.text.spelling import printable, quote
 
 _STRING = r'"(?:[^"\\]++|\\.?)*+"?'
 # Hand-edited files pick up comments, and a comma before a closing bracket. Neither is ambiguous.

@@ -6,9 +6,9 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import Protocol, TypeVar
 from zoneinfo import ZoneInfo
 
-from ltrsp_ops.domain.clock import parse_clock, seconds_of_day
-from ltrsp_ops.domain.spelling import fold_case, quote
 from ltrsp_ops.readers import dates
+from ltrsp_ops.text.clock import parse_clock, seconds_of_day
+from ltrsp_ops.text.spelling import fold_case, quote
 
 _OFFSET = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?)(?::?([0-5]\d))?)$", re.ASCII)
 _DATE_AND_TIME = re.compile(

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.spelling import fold, fold_case, quote
+from ltrsp_ops import limits
 from ltrsp_ops.readers.units import is_money, is_unit, unit_size, units_of
+from ltrsp_ops.text.spelling import fold, fold_case, quote
 
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:e[-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)

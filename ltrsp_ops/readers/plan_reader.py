@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
-from ltrsp_ops.domain.encoding import Warn, decode, read_bytes
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.plan import Plan
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import Cleaner, Fields
@@ -26,6 +24,8 @@ from ltrsp_ops.readers.spreadsheets.tables import find_header
 from ltrsp_ops.readers.spreadsheets.workbook import is_workbook, open_workbook
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.vocabulary import Vocabulary
+from ltrsp_ops.text.encoding import Warn, decode, read_bytes
+from ltrsp_ops.text.spelling import printable, quote
 
 _LOAD_SHEETS = Vocabulary(["loads"])
 # No route comes near this many days from its own date, even on a night shift with overtime.

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Callable, Iterable
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.encoding import Warn
-from ltrsp_ops.domain.spelling import did_you_mean, printable, quote, some_of
+from ltrsp_ops import limits
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.text.encoding import Warn
+from ltrsp_ops.text.spelling import did_you_mean, printable, quote, some_of
 
 Place = tuple[str | int, ...]  # field names and list positions, from the top of a document down
 Locate = Callable[[Place], str]

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ltrsp_ops.domain.spelling import Names, did_you_mean, quote
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.problems import Place, Problems
+from ltrsp_ops.text.spelling import Names, did_you_mean, quote
 
 Holder = Fields | list[Any]
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from ltrsp_ops.domain.encoding import Warn, read_text
-from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.validation import read_record
 from ltrsp_ops.settings import SETTINGS_FILE, Settings
+from ltrsp_ops.text.encoding import Warn, read_text
+from ltrsp_ops.text.spelling import printable, quote
 
 _PLACE = re.compile(r"(?P<cause>.*) \(at (?:line (?P<line>\d+), column \d+|end of document)\)", re.DOTALL)
 # `time = 9h10`, `max changes = 3`, `budget = 12,5`, `engine = “arcs”`: not TOML, but not in doubt either.

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from ltrsp_ops.domain.spelling import fold, quote
+from ltrsp_ops.text.spelling import fold, quote
 
 # By pattern, the size of a unit. None marks one that has no single size, and is refused.
 Sizes = dict[str, float | None]

@@ -4,10 +4,10 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from ltrsp_ops.domain.encoding import Warn
-from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.readers.cleaner import Cleaner, Fields
 from ltrsp_ops.readers.problems import Problems, locate_in
+from ltrsp_ops.text.encoding import Warn
+from ltrsp_ops.text.spelling import quote
 
 Model = TypeVar("Model", bound=BaseModel)
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 
-from ltrsp_ops.domain.spelling import closest, field_key, fold
 from ltrsp_ops.readers.units import is_money, is_unit, plain, units_of, without_unit
+from ltrsp_ops.text.spelling import closest, field_key, fold
 
 SYNONYMS = {
     "id": "identifiant, code",

@@ -2,9 +2,7 @@
 
 from pathlib import Path
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.encoding import Warn, decode, read_bytes
-from ltrsp_ops.domain.spelling import printable
+from ltrsp_ops import limits
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import Cleaner, Fields, layout
@@ -25,6 +23,8 @@ from ltrsp_ops.readers.weeks.road_matrix import json_matrices
 from ltrsp_ops.readers.weeks.tables import WeekTables, site_ids
 from ltrsp_ops.readers.weeks.time_zones import check_timezone
 from ltrsp_ops.readers.weeks.warnings import week_warnings
+from ltrsp_ops.text.encoding import Warn, decode, read_bytes
+from ltrsp_ops.text.spelling import printable
 
 _MOST_ROWS = {
     "days": limits.DAYS,

@@ -7,8 +7,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ltrsp_ops.domain.cells import guard
-from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.domain.week import Detour, Road, Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import write_atomically
@@ -17,6 +15,8 @@ from ltrsp_ops.readers.spreadsheets.csv_file import SUFFIXES, open_folder
 from ltrsp_ops.readers.weeks.hours_rules import LIMITS
 from ltrsp_ops.readers.weeks.own_fields import TABLES
 from ltrsp_ops.readers.weeks.tables import MODELS, table_named
+from ltrsp_ops.text.cells import guard
+from ltrsp_ops.text.spelling import printable, quote
 
 Grid = list[list[Any]]
 

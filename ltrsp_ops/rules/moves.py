@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from ltrsp_ops.domain.situation import Situation, Window
-from ltrsp_ops.domain.spelling import some_of
 from ltrsp_ops.domain.timetable import Move
 from ltrsp_ops.rules import timing
 from ltrsp_ops.rules.faults import Rule
+from ltrsp_ops.text.spelling import some_of
 
 Breach = tuple[Rule, str]
 

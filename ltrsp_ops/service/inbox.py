@@ -15,12 +15,12 @@ from time import monotonic
 from typing import NamedTuple
 
 from ltrsp_ops.desk.tracking import is_tracking_file
-from ltrsp_ops.domain.encoding import IncompleteFileError
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import is_open_elsewhere, longest_name_bytes, write_atomically, writing_to
 from ltrsp_ops.readers.event_reader import open_event
 from ltrsp_ops.service.home import Folders
 from ltrsp_ops.service.logs import log
+from ltrsp_ops.text.encoding import IncompleteFileError
 
 REASON_SUFFIX = ".reason.txt"
 # What editors, browsers, SFTP clients and file managers call a file that is not meant for us yet.

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.polling import Poller
-from ltrsp_ops.desk.reporting import Receipt, record_all, report
+from ltrsp_ops.desk.recording_news import Receipt, record_all, report
 from ltrsp_ops.desk.tracking import Tracked, is_tracking_file, read_file, track
 from ltrsp_ops.domain.journal import Entry
 from ltrsp_ops.errors import InputError, LtrspError, StorageError

@@ -7,11 +7,11 @@ from pydantic import Field
 
 from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.domain.record import Positive, Record
-from ltrsp_ops.domain.spelling import did_you_mean, quote
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import write_atomically
 from ltrsp_ops.learning.policy import PAPER, RANKING
 from ltrsp_ops.settings.events import EventLaws
+from ltrsp_ops.text.spelling import did_you_mean, quote
 
 # The rules go with the hand-made ranking, and `gap` is the search with no training at all.
 RULES = ("grid", "dichotomic", "gap")

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ltrsp_ops.domain.calendar import DAY_MINUTES, clock_minutes
-from ltrsp_ops.domain.encoding import Warn
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import Names, did_you_mean, printable, quote
 from ltrsp_ops.domain.timetable import TruckDay
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.moments import WeekSpan
 from ltrsp_ops.settings.tracking import TrackingSettings
+from ltrsp_ops.text.encoding import Warn
+from ltrsp_ops.text.spelling import Names, did_you_mean, printable, quote
 from ltrsp_ops.tracking.places import Places
 from ltrsp_ops.tracking.records import Device, Fixes, Records, TicketRow, moment_of, seconds_of
 from ltrsp_ops.tracking.survey import Trails

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ltrsp_ops.domain.geography import EARTH_RADIUS_KM
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import Names
 from ltrsp_ops.settings.tracking import TrackingSettings
+from ltrsp_ops.text.spelling import Names
 from ltrsp_ops.tracking.records import Fixes
 
 ON_THE_ROAD = -1

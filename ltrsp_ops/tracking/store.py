@@ -17,10 +17,10 @@ from pathlib import Path
 import numpy as np
 from filelock import FileLock, Timeout
 
-from ltrsp_ops.domain.encoding import Warn
 from ltrsp_ops.errors import StorageError
 from ltrsp_ops.files import remove_drafts, write_atomically, writing_to
 from ltrsp_ops.readers.moments import WeekSpan
+from ltrsp_ops.text.encoding import Warn
 from ltrsp_ops.tracking.records import FIX
 from ltrsp_ops.tracking.stops import Stop
 from ltrsp_ops.tracking.survey import Trails

@@ -6,7 +6,7 @@ from typing import Any
 
 from rich.console import Console
 
-from ltrsp_ops.desk.observing import Sighting
+from ltrsp_ops.desk.tracked_fleet import Sighting
 from ltrsp_ops.domain.cargo import carried
 from ltrsp_ops.domain.journal import Recovery
 from ltrsp_ops.domain.situation import Stock

@@ -4,7 +4,7 @@ import shlex
 import pytest
 
 from ltrsp_ops.cli import offering
-from ltrsp_ops.desk import reporting
+from ltrsp_ops.desk import recording_news
 
 TYPED = {
     "road-closure": "road-closure F03 M02 --minutes 24h --at 'Mon 11h25'",
@@ -72,7 +72,7 @@ def test_a_slip_is_named_and_nothing_recorded(desk, ltrsp, line, words):
 def typed(desk, ltrsp, monkeypatch):
     """Records a line and returns the journal's news. No menu is looked for."""
     monkeypatch.setattr(
-        offering, "offer", lambda desk, drafts, _, week_id, **__: reporting.report(desk, drafts, week_id)
+        offering, "offer", lambda desk, drafts, _, week_id, **__: recording_news.report(desk, drafts, week_id)
     )
 
     def run(line, at="Mon 10:25", code=0):

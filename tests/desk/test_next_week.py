@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from ltrsp_ops.desk.reporting import record
+from ltrsp_ops.desk.recording_news import record
 from ltrsp_ops.readers.event_reader import EventDraft
 from ltrsp_ops.readers.week_reader import read_week
 

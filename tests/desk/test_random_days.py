@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import pytest
 
-from ltrsp_ops.desk import accepting, planning, recovering, reporting, rolling_back
+from ltrsp_ops.desk import accepting, planning, recording_news, recovering, rolling_back
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.health import memory_faults
 from ltrsp_ops.desk.request import Request
@@ -27,7 +27,7 @@ def live_a_day(home, seed, engine="routes", steps=5):
         logbook = desk.logbook()
         news = random_news(rng, logbook.situation, logbook.followed, f"e{step}", amendments=True)
         with suppress(InputError):  # such as news after the week's end
-            reporting.record(desk, EventDraft(news.model_dump(mode="json", exclude_none=True), news.id))
+            recording_news.record(desk, EventDraft(news.model_dump(mode="json", exclude_none=True), news.id))
         found = recovering.store_menu(desk, recovering.find_menu(desk, desk.logbook(), request))
         stored = desk.recovery(desk.logbook())
         assert [option.timetable for option in stored.options] == [

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from ltrsp_ops.desk import recovering, reporting
+from ltrsp_ops.desk import recording_news, recovering
 from ltrsp_ops.desk.request import Request
 from ltrsp_ops.errors import ConflictError, InputError, SolverError
 from ltrsp_ops.readers.event_reader import open_event
@@ -159,7 +159,7 @@ class TestRepeatsAndBacklogs:
             event("demand-up"),
             event("demand-up"),
         ]
-        late, bad, early, repeat = reporting.record_all(desk, [open_event(path) for path in files])
+        late, bad, early, repeat = recording_news.record_all(desk, [open_event(path) for path in files])
         assert isinstance(bad, InputError)
         assert [(r.entry.number, r.is_new) for r in (late, early, repeat)] == [
             (2, True),
@@ -168,16 +168,16 @@ class TestRepeatsAndBacklogs:
         ]
 
     def test_a_search_that_was_overtaken_is_stale_and_not_the_latest(self, desk, event):
-        reporting.record(desk, open_event(event("demand-up")))
+        recording_news.record(desk, open_event(event("demand-up")))
         slow = recovering.find_menu(desk, desk.logbook(), MOST_STABLE)
-        reporting.record(desk, open_event(event("road-closure")))
+        recording_news.record(desk, open_event(event("road-closure")))
         fresh = recovering.store_menu(desk, recovering.find_menu(desk, desk.logbook(), MOST_STABLE))
         assert recovering.store_menu(desk, slow).state == "stale"
         assert desk.recovery(desk.logbook()).number == fresh.number
 
     def test_a_menu_is_not_stored_on_a_history_that_was_restored_meanwhile(self, desk, event):
         backup = desk.memory.back_up()
-        reporting.record(desk, open_event(event("demand-up")))
+        recording_news.record(desk, open_event(event("demand-up")))
         found = recovering.find_menu(desk, desk.logbook(), MOST_STABLE)
         desk.memory.restore(backup)
         with pytest.raises(ConflictError):
@@ -193,7 +193,7 @@ def test_a_plan_that_fails_the_checker_is_never_offered(desk, event, notices, mo
         return replace(front, points=(cheat, *front.points))
 
     monkeypatch.setattr(recovering, "search_front", with_a_cheat)
-    reporting.record(desk, open_event(event("road-closure")))
+    recording_news.record(desk, open_event(event("road-closure")))
     recovery = recovering.store_menu(desk, recovering.find_menu(desk, desk.logbook(), MOST_STABLE))
     assert [option.figures.changes for option in recovery.options] == [11]
     assert not recovery.search.k_min_proven

@@ -6,8 +6,8 @@ from datetime import datetime
 
 import pytest
 
-from ltrsp_ops.desk import placing
-from ltrsp_ops.desk.reporting import record, record_all
+from ltrsp_ops.desk import week_of_news
+from ltrsp_ops.desk.recording_news import record, record_all
 from ltrsp_ops.domain.amending import window_of
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.event_reader import EventDraft
@@ -27,7 +27,7 @@ def today(monkeypatch):
         def now(cls, zone=None):
             return cls.today
 
-    monkeypatch.setattr(placing, "datetime", Clock)
+    monkeypatch.setattr(week_of_news, "datetime", Clock)
     return Clock
 
 

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ltrsp_ops.domain.calendar import Calendar
-from ltrsp_ops.domain.cells import guard, unguard
 from ltrsp_ops.domain.itinerary import read_notes, read_route, split_days, write_itineraries, write_notes
 from ltrsp_ops.domain.plan import Plan
 from ltrsp_ops.domain.timetable import Duty, Move, join_waits, to_timetable
+from ltrsp_ops.text.cells import guard, unguard
 from tests.domain.test_loads import any_week
 from tests.views.cases import tiny_week
 

@@ -29,7 +29,7 @@ def plan_on(fill, ltrsp, tmp_path):
 @pytest.fixture
 def close(ltrsp, home, monkeypatch):
     """Records a closure without searching for options. Gives the situation and what was said."""
-    from ltrsp_ops.desk.reporting import report
+    from ltrsp_ops.desk.recording_news import report
 
     monkeypatch.setattr(
         "ltrsp_ops.cli.offering.offer", lambda desk, drafts, *_, week_id, **__: report(desk, drafts, week_id)

@@ -2,13 +2,13 @@ from datetime import date, datetime, time, timedelta
 
 import pytest
 
-from ltrsp_ops.domain.clock import parse_clock
-from ltrsp_ops.domain.encoding import IncompleteFileError, decode
-from ltrsp_ops.domain.spelling import Names, did_you_mean, quote
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.dates import date_readings
 from ltrsp_ops.readers.json_file import parse_json
 from ltrsp_ops.readers.numbers import parse_number
+from ltrsp_ops.text.clock import parse_clock
+from ltrsp_ops.text.encoding import IncompleteFileError, decode
+from ltrsp_ops.text.spelling import Names, did_you_mean, quote
 
 FRENCH = "Épinette;Rivière Héva;Côte-Nord\r\nForêt;45,7\r\n"
 

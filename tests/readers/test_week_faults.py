@@ -2,7 +2,7 @@ import zipfile
 
 import pytest
 
-from ltrsp_ops.domain import limits
+from ltrsp_ops import limits
 from ltrsp_ops.readers.week_reader import read_week
 from ltrsp_ops.readers.week_writer import week_grids
 from tests.readers.saving import put, refusal, save_folder, save_json, save_workbook

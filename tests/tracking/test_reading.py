@@ -5,9 +5,9 @@ from datetime import datetime, time
 import openpyxl
 import pytest
 
-from ltrsp_ops.domain.encoding import IncompleteFileError
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.text.encoding import IncompleteFileError
 from ltrsp_ops.tracking.reading import is_tracking_file, read_records, tables
 from ltrsp_ops.tracking.records import moment_of
 from tests.tracking import haul

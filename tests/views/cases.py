@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
+from ltrsp_ops.desk.recording_news import record
 from ltrsp_ops.desk.recovering import store_menu
-from ltrsp_ops.desk.reporting import record
 from ltrsp_ops.domain.itinerary import read_route
 from ltrsp_ops.domain.journal import Option, Search
 from ltrsp_ops.domain.plan import Plan

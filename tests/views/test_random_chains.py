@@ -8,7 +8,7 @@ from functools import cache
 import pytest
 from rich.console import Console
 
-from ltrsp_ops.desk.observing import Actual
+from ltrsp_ops.desk.tracked_fleet import Actual
 from ltrsp_ops.domain.journal import Entry, Option, Recovery, Version
 from ltrsp_ops.domain.timetable import trucks_changed
 from ltrsp_ops.domain.truck_reports import with_reports

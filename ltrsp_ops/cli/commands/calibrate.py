@@ -33,7 +33,7 @@ def command(
 
     Stored plans keep their times: plan the coming week from the file that --out writes.
     """
-    from ltrsp_ops.desk.observing import observations
+    from ltrsp_ops.desk.tracked_fleet import observations
     from ltrsp_ops.readers.week_reader import read_week
     from ltrsp_ops.readers.week_writer import write_week
     from ltrsp_ops.tracking.calibration import calibrated

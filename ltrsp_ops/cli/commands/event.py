@@ -130,7 +130,7 @@ def command(
       withdraw EVENT
     """
     from ltrsp_ops.cli.offering import offer
-    from ltrsp_ops.desk.reporting import UNNAMED
+    from ltrsp_ops.desk.recording_news import UNNAMED
     from ltrsp_ops.readers.event_reader import EventDraft
 
     desk = open_desk(home)
@@ -143,7 +143,7 @@ def command(
 
 
 def _of_type(fields: dict[str, Any], typed: str, words: list[str]) -> dict[str, Any]:
-    from ltrsp_ops.domain.spelling import did_you_mean, quote
+    from ltrsp_ops.text.spelling import did_you_mean, quote
 
     kind = typed.lower().replace("_", "-")
     if kind not in TYPES:
@@ -188,7 +188,7 @@ def _completed(desk: "Desk", draft: "EventDraft", week: str | None) -> list["Eve
         raise InputError("--near takes its detours from the map, so leave out --detour.")
     if kind == "road_closure" and "detours" not in fields and (near or "via" in fields):
         from ltrsp_ops.desk.map_closures import on_the_map
-        from ltrsp_ops.desk.reporting import locate
+        from ltrsp_ops.desk.recording_news import locate
 
         logbook, draft = locate(desk, draft, week)
         return on_the_map(desk, draft, near, logbook.week.id)

@@ -143,7 +143,7 @@ def _fitted(desk: "Desk") -> "EventLaws":
 
 
 def _only(types: list[str], laws: "EventLaws") -> "EventLaws":
-    from ltrsp_ops.domain.spelling import did_you_mean
+    from ltrsp_ops.text.spelling import did_you_mean
 
     weights = dict(laws.mix)
     wanted = {name.strip().lower().replace("-", "_") for name in types}

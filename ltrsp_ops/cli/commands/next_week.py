@@ -37,9 +37,9 @@ def command(
     Dates move on. It has the wood that is left, what additions brought, and events that still run as notices.
     """
     from ltrsp_ops.desk.next_week import next_week
-    from ltrsp_ops.domain.spelling import printable, quote
     from ltrsp_ops.readers.week_writer import write_week
     from ltrsp_ops.system import command_line
+    from ltrsp_ops.text.spelling import printable, quote
 
     desk = open_desk(home)
     following, notes, shortfall_t = next_week(desk.logbook(week), name, start, shortfalls=shortfalls)

@@ -16,10 +16,10 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Say what this week's training is worth. Given a policy's name, show its learning curve and weights."""
-    from ltrsp_ops.domain.spelling import did_you_mean
     from ltrsp_ops.learning.in_use import policy_in_use
     from ltrsp_ops.learning.policy import AGENTS
     from ltrsp_ops.learning.policy_files import policy_files, read_policies, shipped_policy
+    from ltrsp_ops.text.spelling import did_you_mean
     from ltrsp_ops.training.display import print_policies, print_weights, worth
     from ltrsp_ops.views.text import open_console, plain
 

@@ -23,7 +23,7 @@ def command(
 
     It shows the menu that waits for a choice, or else how the current plan came about.
     """
-    from ltrsp_ops.desk.observing import actual
+    from ltrsp_ops.desk.tracked_fleet import actual
     from ltrsp_ops.views.comparison import of_version
     from ltrsp_ops.views.options import Menu
     from ltrsp_ops.views.report.page import menu_page, version_page

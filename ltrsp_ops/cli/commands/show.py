@@ -92,7 +92,7 @@ def _show(
 
 
 def _find_truck(plan: "Comparison", typed: str) -> str:
-    from ltrsp_ops.domain.spelling import Names, did_you_mean, quote
+    from ltrsp_ops.text.spelling import Names, did_you_mean, quote
 
     trucks = list(plan.situation.trucks)
     if truck := Names(trucks).find(typed):

@@ -33,7 +33,7 @@ def command(
 
     The board follows what `ltrsp track` or `ltrsp serve` takes in. Ctrl-C leaves it.
     """
-    from ltrsp_ops.desk.observing import sighting
+    from ltrsp_ops.desk.tracked_fleet import sighting
     from ltrsp_ops.views.board import Board, print_board
     from ltrsp_ops.views.text import open_console
 
@@ -56,7 +56,7 @@ def _keep_showing(console: "Console", desk: "Desk", look: "Callable[[], Board]",
     """The memory is read only when a file has changed, since a reader holds up writers."""
     from rich.text import Text
 
-    from ltrsp_ops.desk.observing import fingerprint
+    from ltrsp_ops.desk.tracked_fleet import fingerprint
     from ltrsp_ops.views.board import print_board
     from ltrsp_ops.views.layout import BAD, paragraph
 

@@ -6,18 +6,18 @@ from contextlib import suppress
 from itertools import groupby
 from operator import attrgetter
 
-from ltrsp_ops.domain import limits
+from ltrsp_ops import limits
 from ltrsp_ops.domain.itinerary import read_route, split_days
 from ltrsp_ops.domain.loads import Load, loads_of
 from ltrsp_ops.domain.plan import Plan
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, to_plan, to_timetable
 from ltrsp_ops.domain.timing import time_at_site
 from ltrsp_ops.readers.loads.rows import CARGO, LoadRow
 from ltrsp_ops.readers.loads.schedule import schedule
 from ltrsp_ops.readers.loads.trips import Stop, Timer, Trip
 from ltrsp_ops.readers.problems import Problems
+from ltrsp_ops.text.spelling import quote
 
 Numbered = tuple[int, LoadRow]
 Days = dict[TruckDay, list[Numbered]]

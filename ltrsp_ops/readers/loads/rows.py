@@ -5,12 +5,10 @@ from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
-from ltrsp_ops.domain import limits
+from ltrsp_ops import limits
 from ltrsp_ops.domain.calendar import DAY_MINUTES, clock_minutes
-from ltrsp_ops.domain.clock import parse_clock
 from ltrsp_ops.domain.record import Day, Name, Record
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import fold, quote
 from ltrsp_ops.readers.cleaner import Cleaner, Fields, layout
 from ltrsp_ops.readers.event_checks import references_in
 from ltrsp_ops.readers.moments import WeekClock, is_clock, stamp
@@ -21,6 +19,8 @@ from ltrsp_ops.readers.spreadsheets.tables import read_table
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.vocabulary import Vocabulary
 from ltrsp_ops.readers.weeks.own_data import may_be_day, set_aside_column
+from ltrsp_ops.text.clock import parse_clock
+from ltrsp_ops.text.spelling import fold, quote
 
 CARGO = ("block", "mill", "product")
 CHANGES_ONLY = "a list of changes, as --since writes, is not a whole plan. Export the whole plan"

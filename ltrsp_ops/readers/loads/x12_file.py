@@ -5,10 +5,10 @@ from collections import defaultdict
 
 from ltrsp_ops.domain.itinerary import read_notes, read_route, split_days
 from ltrsp_ops.domain.plan import Route
-from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.loads.rows import CHANGES_ONLY
+from ltrsp_ops.text.spelling import printable, quote
 
 Segment = list[str]
 

@@ -8,9 +8,6 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from ltrsp_ops.domain.cells import unguard
-from ltrsp_ops.domain.encoding import Warn, read_text
-from ltrsp_ops.domain.spelling import printable, quote
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.spreadsheets.sheets import (
     HEADER_SEARCH_ROWS,
@@ -20,6 +17,9 @@ from ltrsp_ops.readers.spreadsheets.sheets import (
     Sheet,
     within_limits,
 )
+from ltrsp_ops.text.cells import unguard
+from ltrsp_ops.text.encoding import Warn, read_text
+from ltrsp_ops.text.spelling import printable, quote
 
 SUFFIXES = (".csv", ".tsv", ".txt")
 _DELIMITERS = ";\t,|"

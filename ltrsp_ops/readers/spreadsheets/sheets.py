@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.spelling import printable
+from ltrsp_ops import limits
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import is_blank
 from ltrsp_ops.readers.problems import Problems
+from ltrsp_ops.text.spelling import printable
 
 Cells = Sequence[object]
 # Says whether a cell's text is expected in the table. This is how a CSV file's delimiter is found.

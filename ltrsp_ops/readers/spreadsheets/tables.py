@@ -8,7 +8,6 @@ from operator import itemgetter
 
 from pydantic import BaseModel
 
-from ltrsp_ops.domain.spelling import field_key, quote, some_of
 from ltrsp_ops.readers.cleaner import Fields, is_blank
 from ltrsp_ops.readers.field_names import check_unit, in_unit, match_fields
 from ltrsp_ops.readers.problems import Place, Problems
@@ -16,6 +15,7 @@ from ltrsp_ops.readers.spreadsheets.sheets import HEADER_SEARCH_ROWS, Cells, She
 from ltrsp_ops.readers.spreadsheets.workbook import RECALCULATE, UNCOMPUTED
 from ltrsp_ops.readers.units import is_unit, stated_unit, units_of
 from ltrsp_ops.readers.vocabulary import Vocabulary
+from ltrsp_ops.text.spelling import field_key, quote, some_of
 
 _PLACEHOLDERS = frozenset(("-", "--", "–", "—", "n/a", "na", "null", "none", "s.o.", "s/o", "\\n"))
 _CELL_ERROR = re.compile(r"#(?:N/A|[A-Z/0]{3,8}[!?]|#{2,})|Err:\d{3}")

@@ -13,10 +13,10 @@ from contextlib import contextmanager
 from functools import partial
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.spelling import printable, some_of
+from ltrsp_ops import limits
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.spreadsheets.sheets import Book, Recognise, Sheet, column_letters, refuse_oversize
+from ltrsp_ops.text.spelling import printable, some_of
 
 UNCOMPUTED = "#FORMULA!"
 RECALCULATE = "Open the workbook, recalculate it (in LibreOffice, with Ctrl+Shift+F9) and save it again."

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from datetime import date
 
-from ltrsp_ops.domain import limits
+from ltrsp_ops import limits
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.dates import ORDERS, ambiguous_date, date_readings, not_a_date
 from ltrsp_ops.readers.problems import Problems

@@ -4,9 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 
-from ltrsp_ops.domain import limits
+from ltrsp_ops import limits
 from ltrsp_ops.domain.situation import Situation, Stock
-from ltrsp_ops.domain.spelling import (
+from ltrsp_ops.readers.cleaner import Fields
+from ltrsp_ops.readers.problems import Place, Problems
+from ltrsp_ops.readers.references import References
+from ltrsp_ops.readers.spreadsheets.tables import is_placeholder
+from ltrsp_ops.readers.weeks.hours_rules import fill_hours
+from ltrsp_ops.text.spelling import (
     Names,
     closest,
     did_you_mean,
@@ -16,11 +21,6 @@ from ltrsp_ops.domain.spelling import (
     quote,
     some_of,
 )
-from ltrsp_ops.readers.cleaner import Fields
-from ltrsp_ops.readers.problems import Place, Problems
-from ltrsp_ops.readers.references import References
-from ltrsp_ops.readers.spreadsheets.tables import is_placeholder
-from ltrsp_ops.readers.weeks.hours_rules import fill_hours
 
 EVERYTHING = ("*", "all", "any", "tous", "toutes", "tout")
 NOTHING = ("none", "aucun", "aucune")

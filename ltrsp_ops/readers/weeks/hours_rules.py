@@ -3,9 +3,9 @@
 import math
 import re
 
-from ltrsp_ops.domain.spelling import field_key, quote
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.problems import Place, Problems
+from ltrsp_ops.text.spelling import field_key, quote
 
 LIMITS = ("shift_minutes", "rest_minutes", "drive_minutes", "week_minutes")
 # In hours. A route counts as on duty from end to end, so all time off falls between routes.

@@ -10,7 +10,6 @@ from contextlib import suppress
 
 from ltrsp_ops.domain.events import RoadClosure, SupplyChange
 from ltrsp_ops.domain.record import Record
-from ltrsp_ops.domain.spelling import Names, closest, fold, fold_case, quote
 from ltrsp_ops.domain.week import Detour, Notice, Quota, Road, Supply, Truck, Week
 from ltrsp_ops.readers.cleaner import Fields, is_blank, layout
 from ltrsp_ops.readers.dates import date_readings, weekday
@@ -20,6 +19,7 @@ from ltrsp_ops.readers.spreadsheets.tables import is_placeholder
 from ltrsp_ops.readers.vocabulary import truth
 from ltrsp_ops.readers.weeks.checks import EVERYTHING, NOTHING
 from ltrsp_ops.readers.weeks.hours_rules import RULES, SPELLINGS
+from ltrsp_ops.text.spelling import Names, closest, fold, fold_case, quote
 
 Cells = list[tuple[Fields, str]]  # the rows that fill a field, each with its title for it
 MayFit = Callable[[object], bool]

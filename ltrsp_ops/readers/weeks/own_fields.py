@@ -2,7 +2,6 @@
 
 from datetime import datetime
 
-from ltrsp_ops.domain.spelling import field_key, quote
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.readers.cleaner import Fields, is_blank, split_list
 from ltrsp_ops.readers.field_names import in_unit, match_fields
@@ -11,6 +10,7 @@ from ltrsp_ops.readers.spreadsheets.sheets import Sheet, filled_columns
 from ltrsp_ops.readers.spreadsheets.tables import cell_fault, find_header, is_placeholder
 from ltrsp_ops.readers.units import is_unit, units_of
 from ltrsp_ops.readers.vocabulary import Vocabulary, is_remark
+from ltrsp_ops.text.spelling import field_key, quote
 
 TABLES = ("sites", "roads", "trucks", "supply", "demand", "quotas", "notices")
 WEEK_FIELDS = Vocabulary(name for name in Week.model_fields if name not in TABLES)

@@ -4,12 +4,12 @@ from heapq import nsmallest
 from math import dist
 
 from ltrsp_ops.domain.geography import Point, on_globe, straight_km
-from ltrsp_ops.domain.spelling import some_of
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.problems import Problems
 from ltrsp_ops.readers.weeks.checks import rows
 from ltrsp_ops.readers.weeks.road_matrix import MEASURES
+from ltrsp_ops.text.spelling import some_of
 
 # Each site is joined to this many of each kind, so that the roads of a large region grow with its sites.
 NEAREST = 50

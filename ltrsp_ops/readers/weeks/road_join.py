@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from ltrsp_ops.domain.spelling import Names
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.numbers import parse_number
 from ltrsp_ops.readers.problems import Place, Problems
 from ltrsp_ops.readers.spreadsheets.tables import Table
 from ltrsp_ops.readers.vocabulary import truth
 from ltrsp_ops.readers.weeks.road_matrix import MATRICES, MEASURES, Link, Matrix, is_far, is_zero, site_named
+from ltrsp_ops.text.spelling import Names
 
 # The position in the list that a road's fields came from. It is taken out before the road is read.
 _LISTED_AT = "listed at"

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.spelling import Names, quote
+from ltrsp_ops import limits
 from ltrsp_ops.readers.cleaner import Fields, is_blank, parse_text
 from ltrsp_ops.readers.field_names import check_unit, in_unit
 from ltrsp_ops.readers.numbers import parse_number
@@ -14,6 +13,7 @@ from ltrsp_ops.readers.spreadsheets.sheets import HEADER_SEARCH_ROWS, Sheet
 from ltrsp_ops.readers.spreadsheets.tables import cell_fault, find_header, is_placeholder, is_total
 from ltrsp_ops.readers.units import names_unit, stated_unit
 from ltrsp_ops.readers.vocabulary import is_remark
+from ltrsp_ops.text.spelling import Names, quote
 
 MEASURES = ("km", "minutes")
 MATRICES = (*MEASURES, "loaded_minutes")

@@ -6,7 +6,6 @@ from functools import partial
 from itertools import islice
 
 from ltrsp_ops.domain.record import Record
-from ltrsp_ops.domain.spelling import Names, quote
 from ltrsp_ops.domain.week import Demand, Detour, Notice, Quota, Road, Site, Supply, Truck
 from ltrsp_ops.readers.cleaner import Fields, layout, parse_text
 from ltrsp_ops.readers.problems import Locate, Place, Problems
@@ -17,6 +16,7 @@ from ltrsp_ops.readers.weeks.own_data import may_be_header
 from ltrsp_ops.readers.weeks.own_fields import TABLES, WEEK_FIELDS, read_week_sheet
 from ltrsp_ops.readers.weeks.road_join import join_roads
 from ltrsp_ops.readers.weeks.road_matrix import MATRICES, MEASURES, Matrix, read_matrix, site_named
+from ltrsp_ops.text.spelling import Names, quote
 
 SHEETS = Vocabulary(("week", *TABLES, "detours", *MATRICES))
 MODELS: dict[str, type[Record]] = {

@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo, available_timezones
 
-from ltrsp_ops.domain.spelling import closest, field_key, fold, quote
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.readers.problems import Problems
+from ltrsp_ops.text.spelling import closest, field_key, fold, quote
 
 # Offered for an offset or an abbreviation, where they have it. Each is a place with forests.
 _EXAMPLES = (

@@ -7,11 +7,11 @@ from functools import cache
 from ltrsp_ops.domain.geography import on_globe, straight_km
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.spelling import closest, did_you_mean, quote, some_of
 from ltrsp_ops.domain.timing import mill_ceiling, site_hours, time_at_site
 from ltrsp_ops.domain.week import Road, Truck, Week
 from ltrsp_ops.readers.weeks.reach import TONNE_TOLERANCE, Reach
 from ltrsp_ops.readers.weeks.time_zones import clock_warnings
+from ltrsp_ops.text.spelling import closest, did_you_mean, quote, some_of
 
 SLOWEST_KMH, FASTEST_KMH = 8, 130
 HEAVIEST_T = 250

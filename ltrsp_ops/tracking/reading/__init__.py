@@ -4,12 +4,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from ltrsp_ops.domain.encoding import IncompleteFileError, Warn, decode
-from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import why_unreadable
 from ltrsp_ops.readers.moments import WeekSpan
 from ltrsp_ops.readers.spreadsheets.workbook import is_workbook
+from ltrsp_ops.text.encoding import IncompleteFileError, Warn, decode
+from ltrsp_ops.text.spelling import printable
 from ltrsp_ops.tracking.reading import gpx, json_records, tables
 from ltrsp_ops.tracking.reading.collector import Collector
 from ltrsp_ops.tracking.records import Records

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ltrsp_ops.domain.encoding import Warn
-from ltrsp_ops.domain.spelling import printable, quote, tidy
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import is_blank
 from ltrsp_ops.readers.moments import WeekClock, WeekSpan
 from ltrsp_ops.readers.numbers import Headed, parse_number
 from ltrsp_ops.readers.spreadsheets.tables import is_placeholder
+from ltrsp_ops.text.encoding import Warn
+from ltrsp_ops.text.spelling import printable, quote, tidy
 from ltrsp_ops.tracking.records import EPOCH, FIX, Device, Fixes, Records, TicketRow
 
 MOST_POSITIONS = 3_000_000

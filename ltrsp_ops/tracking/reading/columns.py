@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from ltrsp_ops.domain.spelling import field_key, fold, quote
 from ltrsp_ops.readers.units import plain, unit_size
+from ltrsp_ops.text.spelling import field_key, fold, quote
 
 # Of two titles for one field, the one listed first is used.
 _TITLES = {

@@ -2,8 +2,8 @@
 
 from xml.parsers import expat
 
-from ltrsp_ops.domain.encoding import IncompleteFileError
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.text.encoding import IncompleteFileError
 from ltrsp_ops.tracking.reading.collector import Collector
 from ltrsp_ops.tracking.records import Device
 

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ltrsp_ops.domain.encoding import IncompleteFileError
-from ltrsp_ops.domain.spelling import quote
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.text.encoding import IncompleteFileError
+from ltrsp_ops.text.spelling import quote
 from ltrsp_ops.tracking.reading.collector import Collector
 from ltrsp_ops.tracking.reading.columns import find_columns
 from ltrsp_ops.tracking.records import Device

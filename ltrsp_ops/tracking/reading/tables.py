@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
-from ltrsp_ops.domain.clock import seconds_of_day
-from ltrsp_ops.domain.spelling import printable
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import is_blank
 from ltrsp_ops.readers.spreadsheets.csv_file import parse_csv
@@ -15,6 +13,8 @@ from ltrsp_ops.readers.spreadsheets.sheets import Cells, Sheet
 from ltrsp_ops.readers.spreadsheets.tables import find_header, is_placeholder, is_total
 from ltrsp_ops.readers.spreadsheets.workbook import open_workbook
 from ltrsp_ops.readers.vocabulary import truth
+from ltrsp_ops.text.clock import seconds_of_day
+from ltrsp_ops.text.spelling import printable
 from ltrsp_ops.tracking.reading.collector import Collector
 from ltrsp_ops.tracking.reading.columns import Columns, field_of, find_columns
 

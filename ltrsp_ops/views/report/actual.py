@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from ltrsp_ops.desk.observing import Actual
+from ltrsp_ops.desk.tracked_fleet import Actual
 from ltrsp_ops.domain.timetable import Move, join_waits
 from ltrsp_ops.tracking.stops import moves_of
 from ltrsp_ops.views.report.gantt import Bar

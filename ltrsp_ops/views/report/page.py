@@ -3,7 +3,7 @@
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ltrsp_ops import __version__
-from ltrsp_ops.desk.observing import Actual
+from ltrsp_ops.desk.tracked_fleet import Actual
 from ltrsp_ops.views import text
 from ltrsp_ops.views.comparison import Comparison, of_option
 from ltrsp_ops.views.options import Menu

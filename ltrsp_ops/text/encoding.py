@@ -6,10 +6,10 @@ from collections.abc import Callable
 from itertools import islice
 from pathlib import Path
 
-from ltrsp_ops.domain import limits
-from ltrsp_ops.domain.spelling import printable, quote
+from ltrsp_ops import limits
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import why_unreadable
+from ltrsp_ops.text.spelling import printable, quote
 
 Warn = Callable[[str], None]
 

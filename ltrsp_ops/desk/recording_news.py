@@ -7,17 +7,18 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
-from ltrsp_ops.desk.carrying import pass_on
+from ltrsp_ops import limits
+from ltrsp_ops.desk.across_weeks import pass_on
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.journals import Journals
 from ltrsp_ops.desk.logbook import Logbook
-from ltrsp_ops.desk.placing import place
-from ltrsp_ops.domain import events, limits
+from ltrsp_ops.desk.week_of_news import place
+from ltrsp_ops.domain import events
 from ltrsp_ops.domain.amendments import News, Withdrawal
 from ltrsp_ops.domain.journal import Entry
-from ltrsp_ops.domain.spelling import quote, some_of
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.event_reader import EventDraft, read_moment
+from ltrsp_ops.text.spelling import quote, some_of
 
 # News with this id is named after its content, so that typing it twice records it once.
 UNNAMED = "(unnamed)"

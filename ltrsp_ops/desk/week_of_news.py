@@ -4,11 +4,11 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from ltrsp_ops.desk.journals import Journals
-from ltrsp_ops.domain.spelling import quote, some_of
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.memory.reader import WeekHeading
 from ltrsp_ops.readers.event_reader import EventDraft, read_moment
 from ltrsp_ops.readers.moments import WeekClock
+from ltrsp_ops.text.spelling import quote, some_of
 
 # A weekday this long before the desk's present may well be that of the week after.
 _LATE_NEWS = timedelta(hours=12)

@@ -9,19 +9,20 @@ from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
+from ltrsp_ops import limits
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.journals import Journals
 from ltrsp_ops.desk.logbook import Logbook
-from ltrsp_ops.domain import events, limits
+from ltrsp_ops.domain import events
 from ltrsp_ops.domain.amending import window_of
 from ltrsp_ops.domain.amendments import Amendment, EarlyEnd, Extension, News, Withdrawal
 from ltrsp_ops.domain.impact import named_roads, undisturbed
 from ltrsp_ops.domain.situation import BEFORE_THE_WEEK, Situation
-from ltrsp_ops.domain.spelling import Names, quote
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.memory.writer import Writer
 from ltrsp_ops.readers.moments import WeekClock, WeekSpan, stamp
 from ltrsp_ops.system import command_line
+from ltrsp_ops.text.spelling import Names, quote
 
 _SUBJECT = {"type", "truck", "site", "road", "via"}
 

@@ -3,7 +3,7 @@
 import re
 from datetime import datetime, time, timedelta
 
-from ltrsp_ops.domain.spelling import fold_case, quote
+from ltrsp_ops.text.spelling import fold_case, quote
 
 DAY_SECONDS = 86_400
 
