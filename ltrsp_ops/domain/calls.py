@@ -1,18 +1,11 @@
-"""The drivers who must hear of a new plan, and what a call to one is worth."""
+"""The drivers who must hear of a new plan."""
 
 from itertools import zip_longest
-from statistics import fmean
 from typing import NamedTuple
 
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, differing
 from ltrsp_ops.domain.truck_reports import with_reports
-
-# Money has no fixed unit, so these are in truck time, at the fleet's mean hourly cost.
-MINUTES_PER_CALL = 60
-MINUTES_PER_CHANGE = 5
-# A change on a later day cannot wait for the driver's next sheet if it is nearer than this.
-NOTICE_MINUTES = 12 * 60
 
 
 class Drivers(NamedTuple):
@@ -39,22 +32,16 @@ def first_changes(situation: Situation, before: Timetable, after: Timetable) -> 
     return changes
 
 
-def is_urgent(situation: Situation, day: int, minute: int) -> bool:
-    return situation.calendar.day_starts[day] <= situation.now or minute < situation.now + NOTICE_MINUTES
+def is_urgent(situation: Situation, before: Timetable, key: TruckDay) -> bool:
+    """Whether it is the driver's present or next working day. A later one can wait for his next sheet."""
+    (truck, day), starts = key, situation.calendar.day_starts
+    return not any(starts[earlier] > situation.now and (truck, earlier) in before for earlier in range(day))
 
 
-def drivers_to_call(situation: Situation, changes: dict[TruckDay, int]) -> Drivers:
+def drivers_to_call(situation: Situation, before: Timetable, changes: dict[TruckDay, int]) -> Drivers:
     """`changes` comes from `first_changes`."""
     urgent: dict[str, bool] = {}
-    for (truck, day), minute in sorted(changes.items(), key=lambda change: change[::-1]):
-        urgent.setdefault(truck, is_urgent(situation, day, minute))
+    for key in sorted(changes, key=lambda key: (changes[key], key)):
+        if key[0] not in urgent:
+            urgent[key[0]] = is_urgent(situation, before, key)
     return Drivers(*([truck for truck in urgent if urgent[truck] == now] for now in (True, False)))
-
-
-def truck_time_cost(situation: Situation, minutes: float) -> float:
-    return fmean([truck.cost_per_hour for truck in situation.trucks.values()] or [0]) * minutes / 60
-
-
-def effort_cost(situation: Situation, drivers: int, changes: int = 0) -> float:
-    """What an option must save to be worth its calls and, in a menu by changes, its changes."""
-    return truck_time_cost(situation, MINUTES_PER_CALL * drivers + MINUTES_PER_CHANGE * changes)

@@ -72,12 +72,6 @@ class Option:
     def timetable(self) -> Timetable:
         return self.read_timetable()
 
-    @property
-    def gap(self) -> float:
-        """How much of the total a better plan could save at most, from 0 to 1."""
-        total = self.figures.total
-        return max(0.0, total - self.bound) / total if total > 0 else 0.0
-
 
 @dataclass(frozen=True)
 class Search:

@@ -7,7 +7,7 @@ less weight, the options near k_min and one short of each option, where a step m
 from collections.abc import Mapping
 from itertools import chain, pairwise, repeat
 
-from ltrsp_ops.domain.calls import effort_cost
+from ltrsp_ops.domain.price import tariff_of
 from ltrsp_ops.engine.archive import Archive, Solution
 from ltrsp_ops.engine.problem import Problem
 
@@ -51,7 +51,7 @@ def ladder(problem: Problem, k_min: int) -> list[int]:
 
 def recommended(archive: Archive, problem: Problem) -> int:
     """The distance of the option that the menu is likely to recommend."""
-    per_call, per_change = effort_cost(problem.situation, 1), effort_cost(problem.situation, 0, 1)
+    per_call, per_change = tariff_of(problem.situation.week)
 
     def with_effort(plan: Solution) -> float:
         if problem.by == "drivers":

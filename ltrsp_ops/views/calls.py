@@ -19,8 +19,12 @@ MOST_LOAD_ORDERS = 2
 class Call(NamedTuple):
     truck: str
     by: int  # when its plan first differs
-    ring_now: bool
     days: dict[int, list[str]]  # the orders of each day that changes
+    urgent: list[int]  # those of the days that cannot wait for a sheet
+
+    @property
+    def ring_now(self) -> bool:
+        return bool(self.urgent)
 
     @property
     def orders(self) -> list[str]:
@@ -29,7 +33,7 @@ class Call(NamedTuple):
     @property
     def sheets(self) -> list[int]:
         """The days that the driver hears of on paper."""
-        return list(self.days)[self.ring_now :]
+        return [day for day in self.days if day not in self.urgent]
 
     def deadline(self, words: Wording) -> str:
         now = words.situation.now
@@ -37,14 +41,15 @@ class Call(NamedTuple):
         return f"by {write(self.by)}" if self.by > now else "now"
 
     def on_the_phone(self, words: Wording) -> list[str]:
-        """The first day's orders. Later days go on a sheet."""
-        first, *later = self.days
+        """The orders of the urgent days, or else of the first. Later days go on a sheet."""
+        told = self.urgent or list(self.days)[:1]
+        later = [day for day in self.days if day not in told]
         sheet = (
             [f"New sheet for {listed([words.day(day) for day in later])}{' too' * (not self.ring_now)}."]
             if later
             else []
         )
-        return self.days[first] + sheet
+        return [order for day in told for order in self.days[day]] + sheet
 
 
 def driver_calls(words: Wording, before: Timetable, after: Timetable) -> list[Call]:
@@ -64,7 +69,9 @@ def driver_calls(words: Wording, before: Timetable, after: Timetable) -> list[Ca
             orders = [f"{'off' if is_off else 'stay home'} on {words.day(day)}"]
         else:
             orders = _day_orders(words, key, was, duty, max(minute, situation.now), load_orders[key])
-        call = calls.setdefault(truck, Call(truck, minute, is_urgent(situation, day, minute), {}))
+        call = calls.setdefault(truck, Call(truck, minute, {}, []))
+        if is_urgent(situation, before, key):
+            call.urgent.append(day)
         call.days[day] = [f"{sentence(order)}." for order in orders]
     return sorted(calls.values(), key=lambda call: (not call.ring_now, call.by, call.truck))
 

@@ -59,7 +59,7 @@ class Comparison:
 
     @property
     def drivers(self) -> Drivers:
-        return drivers_to_call(self.situation, self.changes)
+        return drivers_to_call(self.situation, self.planned, self.changes)
 
     @property
     def summary(self) -> str:

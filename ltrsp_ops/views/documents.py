@@ -28,6 +28,8 @@ def recovery_document(
         "version": recovery.version.number,
         "total_before": recovery.version.figures.total,
         "by": search.by,
+        "call_cost": round(menu.tariff.call, 6),
+        "change_cost": round(menu.tariff.change, 6),
         "k_min": menu.distance(recovery.options[0]),
         "k_min_proven": search.k_min_proven,
         "k_max": search.k_max,

@@ -29,7 +29,8 @@ class History:
         if version.number == 1 or not version.figures.changes:
             return Drivers([], [])
         situation, previous = self.logbook.situation_of(version), self.logbook.version(version.number - 1)
-        return drivers_to_call(situation, first_changes(situation, previous.timetable, version.timetable))
+        changes = first_changes(situation, previous.timetable, version.timetable)
+        return drivers_to_call(situation, previous.timetable, changes)
 
     def local(self, time: datetime) -> datetime:
         return time.astimezone(ZoneInfo(self.logbook.week.timezone))

@@ -29,7 +29,7 @@ def print_instructions(
         paragraph(console, "No driver's times or loads change.")
     for key in in_order_of_calls({key: at for key, at in changes.items() if only in (None, key[0])}):
         was, duty = before.get(key), after.get(key)
-        how = "ring now" if is_urgent(situation, key[1], changes[key]) else "new sheet"
+        how = "ring now" if is_urgent(situation, before, key) else "new sheet"
         heading(console, f"{key[0]}, {words.date(key[1])}", how + _whereabouts(words, duty))
         rows = instructions(words, key, was, duty)
         steps = table("Time", "Was", "Now")

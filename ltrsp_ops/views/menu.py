@@ -119,15 +119,13 @@ def _options_table(menu: Menu, shown: list[Option], width: int) -> Table:
 
 def _print_orders(console: Console, words: Wording, calls: list[Call]) -> None:
     rows: list[tuple[Cell, ...]] = []
-    for call in calls[:MOST_CALLS]:
+    for call in calls:
         first, *rest = call.on_the_phone(words)
         rows += [
             (text(call.truck, "bold"), call.deadline(words), first),
             *(("", "", order) for order in rest),
         ]
     print_list(console, rows)
-    if others := [f"{call.truck} ({call.deadline(words)})" for call in calls[MOST_CALLS:]]:
-        paragraph(console, f"Then {listed(others, most=MOST_NAMES)}.", indent=2)
 
 
 def _print_calls(console: Console, menu: Menu, option: Option) -> None:

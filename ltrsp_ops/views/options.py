@@ -19,10 +19,13 @@ if TYPE_CHECKING:
     from ltrsp_ops.tracking.chances import Chance
 
 
-def gap_in_words(option: Option) -> str:
+# A bound that lies further than this share of the total under its option tells a dispatcher nothing.
+USEFUL_GAP = 0.1
+
+
+def gap_in_words(gap: float, total: float) -> str:
     """Rounded up, since it is an upper limit."""
-    gap = round(option.figures.total - option.bound, 2)
-    return "proven" if gap <= 0.01 else money(math.ceil(gap))
+    return "proven" if gap <= 0.01 else "unknown" if gap > USEFUL_GAP * total else money(math.ceil(gap))
 
 
 class Menu(Choice):
@@ -74,7 +77,8 @@ class Menu(Choice):
             "Ring\nnow": str(len(drivers.ring_now)),
             "New\nsheet": str(len(drivers.new_sheet)),
             "Cost\nvs plan": money(figures.total - recovery.version.figures.total, signed=True),
-            "Gap": gap_in_words(option),
+            "Price\nvs plan": money(self.price(option) - recovery.version.figures.total, signed=True),
+            "Gap": gap_in_words(self.gap(option), figures.total),
             "Unmet\ntonnes": quantity(round(figures.unmet_t, 1)),
             "Changes": f"{figures.changes:,}",
         }
@@ -91,7 +95,9 @@ class Menu(Choice):
         planned, search = self.recovery.version.figures, self.recovery.search
         notes = [
             f"The plan cost {money(planned.total)} with {tonnes(planned.unmet_t)} unmet.",
-            f"Gap: the most that a better plan with no more {self.measure} could save.",
+            f"Price: the cost, plus {quantity(self.tariff.call)} for each driver to tell and "
+            f"{quantity(self.tariff.change)} for each change; the lowest is recommended.",
+            f"Gap: the most that a longer search could save without adding {self.measure}.",
         ]
         if any(map(self.chance, self.rows)):
             notes.append("On time: the simulated chance of no overtime.")
@@ -119,16 +125,17 @@ class Menu(Choice):
 
     def option_document(self, option: Option) -> dict[str, Any]:
         in_menu = any(row is option for row in self.rows)
-        chance = self.chance(option) if in_menu else None
+        chance, gap = self.chance(option) if in_menu else None, self.gap(option)
         return {
             "option": option.number,
             **option.figures._asdict(),
             "trucks_affected": self.calls(option),
+            "price": self.price(option),
             **self.drivers(option)._asdict(),
             **load_counts(self.recovery.version.timetable, option.timetable),
             "bound": option.bound,
-            "gap": round(option.gap, 8),
-            "gap_cost": round(max(0.0, option.figures.total - option.bound), 2),
+            "gap": round(gap / option.figures.total, 8) if option.figures.total > 0 else 0.0,
+            "gap_cost": gap,
             "in_menu": in_menu,
             "on_time_chance": chance and round(chance.on_time, 4),
             "late_trucks": chance and round(chance.late_trucks, 2),

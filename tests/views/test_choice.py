@@ -14,7 +14,7 @@ from ltrsp_ops.views.choice import MOST_ROWS, Choice, recommend
 from ltrsp_ops.views.options import gap_in_words
 from tests.views.cases import search, tiny_week
 
-# Its trucks cost 86.33 an hour: a call must save that, a change 7.19, and a row 43.17.
+# Its trucks cost 86.33 an hour: a call must save that, a change 2.88, and a row 43.17.
 SITUATION = undisturbed(tiny_week())
 DAY = 1440
 
@@ -36,47 +36,49 @@ def front(*points, **search_changes):
 
 
 @pytest.mark.parametrize(
-    ("now", "ring_now", "new_sheet"),
+    ("now", "changed", "is_call"),
     [
-        (-DAY, [], ["early", "late", "tuesday"]),
-        (180, ["early", "late"], ["tuesday"]),
-        (600, ["early", "late"], ["tuesday"]),
-        (1200, ["early", "late", "tuesday"], []),
+        (-DAY, ("daily", 0), True),
+        (180, ("daily", 1), False),
+        (180, ("idle", 1), True),
+        (300, ("daily", 0), True),
+        (300, ("daily", 1), True),
     ],
 )
-def test_a_driver_is_rung_for_a_day_that_has_begun_or_a_change_within_twelve_hours(now, ring_now, new_sheet):
-    after = {("late", 0): route(870), ("early", 0): route(240), ("early", 1): route(DAY + 240)}
+def test_a_change_to_the_present_or_next_working_day_is_a_call(now, changed, is_call):
+    before = {("daily", 0): route(870), ("daily", 1): route(DAY + 255)}
     situation = replace(SITUATION, now=now)
-    changes = first_changes(situation, {}, after | {("tuesday", 1): route(DAY + 240)})
-    assert drivers_to_call(situation, changes) == (ring_now, new_sheet)
+    changes = first_changes(situation, before, before | {changed: route(changed[1] * DAY + 915)})
+    assert drivers_to_call(situation, before, changes)[not is_call] == [changed[0]]
 
 
-@pytest.mark.parametrize(
-    ("by", "more", "further"),
-    [
-        ("drivers", "1 more call", "7 more calls"),
-        ("changes", "1 more call and 4 more changes", "7 more calls and 60 more changes"),
-    ],
-)
-def test_the_knee_is_recommended_and_both_sides_are_explained(by, more, further):
-    assert recommend(front((1, 6, 9000, 70), (2, 10, 6500, 35), (9, 70, 6446, 35), by=by)) == (
+@pytest.mark.parametrize("by", ["drivers", "changes"])
+def test_the_knee_is_recommended_and_both_sides_are_explained(by):
+    assert recommend(front((1, 6, 9000, 70), (2, 10, 6500, 35), (9, 20, 6446, 35), by=by)) == (
         2,
-        f"It costs 2,500 less than option 1 and delivers 35 t more, for {more}. "
-        f"The cheapest option takes {further} to save 54.",
+        "It costs 2,500 less than option 1 and delivers 35 t more, with 1 more call and 4 more changes. "
+        "Option 3 saves 54, but with 7 more calls and 10 more changes.",
     )
 
 
-@pytest.mark.parametrize(
-    ("by", "saving", "recommended"),
-    [("drivers", 172, 1), ("drivers", 173, 2), ("changes", 244, 1), ("changes", 245, 2)],
-)
-def test_a_call_must_save_an_hour_of_truck_time_and_a_change_five_minutes(by, saving, recommended):
+@pytest.mark.parametrize("by", ["drivers", "changes"])
+@pytest.mark.parametrize(("saving", "recommended"), [(201, 1), (202, 2)])
+def test_the_least_price_is_recommended_by_either_measure(by, saving, recommended):
     assert recommend(front((1, 4, 9000), (3, 14, 9000 - saving), by=by)).option == recommended
 
 
-def test_no_row_and_no_recommendation_just_to_save_five_dollars():
-    choice = Choice(front((1, 4, 9000), (1, 5, 8980), (1, 6, 8975)))
-    assert [choice.best.number] == [row.number for row in choice.rows] == [1]
+def test_one_more_call_may_be_worth_far_fewer_changes_and_a_higher_total():
+    assert recommend(front((1, 104, 9000), (2, 4, 9010), by="drivers")) == (
+        2,
+        "It costs 10 more than option 1, with 1 more call and 100 fewer changes. "
+        "Option 1 saves 10, but with 1 fewer call and 100 more changes.",
+    )
+
+
+@pytest.mark.parametrize(("by", "gap"), [("changes", 0), ("drivers", 28.78)])
+def test_by_drivers_a_bound_holds_for_the_changes_too(by, gap):
+    menu = front((1, 10, 9000, 0, 9000), by=by)
+    assert Choice(menu).gap(menu.options[0]) == gap
 
 
 @pytest.mark.parametrize(
@@ -109,9 +111,7 @@ def test_the_last_free_row_goes_to_the_knee_not_to_a_near_twin():
 @given(st.lists(st.tuples(st.integers(1, 3), st.floats(0.02, 3000)), min_size=1, max_size=30))
 def test_rows_are_few_and_materially_different(steps):
     drivers, savings = (list(accumulate(column)) for column in zip(*steps, strict=True))
-    menu = front(
-        *((k, 9 * k, 10**6 - saved) for k, saved in zip(drivers, savings, strict=True)), by="drivers"
-    )
+    menu = front(*((k, 9, 10**6 - saved) for k, saved in zip(drivers, savings, strict=True)), by="drivers")
     choice = Choice(menu)
     rows, least = choice.rows, choice.material_saving
     assert len(rows) <= MOST_ROWS
@@ -121,7 +121,7 @@ def test_rows_are_few_and_materially_different(steps):
 
 
 @pytest.mark.parametrize(
-    ("bound", "words"), [(100_000, "proven"), (99_999.9, "1"), (99_950, "50"), (87_899.7, "12,101")]
+    ("gap", "words"), [(0, "proven"), (0.1, "1"), (9100.3, "9,101"), (10_001, "unknown")]
 )
-def test_a_gap_is_in_money_and_never_rounded_down(bound, words):
-    assert gap_in_words(option(1, 0, 0, 100_000, bound=bound)) == words
+def test_a_gap_is_in_money_never_rounded_down_and_left_out_when_useless(gap, words):
+    assert gap_in_words(gap, 100_000) == words

@@ -40,7 +40,7 @@ def test_show_for_one_truck_adds_the_rest_of_its_week(delayed, ltrsp):
 
 def test_show_falls_back_on_the_current_version(delayed, ltrsp):
     ltrsp("accept", 2)
-    summary = "Version 2: 1 driver to ring now and 1 new sheet, cost +538 against version 1"
+    summary = "Version 2: 2 drivers to ring now, cost +538 against version 1"
     assert summary in ltrsp("show").stdout
     assert "Version 1: 6 routes, total cost 7,607, 35 t unmet." in ltrsp("show", "--version", 1).stdout
 
@@ -93,8 +93,8 @@ def test_history_puts_each_event_before_the_version_that_answers_it(delayed, des
     shown = flowed(ltrsp("history").stdout)
     marks = [shown.index(mark) for mark in ("Version 1", "late, Mon 11:05", "Version 2", "axle", "Waiting")]
     assert marks == sorted(marks)
-    assert "Option 2 of recovery 1: 1 driver rung, 1 new sheet, 36 changes" in shown
-    assert (history["versions"][1]["ring_now"], history["versions"][1]["new_sheet"]) == (["T02"], ["T03"])
+    assert "Option 2 of recovery 1: 2 drivers rung, 0 new sheets, 36 changes" in shown
+    assert (history["versions"][1]["ring_now"], history["versions"][1]["new_sheet"]) == (["T02", "T03"], [])
 
 
 def test_diff_names_the_loads_that_differ_in_either_direction(delayed, ltrsp):

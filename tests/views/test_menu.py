@@ -18,12 +18,12 @@ def test_the_menu_gives_the_event_the_options_the_advice_and_the_calls(desk, ltr
     assert max(map(len, menu.splitlines())) <= 80
     for part in (
         "Mon 11:05 T02 is delayed for 2 h 10. This breaks 1 route: T02 (Mon).",
-        "1 1 0 +2,429 proven 70 8 ",
-        "* 2 1 1 +538 10 35 36 ",
+        "1 1 0 +2,429 +2,538 proven 70 8 ",
+        "* 2 2 0 +538 +814 10 35 36 ",
         "* Option 2 is recommended. It costs 1,891 less than option 1 and delivers 35 t more",
         "Ring now, for option 2 T02 by 11:30 Wait at F03 until 13:45, then drive home. "
-        "Drop the Mon 11:30 pine, F03 to M02. New sheet for Tue.",
-        "New sheet for a later day T03 by Tue 05:30 Take the Tue 04:45 pine to M02, not M01. "
+        "Drop the Mon 11:30 pine, F03 to M02. Leave Tue 07:00, home at 15:15.",
+        "T03 by Tue 05:30 Take the Tue 04:45 pine to M02, not M01. "
         "On Tue, the spruce for M01 is 45 min later.",
         "ltrsp accept 2",
     ):
@@ -34,7 +34,9 @@ def test_the_menu_gives_the_event_the_options_the_advice_and_the_calls(desk, ltr
 def test_a_wide_terminal_also_gets_the_loads(desk):
     screen = io.StringIO()
     print_menu(Console(file=screen, width=120), offer(desk, cases.DELAY, cases.DELAY_OPTIONS))
-    assert "1 1 0 +2,429 proven 70 8 0 1 0 * 2 1 1 +538 10 35 36 1 1 3" in flowed(screen.getvalue())
+    assert "1 1 0 +2,429 +2,538 proven 70 8 0 1 0 * 2 2 0 +538 +814 10 35 36 1 1 3" in flowed(
+        screen.getvalue()
+    )
 
 
 def test_the_chance_of_a_day_with_no_overtime_follows_the_settings(desk, ltrsp):
@@ -53,10 +55,11 @@ def test_the_json_holds_what_the_table_shows(desk, ltrsp):
     fields = ("trucks_affected", "loads_added", "loads_dropped", "loads_moved")
     assert [[option[field] for field in fields] for option in menu["options"]] == [[1, 0, 1, 0], [2, 1, 1, 3]]
     assert (menu["recommended"], menu["by"], menu["k_min"]) == (2, "changes", 8)
-    assert [menu["options"][1][field] for field in ("ring_now", "new_sheet", "gap_cost")] == [
-        ["T02"],
-        ["T03"],
+    assert [menu["options"][1][field] for field in ("ring_now", "new_sheet", "gap_cost", "price")] == [
+        ["T02", "T03"],
+        [],
         10,
+        pytest.approx(menu["options"][1]["total"] + (2 + 36 / 30) * 259 / 3, abs=0.01),
     ]
     assert "T02 on 2027-01-11: the load at F03 at 11:30" in menu["broken"][0]
 
@@ -65,7 +68,7 @@ def test_a_menu_by_drivers_counts_and_speaks_in_calls(desk, ltrsp):
     offer(desk, cases.DELAY, cases.DELAY_OPTIONS, by="drivers")
     menu = ltrsp("show", "--json").json
     assert (menu["by"], menu["k_min"]) == ("drivers", 1)
-    assert "a better plan with no more calls" in flowed(ltrsp("show").stdout)
+    assert "could save without adding calls" in flowed(ltrsp("show").stdout)
     ltrsp("report")
     assert "Drivers to call" in (desk.home / "report.html").read_text(encoding="utf-8")
 

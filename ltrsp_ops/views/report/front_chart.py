@@ -37,7 +37,9 @@ class FrontChart:
         self.steps = f"M{self.dots[0].x} {self.dots[0].y}" + "".join(f"H{dot.x}V{dot.y}" for dot in self.dots)
         self.steps += f"H{RIGHT}"
         # A weak bound is cut off at the foot of the chart rather than allowed to flatten the front.
-        self.bounds = [min(self._y(option.bound - planned), BOTTOM) for option in options]
+        self.bounds = [
+            min(self._y(option.figures.total - menu.gap(option) - planned), BOTTOM) for option in options
+        ]
 
     @property
     def y_ticks(self) -> list[tuple[float, str]]:
