@@ -9,7 +9,7 @@ from functools import cached_property
 from ltrsp_ops.domain.amending import apply_news
 from ltrsp_ops.domain.amendments import News, TimePassed, Withdrawal
 from ltrsp_ops.domain.events import TruckReport
-from ltrsp_ops.domain.impact import take_effect, undisturbed
+from ltrsp_ops.domain.impact import departures, take_effect, undisturbed
 from ltrsp_ops.domain.journal import Entry, Version
 from ltrsp_ops.domain.mistakes import Mistakes, find_mistakes, takes_back_outright
 from ltrsp_ops.domain.situation import Situation
@@ -56,7 +56,8 @@ class Replay:
                 for key, duty in version.timetable.items()
                 if duty.stranded or overtime_minutes(situation, key, duty.moves)
             }
-        return Stage(replace(situation, now=now, caught=caught), Progress(version.timetable))
+        situation = replace(situation, now=now, caught=caught, due_out=departures(version.timetable))
+        return Stage(situation, Progress(version.timetable))
 
     def walk(self, last: int) -> Iterator[tuple[Entry, Stage]]:
         """The entries up to `last` that came under the same version as it, but for mistakes."""

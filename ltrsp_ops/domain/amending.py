@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from ltrsp_ops.domain import events
 from ltrsp_ops.domain.amendments import EarlyEnd, Extension, News, TimePassed, Withdrawal
 from ltrsp_ops.domain.detours import keep_detours_taken
 from ltrsp_ops.domain.impact import advance, apply_event, commit_stocks, hold_on_arrival
 from ltrsp_ops.domain.rows import rows_afresh
-from ltrsp_ops.domain.situation import WINDOW_FIELDS, Situation, Window
+from ltrsp_ops.domain.situation import WINDOW_FIELDS, Assigned, Situation, Window
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.text.spelling import did_you_mean, quote, some_of
+
+Limit = TypeVar("Limit", Window, Assigned)
 
 
 def apply_news(
@@ -20,8 +22,8 @@ def apply_news(
 ) -> Situation:
     """Raises `InputError` for news that does not fit. `accepted` is the plan, where `followed` left it."""
     if not isinstance(news, Extension | EarlyEnd | Withdrawal | TimePassed):
-        return apply_event(situation, news, followed)
-    situation = advance(situation, situation.calendar.minute(news.at), followed)
+        return apply_event(situation, news, followed, accepted)
+    situation = advance(situation, situation.calendar.minute(news.at), followed, accepted)
     if isinstance(news, TimePassed):
         return situation
     event = _event_in_force(situation, news.event)
@@ -37,6 +39,8 @@ def apply_news(
             f"An accepted plan holds report {quote(event.id)} as its past, so it cannot be withdrawn. "
             f"Send a new report of {event.truck} on {event.day}, which replaces it."
         )
+    if isinstance(event, events.Assignment):
+        return replace(_forget(situation, event), assigned=_without(situation.assigned, event.id))
     without = rows_afresh(_forget(situation, event))
     if isinstance(event, events.Addition):
         _refuse_if_needed(event, situation, without, [followed, accepted or {}])
@@ -106,17 +110,22 @@ def _move_end(situation: Situation, event: events.AnySpell, end: float) -> Situa
         resized = event.model_copy(update={"minutes": end - window_of(situation, event).start})
         return replace(situation, events={**situation.events, event.id: resized})
     moved: Any = {
-        key: tuple(w._replace(known=situation.now, end=end) if w.event == event.id else w for w in windows)
+        key: tuple(_ending(w, end, situation.now) if w.event == event.id else w for w in windows)
         for key, windows in getattr(situation, name).items()
     }
     return replace(situation, **{name: moved})
+
+
+def _ending(window: Window, end: float, now: int) -> Window:
+    first_known = window.known if window.first_known is None else window.first_known
+    return window._replace(known=now, end=end, first_known=first_known)
 
 
 def _forget(situation: Situation, event: events.NewsItem) -> Situation:
     return replace(situation, events={name: e for name, e in situation.events.items() if name != event.id})
 
 
-def _without(limits: dict[Any, tuple[Window, ...]], event_id: str) -> dict[Any, tuple[Window, ...]]:
+def _without(limits: dict[Any, tuple[Limit, ...]], event_id: str) -> dict[Any, tuple[Limit, ...]]:
     kept = {key: tuple(w for w in windows if w.event != event_id) for key, windows in limits.items()}
     return {key: windows for key, windows in kept.items() if windows}
 

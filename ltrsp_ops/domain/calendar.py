@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 from functools import cache
+from zoneinfo import ZoneInfo
 
 from ltrsp_ops.domain.week import Week
 
@@ -20,6 +21,7 @@ class Calendar:
         self.days = week.days
         self.slot = week.slot_minutes
         self._midnight = datetime.fromisoformat(week.days[0])
+        self._timezone = week.timezone
         self._minutes: dict[str, int] = {}
         first, last = clock_minutes(week.day_start), clock_minutes(week.day_end)
         self.day_length = last - first if last > first else last - first + DAY_MINUTES
@@ -34,6 +36,11 @@ class Calendar:
     def on_grid(self, day: int, minute: int) -> int:
         """The first slot boundary of that day's grid at or after `minute`."""
         return minute + (self.day_starts[day] - minute) % self.slot
+
+    def utc_offset(self, minute: float, fold: int = 0) -> int:
+        """In minutes. In an hour that the clocks skip or repeat, `fold` 1 gives the later offset."""
+        moment = (self._midnight + timedelta(minutes=minute)).replace(fold=fold)
+        return (ZoneInfo(self._timezone).utcoffset(moment) or timedelta()) // timedelta(minutes=1)
 
     def local_time(self, minute: float, form: str = "%Y-%m-%dT%H:%M") -> str:
         return (self._midnight + timedelta(minutes=minute)).strftime(form)

@@ -64,6 +64,25 @@ class TruckOff(Spell):
     truck: Name
 
 
+class Refusal(Spell):
+    """The truck does no loading or unloading at the site."""
+
+    type: Literal["refusal"] = "refusal"
+    truck: Name
+    site: Name
+
+
+class Assignment(NewsItem):
+    """That day, the truck is to deliver the product to the mill, driving there from `origin` if given."""
+
+    type: Literal["assignment"] = "assignment"
+    truck: Name
+    day: Day
+    mill: Name
+    product: Name
+    origin: Name | None = Field(default=None, alias="from")
+
+
 class DemandChange(NewsItem):
     type: Literal["demand_change"] = "demand_change"
     mill: Name
@@ -110,9 +129,9 @@ class TruckReport(NewsItem):
     steps: tuple[ReportedStep, ...] = ()
 
 
-AnySpell = RoadClosure | RoadDelay | SiteClosure | LoaderBreakdown | TruckHold | TruckOff
+AnySpell = RoadClosure | RoadDelay | SiteClosure | LoaderBreakdown | TruckHold | TruckOff | Refusal
 RowChange = DemandChange | SupplyChange | QuotaChange | Addition
-Event = Annotated[AnySpell | RowChange | TruckReport, Field(discriminator="type")]
+Event = Annotated[AnySpell | RowChange | Assignment | TruckReport, Field(discriminator="type")]
 
 SPELL_TYPES: dict[str, type[AnySpell]] = {
     name: model for model in get_args(AnySpell) for name in get_args(model.model_fields["type"].annotation)

@@ -8,8 +8,8 @@ from ltrsp_ops.domain import events
 from ltrsp_ops.domain.calendar import Calendar
 from ltrsp_ops.domain.cargo import picked_up
 from ltrsp_ops.domain.rows import both_ways, change_rows, refuse_known_rows
-from ltrsp_ops.domain.situation import Link, Situation, Stock, Window
-from ltrsp_ops.domain.timetable import Move, Timetable
+from ltrsp_ops.domain.situation import Assigned, Link, Situation, Stock, Window
+from ltrsp_ops.domain.timetable import Move, Timetable, TruckDay
 from ltrsp_ops.domain.truck_reports import apply_report
 from ltrsp_ops.domain.week import Week
 
@@ -24,15 +24,23 @@ def undisturbed(week: Week) -> Situation:
     return situation
 
 
-def apply_event(situation: Situation, event: events.Event, followed: Timetable) -> Situation:
+def apply_event(
+    situation: Situation, event: events.Event, followed: Timetable, accepted: Timetable | None = None
+) -> Situation:
     """The situation after `event`, given the timetable that drivers were following when it came."""
-    return take_effect(advance(situation, situation.calendar.minute(event.at), followed), event, followed)
+    minute = situation.calendar.minute(event.at)
+    return take_effect(advance(situation, minute, followed, accepted), event, followed)
 
 
 def take_effect(situation: Situation, event: events.Event, followed: Timetable) -> Situation:
     situation = replace(situation, events=situation.events | {event.id: event})
     if isinstance(event, events.TruckReport):
         return apply_report(situation, event, followed)
+    if isinstance(event, events.Assignment):
+        key = event.truck, situation.week.days.index(event.day)
+        order = Assigned(event.id, situation.now, event.mill, event.product, event.origin)
+        orders_of_day = (*situation.assigned.get(key, ()), order)
+        return replace(situation, assigned=situation.assigned | {key: orders_of_day})
     if isinstance(event, events.RowChange):
         if isinstance(event, events.Addition):
             refuse_known_rows(situation, event)
@@ -52,17 +60,30 @@ def take_effect(situation: Situation, event: events.Event, followed: Timetable) 
             return replace(situation, broken_loaders=broken)
         case events.TruckOff():
             return replace(situation, trucks_off=add_window(situation.trucks_off, [event.truck], window))
+        case events.Refusal():
+            refused = add_window(situation.refused, [(event.truck, event.site)], window)
+            return replace(situation, refused=refused)
         case events.TruckHold():
             begins = max(start, _step_ends(situation, event.truck, followed))
             hold = window._replace(start=begins, end=begins + event.minutes)
             return replace(situation, held_trucks=add_window(situation.held_trucks, [event.truck], hold))
 
 
-def advance(situation: Situation, minute: int, followed: Timetable) -> Situation:
-    """Move the present to `minute`, never backwards, and note the routes under way then."""
+def advance(
+    situation: Situation, minute: int, followed: Timetable, accepted: Timetable | None = None
+) -> Situation:
+    """Move the present to `minute`, never backwards, and note the routes under way then.
+
+    `accepted` is the plan, where `followed` has left it.
+    """
     now = max(situation.now, minute)
     under_way = {key for key, duty in followed.items() if duty.moves[0].start < now < duty.moves[-1].end}
-    return replace(situation, now=now, caught=situation.caught | under_way)
+    due_out = departures(followed if accepted is None else accepted)
+    return replace(situation, now=now, caught=situation.caught | under_way, due_out=due_out)
+
+
+def departures(timetable: Timetable) -> dict[TruckDay, int]:
+    return {key: duty.moves[0].start for key, duty in timetable.items()}
 
 
 def named_roads(situation: Situation, event: events.RoadSpell) -> list[Link]:

@@ -28,6 +28,7 @@ class Figures(NamedTuple):
     stranded: int
     overtime_minutes: int
     idle_calls: int
+    loader_days: int = 0
 
 
 @dataclass(frozen=True)

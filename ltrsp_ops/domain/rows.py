@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from ltrsp_ops.domain import events
+from ltrsp_ops.domain.law import under_law
 from ltrsp_ops.domain.situation import Link, Order, Situation
 from ltrsp_ops.domain.week import Detour, Quota, Road, Supply, Week
 from ltrsp_ops.errors import InputError
@@ -37,7 +38,7 @@ def change_rows(situation: Situation, change: Week | events.RowChange) -> Situat
     situation = replace(
         situation,
         sites=situation.sites | {site.id: site for site in change.sites},
-        trucks=situation.trucks | {truck.id: truck for truck in change.trucks},
+        trucks=situation.trucks | {t.id: under_law(t, situation.week.timezone) for t in change.trucks},
         roads=situation.roads | both_ways(change.roads),
         demand=situation.demand | orders,
     )
@@ -68,8 +69,9 @@ def row_changes(situation: Situation) -> list[events.RowChange]:
 
 def refuse_known_rows(situation: Situation, addition: events.Addition) -> None:
     """A row that replaced another would change the past as well."""
-    for table in ("trucks", "sites"):
-        for row in getattr(addition, table):
+    trucks = [under_law(truck, situation.week.timezone) for truck in addition.trucks]
+    for table, rows in (("trucks", trucks), ("sites", addition.sites)):
+        for row in rows:
             if getattr(situation, table).get(row.id, row) != row:
                 text = f"the week already has a {table[:-1]} {quote(row.id)}. Give it another id."
                 raise InputError(f"{table}: {text}")

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from ltrsp_ops.domain.calendar import Calendar
 from ltrsp_ops.domain.events import Event
+from ltrsp_ops.domain.law import LawfulTruck
 from ltrsp_ops.domain.timetable import Move, TruckDay
-from ltrsp_ops.domain.week import Detour, Quota, Road, Site, Truck, Week
+from ltrsp_ops.domain.week import Detour, Quota, Road, Site, Week
 
 Link = tuple[str, str]  # a road in one direction
 Stock = tuple[str, str]  # a block or mill, and a product
@@ -21,6 +22,7 @@ WINDOW_FIELDS = (
     "closed_sites",
     "broken_loaders",
     "trucks_off",
+    "refused",
     "held_trucks",
 )
 
@@ -34,6 +36,7 @@ class Window(NamedTuple):
     end: float
     amount: float = 0  # extra minutes on a road, or loaders lost
     detour: Detour | None = None
+    first_known: int | None = None  # `known`, as it was before the window was amended
 
     def binds(self, start: float, end: float) -> bool:
         return self.known <= start < self.end and self.start < end
@@ -48,6 +51,16 @@ class Reported(NamedTuple):
     weights: dict[Move, float]  # tonnes, for the loadings and unloadings that were weighed
 
 
+class Assigned(NamedTuple):
+    """An unloading that a truck-day is to make, starting at or after `known`."""
+
+    event: str
+    known: int
+    mill: str
+    product: str
+    origin: str | None  # where the drive to the mill must begin
+
+
 class Order(NamedTuple):
     tonnes: float
     tolerance_t: float
@@ -59,7 +72,7 @@ class Situation:
     week: Week
     calendar: Calendar
     sites: dict[str, Site]
-    trucks: dict[str, Truck]
+    trucks: dict[str, LawfulTruck]
     roads: dict[Link, Road]
     ready: dict[Stock, tuple[float, ...]]  # the tonnes that may be loaded by the end of each day
     demand: dict[Stock, Order]
@@ -71,6 +84,10 @@ class Situation:
     broken_loaders: dict[str, tuple[Window, ...]] = field(default_factory=dict)
     held_trucks: dict[str, tuple[Window, ...]] = field(default_factory=dict)
     trucks_off: dict[str, tuple[Window, ...]] = field(default_factory=dict)
+    refused: dict[tuple[str, str], tuple[Window, ...]] = field(default_factory=dict)  # by truck and site
+    assigned: dict[TruckDay, tuple[Assigned, ...]] = field(default_factory=dict)  # in the order given
+    # When the plan that drivers held at the last event has each route leave. Those drivers need no notice.
+    due_out: dict[TruckDay, int] = field(default_factory=dict)
     reported: dict[TruckDay, Reported] = field(default_factory=dict)
     # Tonnes already picked up for a mill: its ceiling for the week never falls below them.
     committed: Mapping[Stock, float] = field(default_factory=dict)
@@ -87,6 +104,13 @@ class Situation:
     def supply(self) -> dict[Stock, float]:
         """What is ready by the last day."""
         return {stock: by_day[-1] for stock, by_day in self.ready.items()}
+
+    @cached_property
+    def roads_from(self) -> dict[str, list[Link]]:
+        links: dict[str, list[Link]] = {}
+        for link in self.roads:
+            links.setdefault(link[0], []).append(link)
+        return links
 
     def is_settled(self, truck_day: TruckDay, move: Move) -> bool:
         """Whether a move is past or reported, so that no rule binds it and no plan may change it."""

@@ -3,11 +3,13 @@
 The formulas at the top use operators alone, so they serve numbers and numpy arrays alike.
 """
 
+import math
 from typing import Any, NamedTuple
 
 from ltrsp_ops.domain.calendar import DAY_MINUTES, clock_minutes
+from ltrsp_ops.domain.law import LAWS
 from ltrsp_ops.domain.situation import Link, Situation, Stock
-from ltrsp_ops.domain.timetable import Move, TruckDay
+from ltrsp_ops.domain.timetable import Duty, Move, TruckDay
 from ltrsp_ops.domain.week import Road
 
 
@@ -100,17 +102,87 @@ def due_home(situation: Situation, truck_day: TruckDay, left_at: int) -> int:
     return calendar.on_grid(day, latest - calendar.slot + 1)
 
 
-def driving_allowed(situation: Situation, truck: str) -> int | None:
-    """Minutes a day, overtime aside; None where there is no limit."""
-    limit, slot = situation.trucks[truck].drive_minutes, situation.calendar.slot
-    return None if limit is None else limit // slot * slot
+def driving_allowed(situation: Situation, truck: str) -> int:
+    """Minutes a day, overtime aside."""
+    slot = situation.calendar.slot
+    return situation.trucks[truck].drive_minutes // slot * slot
 
 
 def overtime_minutes(situation: Situation, truck_day: TruckDay, moves: tuple[Move, ...]) -> int:
     late = moves[-1].end - due_home(situation, truck_day, moves[0].start)
-    allowed = driving_allowed(situation, truck_day[0])
     driven = sum(move.end - move.start for move in moves if move.do == "drive")
-    return max(0, late, 0 if allowed is None else driven - allowed)
+    return max(0, late, driven - driving_allowed(situation, truck_day[0]))
+
+
+def lawful_limits(situation: Situation, truck: str) -> tuple[int, int]:
+    """The minutes of shift and of driving that no overtime may pass. They are not rounded to slots."""
+    own = situation.trucks[truck]
+    law = LAWS[own.hours]
+    return max(own.shift_minutes, law.shift_minutes), max(own.drive_minutes, law.drive_minutes)
+
+
+def leaving_window(situation: Situation, truck_day: TruckDay) -> tuple[int, int]:
+    """The first and last slot boundaries at which a truck that is still home may leave, rest aside."""
+    truck, day, calendar = situation.trucks[truck_day[0]], truck_day[1], situation.calendar
+    opens = calendar.day_starts[day]
+    closes = opens + calendar.day_length
+
+    def within_day(clock_time: str | None, otherwise: int) -> int:
+        if clock_time is None:
+            return otherwise
+        minute = opens + (clock_minutes(clock_time) - opens) % DAY_MINUTES
+        return minute if minute <= closes else otherwise
+
+    called = situation.now + situation.week.callout_minutes
+    ready = max(situation.now, min(called, situation.due_out.get(truck_day, called)))
+    earliest = max(ready, within_day(truck.earliest_start, opens))
+    latest = closes if truck_day in situation.reported else within_day(truck.latest_start, closes)
+    return calendar.on_grid(day, earliest), calendar.on_grid(day, latest - calendar.slot + 1)
+
+
+def may_park(situation: Situation, truck_day: TruckDay) -> bool:
+    """Whether a route may take a load home. With `park_loaded` left out, doing so is an idle call."""
+    allowed = situation.trucks[truck_day[0]].park_loaded
+    return truck_day in situation.caught if allowed is None else allowed
+
+
+def rest_starts(situation: Situation, truck_day: TruckDay, duty: Duty) -> int:
+    """When the route ends, or later for a truck held on its drive home or stranded behind closed roads."""
+    last, calendar = duty.moves[-1], situation.calendar
+    if duty.stranded:
+        return reopens(situation, last.to, last.end)
+    fetched = calendar.day_starts[truck_day[1]] + calendar.day_length + situation.week.overtime_minutes
+    holds = [
+        min(math.ceil(hold.end), fetched)
+        for hold in situation.held_trucks.get(truck_day[0], ())
+        if last.start
+        < (hold.known if hold.first_known is None else hold.first_known)
+        < last.end
+        == hold.start
+    ]
+    return max([last.end, *holds])
+
+
+def reopens(situation: Situation, site: str, minute: int) -> int:
+    """The first time from `minute` at which a road out of the site is open or has a detour."""
+    if not situation.closed_roads:
+        return minute
+    times = []
+    for link in situation.roads_from.get(site, ()):
+        opens: float = minute
+        for shut in sorted(situation.closed_roads.get(link, ()), key=lambda window: window.start):
+            if shut.detour is None and shut.start <= opens < shut.end:
+                opens = shut.end
+        if opens == minute:
+            return minute
+        times.append(math.ceil(opens))
+    return min(times, default=minute)
+
+
+def rested_at(situation: Situation, truck: str, rest_start: int) -> int:
+    """When a rest that began at `rest_start` is long enough. An hour that the clocks skip does not count."""
+    calendar, end = situation.calendar, rest_start + situation.trucks[truck].rest_minutes
+    return end + max(0, calendar.utc_offset(end, fold=1) - calendar.utc_offset(rest_start))
 
 
 def mill_ceiling(situation: Situation, stock: Stock) -> float:

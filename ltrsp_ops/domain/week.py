@@ -31,6 +31,7 @@ class Site(Record):
     service_minutes: Minutes | None = None
     opens: ClockTime | None = None
     closes: ClockTime | None = None
+    loader_day_cost: Amount = 0  # of a block, for each day on which a truck needs its loader
     address: Name | None = None
     city: Name | None = None
     region: Name | None = None
@@ -72,27 +73,32 @@ class Detour(Record):
 
 
 class Truck(Record):
-    """A limit or a list that is left out allows everything."""
+    """A limit on hours that is left out is the law's. A list that is left out allows everything."""
 
     id: Name
     bases: tuple[Name, ...] = Field(min_length=1)
     payload_t: Positive
     max_loads: Count
     self_loading: bool = False
-    shift_minutes: Count = 840
-    rest_minutes: Count = 480
+    shift_minutes: Count | None = None
+    rest_minutes: Count | None = None
     cost_per_hour: Amount
     loaded_per_km: Amount
     empty_per_km: Amount
     day_cost: Amount = 0
     pace: float = Field(default=1, ge=0.1, le=10)
-    park_loaded: bool = False
-    hours: Name | None = None  # the named rule that the readers filled the four limits from
+    park_loaded: bool | None = None  # left out: only as a last resort, when an event has caught the truck
+    hours: Name | None = None  # the name of its law; left out, the time zone decides
     drive_minutes: Count | None = None
     week_minutes: Count | None = None
+    earliest_start: ClockTime | None = None
+    latest_start: ClockTime | None = None
     blocks: tuple[Name, ...] | None = None
     mills: tuple[Name, ...] | None = None
     products: tuple[Name, ...] | None = None
+    contractor: Name | None = None
+    driver: Name | None = None
+    phone: Name | None = None
 
     def may_visit(self, site: Site) -> bool:
         allowed = {"base": None, "block": self.blocks, "mill": self.mills}[site.kind]
@@ -100,6 +106,14 @@ class Truck(Record):
 
     def may_load(self, product: str) -> bool:
         return self.products is None or product in self.products
+
+
+class Contractor(Record):
+    """The loads that a contractor's trucks are promised in the week."""
+
+    id: Name
+    min_loads: Count = 0
+    penalty_per_load: Amount = 0
 
 
 class Supply(Record):
@@ -140,6 +154,7 @@ class Notice(Record):
         "truck_breakdown",
         "truck_delay",
         "truck_off",
+        "refusal",
     ]
     starts: LocalTime
     minutes: Duration
@@ -164,6 +179,7 @@ class Week(Record):
     slot_minutes: int = Field(ge=15, le=60)
     overtime_minutes: int = Field(default=120, ge=0, le=1440)
     strand_cost: Amount = 1000
+    callout_minutes: int = Field(default=60, ge=0, le=1440)
     call_cost: Amount | None = None
     change_cost: Amount | None = None
     detour_factor: float = Field(default=1.4, ge=1, le=10)
@@ -174,6 +190,7 @@ class Week(Record):
     sites: tuple[Site, ...]
     roads: tuple[Road, ...]
     trucks: tuple[Truck, ...]
+    contractors: tuple[Contractor, ...] = ()
     supply: tuple[Supply, ...]
     demand: tuple[Demand, ...]
     quotas: tuple[Quota, ...] = ()

@@ -47,4 +47,9 @@ CREATE TABLE held_loads (week TEXT PRIMARY KEY, loads TEXT NOT NULL);
 """
 TOLD_TO_THE_TMS = ("interchanges", "held_loads")
 
-MIGRATIONS: tuple[str, ...] = (_FIRST, _SECOND)
+_THIRD = """
+ALTER TABLE versions ADD COLUMN loader_days INTEGER DEFAULT 0;
+ALTER TABLE options ADD COLUMN loader_days INTEGER DEFAULT 0;
+"""
+
+MIGRATIONS: tuple[str, ...] = (_FIRST, _SECOND, _THIRD)

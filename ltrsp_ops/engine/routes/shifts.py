@@ -97,7 +97,7 @@ class Shifts:
                 "morning_row": self._own(morning) if morning else NOWHERE,
                 "call_row": self._own([0]) if is_counted else NOWHERE,
                 "may_idle": may_idle,
-                "may_park": truck.park_loaded and (may_idle or index < indices[-1]),
+                "may_park": bool(truck.park_loaded) and (may_idle or index < indices[-1]),
                 "pinned": (truck.id, day) in problem.pinned,
             }
             planned, weighed = self._read_reference(

@@ -3,18 +3,13 @@
 import math
 import re
 
+from ltrsp_ops.domain.law import LAWS, Law
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.problems import Place, Problems
 from ltrsp_ops.text.spelling import field_key, quote
 
-LIMITS = ("shift_minutes", "rest_minutes", "drive_minutes", "week_minutes")
-# In hours. A route counts as on duty from end to end, so all time off falls between routes.
-RULES = {
-    "canada": (14, 10, 13, 70),  # SOR/2005-313, sections 12 to 14 and 26
-    "canada-north": (18, 8, 15, 80),  # sections 39 and 51
-    "us": (14, 10, 11, 60),  # 49 CFR 395.3
-    "us-70": (14, 10, 11, 70),
-}
+LIMITS = Law._fields
+RULES = LAWS
 SPELLINGS = {field_key(name): name for name in RULES} | {
     "canadanord": "canada-north",
     **dict.fromkeys(("usa", "us60", "unitedstates", "etatsunis"), "us"),
@@ -26,8 +21,8 @@ def fill_hours(truck: Fields, place: Place, problems: Problems) -> None:
     written = truck.pop("hours", None)
     if written and (rule := SPELLINGS.get(field_key(written))):
         truck["hours"] = rule
-        for name, hours in zip(LIMITS, RULES[rule], strict=True):
-            given, lawful = truck.setdefault(name, hours * 60), hours * 60
+        for name, lawful in zip(LIMITS, RULES[rule], strict=True):
+            given = truck.setdefault(name, lawful)
             if given < lawful if name == "rest_minutes" else given > lawful:
                 text = f"{given:g} is used, though the rule {quote(rule)} says {lawful}."
                 problems.notice((*place, name), text, topic=f"{name} {text}")

@@ -100,7 +100,7 @@ def _misspelt_supply(week: Week) -> Iterator[str]:
 
 
 def _unusable_sites(reach: Reach) -> Iterator[str]:
-    situation, trucks = reach.situation, reach.situation.week.trucks
+    situation, trucks = reach.situation, list(reach.situation.trucks.values())
     bases = [base for truck in trucks for base in truck.bases]
     out, back = reach.slots_from(bases, reach.onward), reach.slots_from(bases, reach.backward)
     longest = max(map(reach.shift_slots, trucks), default=0)
@@ -184,7 +184,7 @@ def _idle_trucks(reach: Reach) -> Iterator[str]:
     if not week.trucks:
         yield "The week has no trucks, so nothing can be hauled."
     by_cause = defaultdict(list)
-    for truck in week.trucks if _has_demand(week) else ():
+    for truck in reach.situation.trucks.values() if _has_demand(week) else ():
         if not truck.max_loads or not reach.can_deliver(truck):
             by_cause[_idle_cause(truck, reach)].append(truck.id)
     for cause, names in by_cause.items():
