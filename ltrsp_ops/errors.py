@@ -21,6 +21,10 @@ class ConflictError(LtrspError):
     """The memory has moved on: a menu is stale, or someone else chose first."""
 
 
+class AlreadyRunningError(ConflictError):
+    """Another process is doing the same work."""
+
+
 class StorageError(LtrspError):
     """The memory cannot be read or written: a full disk, a read-only folder, a damaged or newer file."""
 

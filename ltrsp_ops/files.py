@@ -2,6 +2,7 @@
 
 import errno
 import os
+import stat
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,6 +12,8 @@ from uuid import uuid4
 
 from ltrsp_ops import system
 from ltrsp_ops.errors import FileInUseError, StorageError
+
+MEMORY_FILE = "ltrsp.duckdb"
 
 _DRAFT_SUFFIX = ".ltrsp-draft"
 _SHARING_VIOLATION, _LOCK_VIOLATION = 32, 33
@@ -81,13 +84,41 @@ def writing_to(path: Path | str) -> Iterator[None]:
         raise StorageError(f"Cannot write to {path}: {error.strerror or error}. {remedy}".strip()) from None
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """Readers see the old file or the whole new one, even after a power cut. Text is written as UTF-8."""
+def is_shared(folder: Path) -> bool:
+    """A folder that its group may write to is shared with that group. A temporary folder is nobody's."""
+    return folder.stat().st_mode & (stat.S_IWGRP | stat.S_ISVTX) == stat.S_IWGRP
+
+
+def private_folder(folder: Path) -> Path:
+    """Makes a folder of a home if it is missing. Only its owner can enter, and a shared home's group."""
+    with writing_to(folder):
+        if not folder.is_dir():
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            folder.mkdir(0o770 if is_shared(folder.parent) else 0o700, exist_ok=True)
+    return folder
+
+
+def close_to_others(folder: Path) -> None:
+    """Makes a folder that exists private, unless other accounts are shut out of it already."""
+    with suppress(OSError):
+        mode = folder.stat().st_mode
+        if stat.S_ISDIR(mode) and mode & stat.S_IRWXO:
+            folder.chmod(mode & ~(0o007 if is_shared(folder.parent) else 0o077))
+
+
+def write_atomically(path: Path, content: str | bytes, *, private: bool = False) -> None:
+    """Readers see the old file or the whole new one, even after a power cut. Text is written as UTF-8.
+
+    A file that is replaced keeps its permissions. `private` is for one outside any `private_folder`.
+    """
     draft = path.with_name(f".{uuid4().hex}{_DRAFT_SUFFIX}")
     with writing_to(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            with draft.open("xb") as file:
+            mode = 0o666 if not private else 0o660 if is_shared(path.parent) else 0o600
+            with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+                with suppress(OSError):
+                    draft.chmod(path.stat().st_mode & mode | stat.S_IWUSR)
                 file.write(content.encode(errors="replace") if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())

@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,9 @@ import pytest
 from ltrsp_ops.cli import main
 from ltrsp_ops.desk.desk import Desk
 from tests.windows import simulate_windows
+
+# Before the weeks of the tests, so that none is live, whatever the date.
+os.environ["LTRSP_NOW"] = "2027-01-04T08:00"
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Flags that many commands share."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -38,5 +39,10 @@ def home_folder(home: Path | None) -> Path:
 def open_desk(home: Path | None) -> "Desk":
     from ltrsp_ops.cli.output import warn
     from ltrsp_ops.desk.desk import Desk
+    from ltrsp_ops.files import is_shared
 
-    return Desk(home_folder(home), warn)
+    folder = home_folder(home)
+    with suppress(OSError):
+        if is_shared(folder):  # what one dispatcher writes, the service and the others must be able to change
+            os.umask(os.umask(0o077) & ~0o070)
+    return Desk(folder, warn)

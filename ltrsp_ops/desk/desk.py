@@ -1,5 +1,6 @@
 """A home folder: its memory, its settings, and where notices go."""
 
+import os
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -8,12 +9,19 @@ from typing import TYPE_CHECKING
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain.journal import Recovery
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.files import close_to_others
 from ltrsp_ops.memory.memory import Memory
 from ltrsp_ops.memory.reader import Reader, WeekHeading
 from ltrsp_ops.text.spelling import Names, did_you_mean, quote, some_of
 
 if TYPE_CHECKING:
     from ltrsp_ops.settings import Settings
+
+# The inbox itself is left as its owner set it, for the accounts that deliver to it.
+_PRIVATE_FOLDERS = (
+    *("plans", "tracking", "policies", "exports", "outbox", "first-options", ".service"),
+    *("inbox/working", "inbox/done", "inbox/failed"),
+)
 
 
 class Desk:
@@ -24,6 +32,9 @@ class Desk:
         self.warn = warn
         self.memory = Memory(home)
         self._last_read: Logbook | None = None
+        if os.path.exists(self.memory.path):
+            for name in _PRIVATE_FOLDERS:
+                close_to_others(home / name)
 
     @cached_property
     def settings(self) -> "Settings":

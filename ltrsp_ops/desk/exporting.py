@@ -1,5 +1,6 @@
 """Choose what an export holds, and write it."""
 
+from codecs import BOM_UTF8
 from collections.abc import Callable
 from dataclasses import replace
 from hashlib import sha256
@@ -49,6 +50,14 @@ def render(desk: Desk, manifest: Manifest, form: ExportFormat, *, to_send: bool 
         reason = "An X12 export stores its control number in the memory; csv and json only read it."
         raise StorageError(f"{error}\n{reason}") from error
     return x12.write(replace(manifest, control_number=number), settings)
+
+
+def is_export(desk: Desk, head: bytes) -> bool:
+    """Whether a file that begins so is an earlier export, in any format."""
+    header = load_list.header(desk.settings.export)
+    return bool(
+        head.removeprefix(BOM_UTF8).startswith(header) or plan_json.OPENING.match(head) or x12.is_ours(head)
+    )
 
 
 def edition_of(logbook: Logbook, version: Version) -> Edition:

@@ -4,17 +4,16 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.exporting import edition_of, render, version_manifest
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import HandOffError
-from ltrsp_ops.files import write_atomically, writing_to
+from ltrsp_ops.files import private_folder, write_atomically
 from ltrsp_ops.handoff import x12
 from ltrsp_ops.handoff.command import Outcome, run_command
 from ltrsp_ops.handoff.manifest import Manifest, Shipment
+from ltrsp_ops.locks import locked
 from ltrsp_ops.settings.handoff import HandOffSettings
 
 FOLDER = "exports"
@@ -45,14 +44,8 @@ def send(desk: Desk, week_id: str | None = None, *, whole: bool = False) -> list
     settings, folder = desk.settings.handoff, desk.home / FOLDER
     if not settings.command:
         return []
-    lock = FileLock(folder / ".lock", timeout=2 * settings.timeout_seconds)
-    with writing_to(folder):
-        folder.mkdir(exist_ok=True)
-        try:
-            lock.acquire()
-        except Timeout:
-            raise HandOffError("Another hand-off is still running. Run `ltrsp handoff` afterwards.") from None
-    try:
+    busy = HandOffError("Another hand-off is still running. Run `ltrsp handoff` afterwards.")
+    with locked(private_folder(folder) / ".lock", wait_seconds=2 * settings.timeout_seconds, otherwise=busy):
         logbook = desk.logbook(week_id)
         current, since = logbook.current.number, None if whole else _last_sent(logbook)
         held = _held(desk, logbook)
@@ -68,8 +61,6 @@ def send(desk: Desk, week_id: str | None = None, *, whole: bool = False) -> list
             _send(desk, logbook, manifest if _replaces_all(settings) else replace(manifest, held=held))
             since, held = version, manifest.edition.shipments
         return due
-    finally:
-        lock.release()
 
 
 def _last_sent(logbook: Logbook) -> int | None:

@@ -48,7 +48,7 @@ def _week_under_way(journals: Journals, weeks: list[WeekHeading], typed: str, so
     if all(week.days == weeks[0].days for week in weeks):
         return weeks[0]
     clocks = {week: WeekClock(week) for week in weeks}
-    today = [w for w, clock in clocks.items() if clock.holds(datetime.now(clock.zone).replace(tzinfo=None))]
+    today = [w for w, clock in clocks.items() if clock.is_live()]
     if today:
         return min(today, key=lambda week: week.days[0])
     open_weeks = weeks

@@ -9,10 +9,11 @@ from itertools import count
 from pathlib import Path
 
 import duckdb
-from filelock import FileLock, Timeout
 
 from ltrsp_ops import __version__
 from ltrsp_ops.errors import InputError, StorageError
+from ltrsp_ops.files import MEMORY_FILE, private_folder
+from ltrsp_ops.locks import locked
 from ltrsp_ops.memory import files
 from ltrsp_ops.memory.reader import Reader
 from ltrsp_ops.memory.schema import MIGRATIONS, TOLD_TO_THE_TMS
@@ -24,7 +25,7 @@ SKIPPED_CONTROL_NUMBERS = 100_000
 
 class Memory:
     def __init__(self, home: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
-        self.path = home / "plans" / "ltrsp.duckdb"
+        self.path = home / "plans" / MEMORY_FILE
         self._migrations = migrations
 
     def exists(self) -> bool:
@@ -68,19 +69,18 @@ class Memory:
 
     @contextmanager
     def _locked(self, *, to_write: bool) -> Iterator[None]:
-        lock = FileLock(self.path.with_suffix(".lock"), timeout=files.PATIENCE_SECONDS)
+        patience, lock = files.PATIENCE_SECONDS, self.path.with_suffix(".lock")
+        busy = StorageError(
+            f"Another ltrsp process has held {self.path} for {patience:.0f} seconds. "
+            "Resume or end it, then try again."
+        )
         with files.explained(self.path), ExitStack() as held:
             try:
-                self.path.parent.mkdir(parents=True, exist_ok=True)
-                held.enter_context(lock.acquire(poll_interval=0.01))
-            except Timeout:
-                raise StorageError(
-                    f"Another ltrsp process has held {self.path} for {files.PATIENCE_SECONDS:.0f} seconds. "
-                    "Resume or end it, then try again."
-                ) from None
-            except OSError:
+                private_folder(self.path.parent)
+                held.enter_context(locked(lock, wait_seconds=patience, otherwise=busy))
+            except StorageError as error:
                 # A memory on a read-only or full disk can still be read; DuckDB's own lock guards it.
-                if to_write:
+                if to_write or error is busy:
                     raise
             yield
 

@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from ltrsp_ops.readers import dates
 from ltrsp_ops.text.clock import parse_clock, seconds_of_day
 from ltrsp_ops.text.spelling import fold_case, quote
+from ltrsp_ops.wall_clock import wall_clock
 
 _OFFSET = re.compile(r" ?(?:z|utc|gmt|(?:utc|gmt)?([-+])(\d\d?)(?::?([0-5]\d))?)$", re.ASCII)
 _DATE_AND_TIME = re.compile(
@@ -57,6 +58,13 @@ class WeekClock:
 
     def holds(self, moment: datetime) -> bool:
         return self.begins <= moment < self.ends
+
+    def now(self) -> datetime:
+        """The wall clock, local to the week."""
+        return wall_clock(self.zone).replace(tzinfo=None)
+
+    def is_live(self) -> bool:
+        return self.holds(self.now())
 
     def is_at_work(self, moment: datetime) -> bool:
         """From the first day's start to the last day's end. The nights of two weeks may share a date."""

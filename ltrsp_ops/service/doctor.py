@@ -20,9 +20,9 @@ from ltrsp_ops.engine.solvers import Sparse, open_model
 from ltrsp_ops.errors import InputError, LtrspError, SolverError
 from ltrsp_ops.files import writing_to
 from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of
+from ltrsp_ops.locks import locked
 from ltrsp_ops.service.home import Folders
 from ltrsp_ops.service.inbox import REASON_SUFFIX, waiting_files
-from ltrsp_ops.service.locks import sole_holder
 from ltrsp_ops.service.schedule import STATE_WORDS
 from ltrsp_ops.service.training import Trainer
 from ltrsp_ops.service.warm_up import load_engine
@@ -195,7 +195,7 @@ class _Doctor:
     def _service(self) -> Remarks:
         running = False
         if os.path.exists(self._folders.serve_lock):
-            with sole_holder(self._folders.serve_lock) as free:
+            with locked(self._folders.serve_lock) as free:
                 running = not free
         waiting = len(waiting_files(self._folders))
         state = f"{'Running' if running else 'Not running'}; {counted(waiting, 'file')} in the inbox."

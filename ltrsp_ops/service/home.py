@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from ltrsp_ops.files import write_atomically, writing_to
+from ltrsp_ops.files import private_folder, write_atomically
 from ltrsp_ops.settings import SETTINGS_FILE, Settings
 
 _PREAMBLE = """\
@@ -64,8 +64,7 @@ class Folders:
 
     def create(self) -> None:
         for folder in self.all():
-            with writing_to(folder):
-                folder.mkdir(parents=True, exist_ok=True)
+            private_folder(folder)
 
 
 def set_up(home: Path) -> bool:
@@ -74,7 +73,7 @@ def set_up(home: Path) -> bool:
     path = home / SETTINGS_FILE
     if path.exists():
         return False
-    write_atomically(path, settings_template())
+    write_atomically(path, settings_template(), private=True)
     return True
 
 

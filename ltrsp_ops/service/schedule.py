@@ -19,6 +19,7 @@ from ltrsp_ops.files import write_atomically
 from ltrsp_ops.readers.moments import WeekClock, WeekSpan
 from ltrsp_ops.service.logs import log
 from ltrsp_ops.settings.service import ScheduleSettings, Weekday
+from ltrsp_ops.wall_clock import wall_clock
 
 ATTEMPTS = 3
 PAUSE_AFTER_FAILURE = timedelta(hours=1)
@@ -73,12 +74,13 @@ class Schedule:
         self._path = state_folder / "training.json"
         self._settings = settings
 
-    def appointments(self, weeks: Iterable[WeekSpan], now: datetime) -> list[Appointment]:
+    def appointments(self, weeks: Iterable[WeekSpan], now: datetime | None = None) -> list[Appointment]:
         runs, found = self._runs(), []
         for week in sorted(weeks, key=lambda week: week.days[0]):
             at = training_time(week, self._settings)
             ends = WeekClock(week).ends.replace(tzinfo=at.tzinfo)
-            state = _state(runs.get(_key(week.id, week.days[0]), ()), at, ends, now.astimezone(UTC))
+            moment = (now or wall_clock(ZoneInfo(week.timezone))).astimezone(UTC)
+            state = _state(runs.get(_key(week.id, week.days[0]), ()), at, ends, moment)
             found.append(Appointment(week.id, week.days[0], at, state))
         return found
 

@@ -13,10 +13,10 @@ from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.polling import Poller
 from ltrsp_ops.errors import ConflictError, InputError, StorageError
 from ltrsp_ops.files import remove_drafts
+from ltrsp_ops.locks import locked
 from ltrsp_ops.service.home import Folders
 from ltrsp_ops.service.inbox import Inbox
 from ltrsp_ops.service.intake import Intake
-from ltrsp_ops.service.locks import sole_holder
 from ltrsp_ops.service.logs import log
 from ltrsp_ops.service.responder import Responder
 from ltrsp_ops.service.stopping import stop_on_signals, wait
@@ -31,7 +31,7 @@ def serve(desk: Desk, console: Console, once: bool) -> None:
     """Until SIGTERM or Ctrl-C; with `once`, until the inbox is empty."""
     folders, stop = Folders(desk.home), stop_on_signals()
     folders.create()
-    with sole_holder(folders.serve_lock, wait_seconds=1) as alone:
+    with locked(folders.serve_lock, wait_seconds=1) as alone:
         if not alone:
             raise ConflictError(f"Another `ltrsp serve` is already watching {folders.inbox}.")
         desk.weeks()  # a memory that cannot be used should be refused now, not at the first event

@@ -7,14 +7,15 @@ import sys
 import threading
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
-from datetime import UTC, datetime
+from datetime import UTC
 
 from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.locks import locked
 from ltrsp_ops.service.home import Folders
-from ltrsp_ops.service.locks import sole_holder
 from ltrsp_ops.service.logs import log
 from ltrsp_ops.service.schedule import Appointment, Schedule
 from ltrsp_ops.system import end_process_tree, start_process
+from ltrsp_ops.wall_clock import wall_clock
 
 
 class Trainer:
@@ -25,11 +26,11 @@ class Trainer:
         self._schedule = Schedule(self._folders.state, desk.settings.schedule)
 
     def appointments(self) -> list[Appointment]:
-        return self._schedule.appointments(self._desk.weeks(), datetime.now(UTC))
+        return self._schedule.appointments(self._desk.weeks())
 
     def run_due(self) -> bool:
         """Trains each week that is due, one after the other. False if a run failed."""
-        with sole_holder(self._folders.state / "training.lock") as alone:
+        with locked(self._folders.state / "training.lock") as alone:
             if not alone:
                 return True
             outcomes = [self._train(due) for due in self.appointments() if due.state == "due"]
@@ -53,7 +54,7 @@ class Trainer:
             log.info("Training of week %s is done: %s is %s.", week, result["path"], verdict)
         else:
             return True  # someone else is training it, and may not finish
-        self._schedule.mark(appointment, code == 0, datetime.now(UTC))
+        self._schedule.mark(appointment, code == 0, wall_clock(appointment.at.tzinfo or UTC))
         return code == 0
 
     def _run(self, arguments: list[str]) -> tuple[int, str]:

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ltrsp_ops.engine.experience import Rehearsal
-from ltrsp_ops.errors import InputError
+from ltrsp_ops.errors import AlreadyRunningError, InputError
 from ltrsp_ops.learning.in_use import rehearsal_of
 from ltrsp_ops.learning.policy import PAPER, RANKING
 from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policies, shipped_policy, stem_of
+from ltrsp_ops.locks import locked
 from ltrsp_ops.settings.training import TrainingSettings
 from ltrsp_ops.study.design import LONG, RULES, TRAINED, WEEKLY, WITH_LONG_RUNS, Design, hold_conditions
 from ltrsp_ops.study.findings import Findings, find
@@ -23,7 +24,6 @@ from ltrsp_ops.training.episode import Episode, Player, Standing
 from ltrsp_ops.training.executor import Workers
 from ltrsp_ops.training.job import Listener, TrainingJob
 from ltrsp_ops.training.jobs import for_week
-from ltrsp_ops.training.lock import alone
 from ltrsp_ops.training.planned_weeks import planned_weeks
 from ltrsp_ops.training.trainer import train
 
@@ -32,7 +32,8 @@ def run_study(
     design: Design, training: TrainingSettings, folder: Path, workers: Workers, listener: Listener
 ) -> Findings:
     conditions = design.conditions
-    with alone(folder / ".study.lock", f"Another process is already running the study in {folder}."):
+    running = AlreadyRunningError(f"Another process is already running the study in {folder}.")
+    with locked(folder / ".study.lock", otherwise=running):
         hold_conditions(folder, conditions)
         weeks = [generate_week(size, conditions.seed) for size in design.sizes]
         standings = planned_weeks(weeks, folder / "weeks", conditions.plan_budget, workers, listener)

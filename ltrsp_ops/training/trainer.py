@@ -4,15 +4,17 @@ import time
 from pathlib import Path
 
 from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.errors import AlreadyRunningError
+from ltrsp_ops.files import private_folder
 from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of
 from ltrsp_ops.learning.policy import Policy
 from ltrsp_ops.learning.policy_files import StoredPolicy, stem_of, store_policy
+from ltrsp_ops.locks import locked
 from ltrsp_ops.training.checkpoint import resume
 from ltrsp_ops.training.episode import Player
 from ltrsp_ops.training.epochs import run_epochs
 from ltrsp_ops.training.executor import Workers
 from ltrsp_ops.training.job import Listener, TrainingJob
-from ltrsp_ops.training.lock import alone
 from ltrsp_ops.training.validation import has_won, validate
 
 WITHOUT_TORCH = (
@@ -25,7 +27,8 @@ def train(job: TrainingJob, folder: Path, workers: Workers, listener: Listener) 
     """The new policy is kept either way, but adopted only if it beats the one in use."""
     stem = stem_of(job.week)
     subject = f"week {job.week}" if job.week else "the general policy"
-    with alone(folder / f".{stem}.lock", f"Another process is already training {subject}."):
+    running = AlreadyRunningError(f"Another process is already training {subject}.")
+    with locked(private_folder(folder) / f".{stem}.lock", otherwise=running):
         checkpoint = folder / f".{stem}.{job.settings.agent}.checkpoint"
         if job.left_out:
             listener.on_notice(WITHOUT_TORCH)

@@ -2,11 +2,9 @@
 
 import json
 import shlex
-from datetime import datetime
 
 import pytest
 
-from ltrsp_ops.desk import week_of_news
 from ltrsp_ops.desk.recording_news import record, record_all
 from ltrsp_ops.domain.amending import window_of
 from ltrsp_ops.errors import InputError
@@ -14,21 +12,6 @@ from ltrsp_ops.readers.event_reader import EventDraft
 
 THAW = {"type": "site_closure", "site": "F03", "minutes": 14 * 1440}
 DELAY = {"type": "truck_delay", "truck": "T02", "minutes": 30}
-
-
-@pytest.fixture(autouse=True)
-def today(monkeypatch):
-    """The wall clock, by default far from any planned week."""
-
-    class Clock(datetime):
-        today = datetime(2000, 1, 1)
-
-        @classmethod
-        def now(cls, zone=None):
-            return cls.today
-
-    monkeypatch.setattr(week_of_news, "datetime", Clock)
-    return Clock
 
 
 @pytest.fixture
@@ -77,10 +60,10 @@ class TestWeekdays:
         with pytest.raises(InputError, match=r"ambiguous.*tiny-2.*--week"):
             send("second", "Mon 9:10", DELAY)
 
-    def test_todays_date_settles_it(self, send, plan_next, today):
+    def test_todays_date_settles_it(self, send, plan_next, monkeypatch):
         send("first", "Mon 8:00", DELAY)
         plan_next()
-        today.today = datetime(2027, 1, 19, 9, 15)
+        monkeypatch.setenv("LTRSP_NOW", "2027-01-19T09:15")
         assert send("second", "Tue 9:10", DELAY).week == "tiny-2"
 
     def test_a_start_that_is_long_past_is_pointed_out(self, send):

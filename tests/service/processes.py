@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.health import memory_faults
+from ltrsp_ops.wall_clock import wall_clock
 
 LTRSP = [sys.executable, "-m", "ltrsp_ops"]
 # Only a hang takes this long, even when the kernels have to be compiled first.
@@ -105,7 +106,7 @@ def event_ids(logbook):
 
 def plan_for_tomorrow(ltrsp, tiny, scratch):
     """The tiny week, moved so that its training time has passed. Returns the settings that make it so."""
-    today = datetime.now(ZoneInfo("America/Toronto")).date()
+    today = wall_clock(ZoneInfo("America/Toronto")).date()
     first, second = (today + timedelta(days=n) for n in (1, 2))
     moved = {"2027-01-11": str(first), "2027-01-12": str(second), "tiny-1": "coming"}
     for name in ("week.json", "plan.json"):

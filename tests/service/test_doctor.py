@@ -2,8 +2,8 @@ import os
 
 import pytest
 
+from ltrsp_ops.locks import locked
 from ltrsp_ops.service.home import Folders
-from ltrsp_ops.service.locks import sole_holder
 from tests.service.processes import configure, order, write
 
 
@@ -80,14 +80,14 @@ def test_the_hand_off_is_checked(served, ltrsp):
 def test_files_that_nobody_is_watching_are_a_warning(served, ltrsp):
     write(served / "inbox", order(1))
     assert "Not running; 1 file" in findings(ltrsp)["service", "warning"]
-    with sole_holder(Folders(served).serve_lock):
+    with locked(Folders(served).serve_lock):
         assert ("service", "warning") not in findings(ltrsp)
 
 
 def test_a_lock_file_is_as_writable_to_the_group_as_any_other(tmp_path):
     usual = os.umask(0o002)
     try:
-        with sole_holder(tmp_path / "serve.lock"):
+        with locked(tmp_path / "serve.lock"):
             assert (tmp_path / "serve.lock").stat().st_mode & 0o777 == 0o664
     finally:
         os.umask(usual)

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from ltrsp_ops.desk.desk import Desk
-from ltrsp_ops.service.locks import sole_holder
+from ltrsp_ops.locks import locked
 from ltrsp_ops.service.training import Trainer
 from tests.service.processes import configure, names, order, plan_for_tomorrow, write
 
@@ -57,7 +57,7 @@ def test_a_failed_training_is_reported_and_not_repeated_at_once(due, ltrsp, capl
 
 
 def test_a_timer_leaves_the_training_to_a_service_that_has_begun_it(due, ltrsp):
-    with sole_holder(due / ".service" / "training.lock"):
+    with locked(due / ".service" / "training.lock"):
         assert Trainer(Desk(due, print)).run_due()
     assert state(ltrsp) == "due"
 

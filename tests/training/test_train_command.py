@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from ltrsp_ops.training.lock import alone
+from ltrsp_ops.locks import locked
 
 QUICK = ("--budget", "0.05", "--events", "2", "--validation-events", "1", "--threads", "1")
 
@@ -43,7 +43,7 @@ def test_the_retired_agents_name_trains_its_successor(ltrsp, planned):
 
 
 def test_a_second_training_of_the_week_steps_back(ltrsp, planned):
-    with alone(planned / "policies" / ".tiny-1.lock", ""):
+    with locked(planned / "policies" / ".tiny-1.lock"):
         assert ltrsp("train", "--json").json["trained"] is False
 
 

@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 from ltrsp_ops.engine.ranking import hand_made
+from ltrsp_ops.errors import AlreadyRunningError
 from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of
 from ltrsp_ops.learning.policy import Validation, ranking_weights
 from ltrsp_ops.learning.policy_files import read_policy, store_policy
+from ltrsp_ops.locks import locked
 from ltrsp_ops.training.display import worth
 from ltrsp_ops.training.epochs import run_epochs
 from ltrsp_ops.training.job import Listener
 from ltrsp_ops.training.jobs import starting_point
-from ltrsp_ops.training.lock import AlreadyRunningError, alone
 from ltrsp_ops.training.trainer import train
 from ltrsp_ops.training.validation import has_won, paired
 from tests.learning.staircase import EVEN_STEPS, ROUTE, job_on, policy_of
@@ -145,7 +146,7 @@ def test_training_resumes_only_its_own_sound_checkpoint(tmp_path, one_worker, ch
 
 
 def test_two_trainings_of_one_week_do_not_mix(tmp_path, one_worker):
-    with alone(tmp_path / ".week.lock", ""), pytest.raises(AlreadyRunningError, match="week week"):
+    with locked(tmp_path / ".week.lock"), pytest.raises(AlreadyRunningError, match="week week"):
         train(job_on(None, "ranking", **SHORT), tmp_path, one_worker, Listener())
 
 

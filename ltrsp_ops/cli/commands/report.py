@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -5,7 +6,10 @@ import typer
 
 from ltrsp_ops.cli.options import AsJson, Home, WeekId, open_desk
 from ltrsp_ops.cli.output import print_json, say
-from ltrsp_ops.cli.plan_options import OptionNumber, VersionNumber, refuse_both, write_output
+from ltrsp_ops.cli.plan_options import Force, OptionNumber, VersionNumber, refuse_both
+from ltrsp_ops.outputs import write_output
+
+_REPORT = re.compile(rb'(?s)<!doctype html>.*<link rel="icon" href="data:,">\s*<title>Week ')
 
 
 def command(
@@ -15,6 +19,7 @@ def command(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Default: report.html in the home folder."),
     ] = None,
+    force: Force = False,
     week: WeekId = None,
     home: Home = None,
     as_json: AsJson = False,
@@ -42,7 +47,7 @@ def command(
     else:
         page = version_page(of_version(logbook, version), seen)
     path = output or desk.home / "report.html"
-    write_output(path, page.encode())
+    write_output(path, page, force=force, is_ours=_REPORT.match, private=output is None)
     if as_json:
         print_json({"report": str(path.absolute())})
     else:

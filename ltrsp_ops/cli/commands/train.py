@@ -44,13 +44,13 @@ def command(
     The policy goes into use only if it beats the present one on fresh events.
     """
     from ltrsp_ops.desk.event_laws import fitted_laws
+    from ltrsp_ops.errors import AlreadyRunningError
     from ltrsp_ops.learning.policy import RANKING, RETIRED
     from ltrsp_ops.settings.training import TrainingSettings
     from ltrsp_ops.training import jobs
     from ltrsp_ops.training.display import reporting
     from ltrsp_ops.training.executor import open_workers
     from ltrsp_ops.training.job import TrainingJob
-    from ltrsp_ops.training.lock import AlreadyRunningError
     from ltrsp_ops.training.trainer import train
 
     if general is not None and week:
