@@ -57,7 +57,7 @@ def find_menu(
             pinned=tuple(sorted(problem.pinned)),
             k_min_proven=front.k_min_proven and options[0].timetable is front.points[0].timetable,
             k_max=front.k_max,
-            lower_bound=bound_in_cents(front.lower_bound, options[-1].figures.total),
+            lower_bound=bound_in_cents(front.lower_bound, options[-1].bound),
             seconds=round(time.monotonic() - began, 2),
             interrupted=budget.stop.is_set(),
             by=request.by,

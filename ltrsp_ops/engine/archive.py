@@ -29,14 +29,24 @@ class Solution:
     total: float
     trouble: Trouble
     timetable: Callable[[], Timetable]  # built on demand: most solutions are soon dominated
-    drivers: int | None = field(default=None, kw_only=True)  # to call, where the engine counts them
+    drivers: int = field(default=0, kw_only=True)  # to call
+    change_cost: float = field(default=0.0, kw_only=True)  # the problem's
+
+    @property
+    def cost(self) -> float:
+        """What the front minimises, and what its bounds hold for."""
+        return self.total + self.change_cost * self.changes
+
+    @property
+    def trucks_affected(self) -> int:
+        return self.drivers
 
 
 class Archive:
     """Holds only plans with the least trouble seen. Safe to use from several threads."""
 
     def __init__(self) -> None:
-        self.front: tuple[Solution, ...] = ()  # by rising distance and falling total
+        self.front: tuple[Solution, ...] = ()  # by rising distance and falling cost
         self.on_change: Callable[[], None] = lambda: None
         # Hears, now and then while k_min is being proven, the least that it can still be.
         self.on_proving: Callable[[int], None] = lambda least: None
@@ -54,8 +64,8 @@ class Archive:
                 front, self._lines = (), {}
             kept: list[Solution] = []
             fresh = [plan for plan in solutions if plan.trouble == least]
-            for plan in sorted((*front, *fresh), key=lambda s: (s.distance, round(s.total, 3), s.changes)):
-                if not kept or plan.total < kept[-1].total - CENT:
+            for plan in sorted((*front, *fresh), key=lambda s: (s.distance, round(s.cost, 3), s.changes)):
+                if not kept or plan.cost < kept[-1].cost - CENT:
                     kept.append(plan)
             if {*map(id, kept)}.isdisjoint(map(id, fresh)):
                 return False
@@ -67,9 +77,9 @@ class Archive:
         return next((solution for solution in reversed(self.front) if solution.distance <= radius), None)
 
     def envelope(self, radius: float) -> float:
-        """The lowest total found with at most `radius` changes."""
+        """The lowest cost found within the radius."""
         best = self.best_within(radius)
-        return best.total if best else math.inf
+        return best.cost if best else math.inf
 
     def prove(self, radius: float, bound: float) -> None:
         """Record that no plan with at most `radius` changes costs less than `bound`."""
@@ -102,7 +112,7 @@ class Archive:
     @property
     def stake(self) -> float:
         """The front's range of cost."""
-        return self.front[0].total - self.front[-1].total
+        return self.front[0].cost - self.front[-1].cost
 
     @property
     def immaterial(self) -> float:

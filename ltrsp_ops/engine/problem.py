@@ -6,6 +6,7 @@ from functools import cached_property
 
 from ltrsp_ops import limits
 from ltrsp_ops.domain.journal import Measure
+from ltrsp_ops.domain.price import Tariff, tariff_of
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Timetable, TruckDay
 from ltrsp_ops.domain.truck_reports import settled_part, with_reports
@@ -28,6 +29,15 @@ class Problem:
     pinned: frozenset[TruckDay] = frozenset()
     allow_overtime: bool = False
     by: Measure = "changes"
+
+    @cached_property
+    def tariff(self) -> Tariff:
+        return tariff_of(self.situation.week)
+
+    @property
+    def change_cost(self) -> float:
+        """What each change adds to the cost that the front minimises."""
+        return self.tariff.change if self.by == "drivers" else 0.0
 
     @property
     def near(self) -> int:
