@@ -7,10 +7,10 @@ from ltrsp_ops.domain import events
 from ltrsp_ops.domain.amending import window_of
 from ltrsp_ops.domain.amendments import Extension, News
 from ltrsp_ops.domain.cargo import carried
-from ltrsp_ops.domain.impact import drives_caught, moves_under_way
+from ltrsp_ops.domain.impact import drives_caught
 from ltrsp_ops.domain.situation import Situation, Stock, Window
 from ltrsp_ops.domain.timetable import Duty, Timetable, cargo_after
-from ltrsp_ops.domain.timing import km_driven
+from ltrsp_ops.domain.timing import km_driven, rest_starts
 from ltrsp_ops.domain.truck_reports import settled_part
 
 
@@ -56,12 +56,14 @@ def _on_the_closed_road(
 
 
 def _held_on_the_way_home(situation: Situation, truck: str, followed: Timetable) -> Iterator[str]:
-    move = moves_under_way(followed, situation.now).get(truck)
-    if move and situation.sites[move.to].kind == "base":
-        yield (
-            f"{truck} is on its drive home. The options assume that it reaches {move.to} at "
-            f"{_when(situation, move.end)}, so the hold binds only later days."
-        )
+    for key, duty in followed.items():
+        last = duty.moves[-1]
+        is_going_home = key[0] == truck and last.start < situation.now and not duty.stranded
+        if is_going_home and (rest := rest_starts(situation, key, duty)) > last.end:
+            yield (
+                f"{truck} is held on its drive home. The plan still shows it at {last.to} at "
+                f"{_when(situation, last.end)}, but the driver's rest starts at {_when(situation, rest)}."
+            )
 
 
 def _already_out(situation: Situation, truck: str, window: Window, followed: Timetable) -> Iterator[str]:

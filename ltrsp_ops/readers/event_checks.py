@@ -192,6 +192,19 @@ def check_working_day(fields: Fields, situation: Situation, problems: Problems) 
     return fields.get("day") in days
 
 
+def check_assignment(fields: Fields, situation: Situation, references: References) -> None:
+    """An order that no plan can keep is still an order: the menu says what stands in its way."""
+    problems = references.problems
+    references.truck(fields, ("truck",))
+    references.site(fields, ("from",))
+    mill = references.site(fields, ("mill",), "mill")
+    product = references.one_of(references.products, "product", fields, ("product",))
+    check_working_day(fields, situation, problems)
+    if mill and product and (mill, product) not in situation.demand:
+        takes = some_of(sorted(other for at, other in situation.demand if at == mill)) or "nothing"
+        problems.add(("product",), f"{quote(mill)} has no demand for {quote(product)}. It takes {takes}.")
+
+
 def check_report(fields: Fields, situation: Situation, references: References) -> None:
     """A report need obey no rule of the plan, but it must describe a day that can have happened."""
     problems, steps = references.problems, fields.get("steps", [])

@@ -19,6 +19,7 @@ from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import Cleaner, Fields, is_blank, layout
 from ltrsp_ops.readers.event_checks import (
     check_addition,
+    check_assignment,
     check_quota_change,
     check_report,
     check_spell,
@@ -29,7 +30,7 @@ from ltrsp_ops.readers.json_file import parse_json, refuse_other_kind
 from ltrsp_ops.readers.moments import WeekClock, WeekSpan, names_a_weekday, stamp
 from ltrsp_ops.readers.problems import Problems, locate_in
 from ltrsp_ops.readers.validation import build
-from ltrsp_ops.readers.vocabulary import Vocabulary
+from ltrsp_ops.readers.vocabulary import BIND_NOTHING, Vocabulary
 from ltrsp_ops.readers.weeks.own_data import set_aside_in_event
 from ltrsp_ops.text.encoding import Warn, decode, read_bytes
 from ltrsp_ops.text.spelling import field_key, printable, quote, some_of
@@ -50,6 +51,7 @@ _CHECKS = {
     events.SupplyChange: check_stock_change,
     events.QuotaChange: check_quota_change,
     events.Addition: check_addition,
+    events.Assignment: check_assignment,
     events.TruckReport: check_report,
 }
 # News of next week may come this long before it starts.
@@ -115,6 +117,8 @@ class EventDraft:
             problems.add(("at",), _outside(fields, [clock]))
         elif "at" in fields:
             _check_far_dates(fields, problems)
+        if model:
+            self._refuse_fields_of_other_types(model, problems)
         for kind, check in _CHECKS.items():
             if model and issubclass(model, kind):
                 check(fields, situation, references_in(situation, problems))
@@ -126,10 +130,21 @@ class EventDraft:
         return Problems(self.source, warn, locate_in(self.fields))
 
     def _given(self, model: type[Record] | None) -> Fields:
-        """Other systems send every field of every type, with the unused ones null."""
         shared, _ = layout(events.NewsItem)
         given = {name: value for name, value in self.fields.items() if not is_blank(value)}
-        return {name: value for name, value in given.items() if model or shared.find(name)}
+        foreign = _of_other_types(given, model) if model else {}
+        return {n: value for n, value in given.items() if n not in foreign and (model or shared.find(n))}
+
+    def _refuse_fields_of_other_types(self, model: type[Record], problems: Problems) -> None:
+        """To ignore the `truck` of a site_closure would close the site for everyone."""
+        for name, field in _of_other_types(self.fields, model).items():
+            # Other systems send every field of every type, with the unused ones empty.
+            if self.fields[name] not in (0, []) and not is_blank(self.fields[name]):
+                types = [kind for kind, other in EVENT_TYPES.items() if field in layout(other)[0].words]
+                hint = f", or change the type to one that takes it: {some_of(types, 10)}" * bool(types)
+                if (model, field) == (events.SiteClosure, "truck"):
+                    hint = " to close the site for everyone. To keep one truck away, use the type refusal"
+                problems.add((name,), f"this type of event takes no {field}. Leave it out{hint}.")
 
     def _model(self, problems: Problems) -> type[Record] | None:
         written = next((value for name, value in self.fields.items() if field_key(name) == "type"), None)
@@ -146,6 +161,17 @@ class EventDraft:
         vocabulary, _ = layout(self._model(self._problems(_ignore)) or events.Spell)
         found = {field: name for name in self.fields if (field := vocabulary.find(name))}
         return found | {name: name for name in self.fields if name in found}
+
+
+def _of_other_types(fields: Fields, model: type[Record]) -> dict[str, str]:
+    """By the name that it is written under, each field that would change the meaning of this event."""
+    unknown = [name for name in fields if not layout(model)[0].find(name)]
+    if not unknown:
+        return {}
+    known = {f.alias or name for kind in EVENT_TYPES.values() for name, f in kind.model_fields.items()}
+    remarks = {"event", *BIND_NOTHING, *(("site", "road", "via") if model is events.TruckHold else ())}
+    others = Vocabulary(sorted({*known, "contractors", "notices"}))
+    return {name: field for name in unknown if (field := others.find(name)) and field not in remarks}
 
 
 def open_event(path: Path) -> EventDraft:

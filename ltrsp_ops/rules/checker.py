@@ -27,6 +27,7 @@ class Verdict:
     moved: dict[Stock, float]  # tonnes loaded at each block and unloaded at each mill
     daily: DailyTonnes  # the same, day by day
     drivers: int  # the trucks that have a change
+    unkept: tuple[str, ...]  # the ids of the assignments that are not kept
 
 
 class _Comparison(NamedTuple):
@@ -58,6 +59,7 @@ class Checker:
             *(self._reference or ()),
             *(self._past or ()),
             *(t for t, _ in situation.reported),
+            *(t for t, _ in situation.assigned),
         }
         judged = {truck: self._judge(truck, weeks.get(truck, ())) for truck in sorted(everyone)}
         trucks = {truck: verdict for truck, (verdict, _) in judged.items()}
@@ -77,8 +79,11 @@ class Checker:
             ),
             *(fault for comparison in comparisons for fault in comparison.faults),
         )
+        loader_days = {day for truck in trucks.values() for day in truck.loader_days}
         haul = math.fsum(truck.haul for truck in trucks.values())
+        haul += math.fsum(situation.sites[block].loader_day_cost for block, _ in loader_days)
         unmet_t, penalty = shortfall(situation, moved, daily)
+        penalty += _broken_promises(situation, trucks)
         figures = Figures(
             changes=sum(comparison.changes for comparison in comparisons),
             total=round(haul + penalty, 2),
@@ -88,8 +93,10 @@ class Checker:
             stranded=sum(duty.stranded for duty in timetable.values()),
             overtime_minutes=sum(truck.overtime_minutes for truck in trucks.values()),
             idle_calls=sum(truck.idle_calls for truck in trucks.values()),
+            loader_days=len(loader_days),
         )
-        return Verdict(faults, figures, moved, daily, sum(c.changes > 0 for c in comparisons))
+        unkept = tuple(event for truck in trucks.values() for event in truck.unkept)
+        return Verdict(faults, figures, moved, daily, sum(c.changes > 0 for c in comparisons), unkept)
 
     def _judge(self, truck: str, days: Days) -> tuple[TruckVerdict, _Comparison]:
         if (known := self._verdicts.get((truck, days))) is None:
@@ -167,6 +174,15 @@ def as_reported(plan: Plan, situation: Situation) -> Timetable:
             later = (move for move in written if move.start >= report.moves[-1].end)
             timetable[key] = Duty((*report.moves, *later), listed[key].stranded)
     return timetable
+
+
+def _broken_promises(situation: Situation, trucks: dict[str, TruckVerdict]) -> float:
+    """The penalty for the contractors' loads that are short."""
+    short = {row.id: row.min_loads for row in situation.week.contractors}
+    for name, truck in situation.trucks.items() if short else ():
+        if truck.contractor in short and name in trucks:
+            short[truck.contractor] -= trucks[name].unloadings
+    return math.fsum(max(0, short[row.id]) * row.penalty_per_load for row in situation.week.contractors)
 
 
 def _by_truck(timetable: Timetable) -> dict[str, Days]:

@@ -17,7 +17,7 @@ from ltrsp_ops.rules.duties import (
     weigh,
 )
 from ltrsp_ops.rules.moves import move_breaches
-from ltrsp_ops.rules.timing import TONNE_TOLERANCE, due_home, loaders_working
+from ltrsp_ops.rules.timing import TONNE_TOLERANCE, due_home, loaders_working, past_all_overtime
 from ltrsp_ops.rules.tonnes import DailyTonnes, ceilings, tonnes_on
 from ltrsp_ops.rules.trucks import overnight_breaches
 
@@ -101,7 +101,7 @@ class _Fleet:
         if key in situation.reported and any(hour_breaches(situation, key, moves[: place + 1])):
             return False
         move, cargo = moves[place], self._cargo(key)
-        if any(move_breaches(situation, key[0], move, cargo.product if cargo else None)):
+        if any(move_breaches(situation, key, move, cargo.product if cargo else None)):
             return False
         return all(self._has_room(key, move, t) for t in weigh(situation, key, (move,), cargo)[0].values())
 
@@ -116,13 +116,13 @@ class _Fleet:
         situation, truck, duty = self._situation, key[0], self._planned[key]
         if unknown_name(situation, truck, duty):
             return False
-        moves, earlier = duty.moves, [before.moves for before in self._earlier(key).values()]
+        moves, earlier = duty.moves, list(self._earlier(key).items())
         breaches = [*start_breaches(situation, key, moves[0]), *hour_breaches(situation, key, moves)]
         if earlier:
-            breaches += overnight_breaches(situation, truck, earlier[-1][-1], self._cargo(key), moves[0])
-        limit = situation.trucks[truck].week_minutes
-        worked = sum(route[-1].end - route[0].start for route in (*earlier, moves))
-        return not breaches and (limit is None or worked <= limit)
+            breaches += overnight_breaches(situation, *earlier[-1], self._cargo(key), moves[0])
+        routes = [moves, *(before.moves for _, before in earlier)]
+        worked = sum(route[-1].end - route[0].start for route in routes)
+        return not breaches and worked <= situation.trucks[truck].week_minutes
 
     def _has_room(self, key: TruckDay, move: Move, tonnes: float) -> bool:
         situation, stock = self._situation, (move.to, move.product or "")
@@ -172,14 +172,17 @@ def _is_away(situation: Situation, done: tuple[Move, ...]) -> bool:
 
 
 def _wait(situation: Situation, key: TruckDay, halt: Halt, until: int) -> Halt:
-    """Wait until `until`. Past even the overtime allowance, the truck was stranded when its hours ran out."""
+    """Wait until `until`. Past all lawful overtime, the truck was stranded when its hours ran out."""
     if halt.stranded or not _is_away(situation, halt.done):
         return halt
     last, slot = halt.done[-1], situation.calendar.slot
     if situation.calendar.on_grid(key[1], last.end) != last.end:  # reported after the day was over
         return Halt(halt.done, (), stranded=True)
     due = due_home(situation, key, halt.done[0].start)
-    is_stranded = situation.calendar.on_grid(key[1], until) > due + situation.week.overtime_minutes
+    lawful = halt.done[0].start + past_all_overtime(situation, key[0], "shift_minutes")
+    is_stranded = situation.calendar.on_grid(key[1], until) > min(
+        due + situation.week.overtime_minutes, lawful
+    )
     starts = range(last.end, due if is_stranded else until, slot)
     waits = (Move("wait", last.to, last.to, start, start + slot, cargo_after(last)) for start in starts)
     return Halt((*halt.done, *waits), () if is_stranded else halt.undone, is_stranded)

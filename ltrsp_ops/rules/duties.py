@@ -1,5 +1,6 @@
 """One truck's day: its faults, its cost and what it asks of the sites. No rule binds a settled move."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from ltrsp_ops.rules.moves import Breach, clock, describe, move_breaches
 from ltrsp_ops.rules.tonnes import DailyTonnes
 
 SiteSlot = tuple[str, int]
+SiteDay = tuple[str, int]
 
 
 class OnBoard(NamedTuple):
@@ -26,6 +28,8 @@ class DutyVerdict(NamedTuple):
     moved: DailyTonnes
     settled: DailyTonnes  # the part of `moved` that is past or reported
     loader_use: dict[SiteSlot, int]  # with the start of the service that holds the loader
+    loader_days: frozenset[SiteDay]
+    unloadings: int
     parked: OnBoard | None  # what the truck starts its next route with
 
 
@@ -33,7 +37,7 @@ def judge_duty(situation: Situation, truck_day: TruckDay, duty: Duty, parked: On
     truck, day, moves = truck_day[0], situation.week.days[truck_day[1]], duty.moves
     if unknown := unknown_name(situation, truck, duty):
         fault = Fault(Rule.ROUTE, f"the route names {unknown}, which is unknown", truck, day)
-        return DutyVerdict((fault,), 0.0, 0, 0, {}, {}, {}, None)
+        return DutyVerdict((fault,), 0.0, 0, 0, {}, {}, {}, frozenset(), 0, None)
     coming = [not situation.is_settled(truck_day, move) for move in moves]
     faults = [
         Fault(rule, f"{describe(situation, move)} {text}", truck, day, move.start)
@@ -52,14 +56,17 @@ def judge_duty(situation: Situation, truck_day: TruckDay, duty: Duty, parked: On
         where = move.to, move.product or "", truck_day[1]
         for book in (moved, settled) if situation.is_settled(truck_day, move) else (moved,):
             book[where] = book.get(where, 0) + weight
+    loadings = [] if situation.trucks[truck].self_loading else [move for move in tonnes if move.do == "load"]
     return DutyVerdict(
         faults=tuple(faults),
         haul=_haul(situation, truck, duty),
         overtime_minutes=max(late, timing.driving_over_limit(situation, truck, moves)),
-        idle_calls=_idle_calls(situation, duty),
+        idle_calls=_idle_calls(situation, duty) + _parks_unasked(situation, truck, moves[-1]),
         moved=moved,
         settled=settled,
         loader_use={slot: move.start for move in tonnes for slot in loaders_used(situation, truck_day, move)},
+        loader_days=frozenset((move.to, truck_day[1]) for move in loadings),
+        unloadings=sum(move.do == "unload" for move in tonnes),
         parked=None if duty.stranded else left,
     )
 
@@ -102,11 +109,18 @@ def hour_breaches(situation: Situation, truck_day: TruckDay, moves: tuple[Move, 
         yield Rule.HOURS, f"has {len(loads)} loads, over the truck's max_loads of {truck.max_loads}"
     allowance = week.overtime_minutes if truck_day in situation.caught else 0
     allowed = f", overtime_minutes {allowance}" if allowance else ""
+    law = f"the law {truck.hours}"
     if (late := back - timing.due_home(situation, truck_day, left) - allowance) > 0:
         limits = f"shift_minutes {truck.shift_minutes}, day_end {week.day_end}{allowed}"
         yield Rule.HOURS, f"ends at {clock(situation, back)}, {late} minutes late ({limits})"
+    elif back - left > (most := timing.past_all_overtime(situation, truck.id, "shift_minutes")):
+        yield Rule.HOURS, f"lasts {back - left} minutes, and under {law} no overtime may pass {most}"
     if (over := timing.driving_over_limit(situation, truck.id, moves) - allowance) > 0:
         yield Rule.HOURS, f"drives {over} minutes too long (drive_minutes {truck.drive_minutes}{allowed})"
+    elif allowance and (driven := timing.driven(moves)) > (
+        most := timing.past_all_overtime(situation, truck.id, "drive_minutes")
+    ):
+        yield Rule.HOURS, f"drives {driven} minutes, and under {law} no overtime may pass {most}"
     for window in timing.binding(situation.trucks_off.get(truck.id, ()), left, back)[:1]:
         yield Rule.EVENT, f"falls while the truck is off by {window.event}"
 
@@ -135,16 +149,26 @@ def _step_breaches(
         if previous and move.do == "drive" and situation.sites[move.origin].kind == "base":
             yield move, (Rule.ROUTE, "leaves a base for a second time in the day")
         cargo = cargo_after(previous) if previous else parked.product if parked else None
-        for breach in move_breaches(situation, truck_day[0], move, cargo):
+        for breach in move_breaches(situation, truck_day, move, cargo):
             yield move, breach
 
 
 def start_breaches(situation: Situation, truck_day: TruckDay, first: Move) -> Iterator[Breach]:
-    bases = situation.trucks[truck_day[0]].bases
+    truck, day = situation.trucks[truck_day[0]], truck_day[1]
+    bases, leaves = truck.bases, f"leaves at {clock(situation, first.start)}"
     if first.origin not in bases:
         yield Rule.ROUTE, f"leaves {first.origin}, not one of the truck's bases ({', '.join(bases)})"
     if first.start < situation.calendar.day_starts[truck_day[1]]:
         yield Rule.ROUTE, f"leaves at {situation.calendar.local_time(first.start)}, before the day starts"
+    earliest = timing.minute_of_day(situation, day, truck.earliest_start)
+    if earliest is not None and first.start < earliest:
+        yield Rule.HOURS, f"{leaves}, before the truck's earliest_start of {truck.earliest_start}"
+    latest = timing.minute_of_day(situation, day, truck.latest_start)
+    if latest is not None and first.start > latest and truck_day not in situation.reported:
+        yield Rule.HOURS, f"{leaves}, after the truck's latest_start of {truck.latest_start}"
+    notice, needed = first.start - situation.now, situation.week.callout_minutes
+    if notice < needed and first.start < situation.due_out.get(truck_day, math.inf):
+        yield Rule.EVENT, f"{leaves}, with {notice} minutes' notice, short of callout_minutes {needed}"
 
 
 def _end_breaches(situation: Situation, truck_day: TruckDay, duty: Duty, goes_on: bool) -> Iterator[Breach]:
@@ -177,3 +201,8 @@ def _idle_calls(situation: Situation, duty: Duty) -> int:
         elif move.do == "drive" and move.origin != standing_at:
             calls += situation.sites[move.origin].kind == ("mill" if move.product else "block")
     return calls
+
+
+def _parks_unasked(situation: Situation, truck: str, last: Move) -> bool:
+    is_to_park = last.start >= situation.now and situation.sites[last.to].kind == "base" and last.product
+    return bool(is_to_park) and situation.trucks[truck].park_loaded is None

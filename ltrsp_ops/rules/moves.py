@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ltrsp_ops.domain.situation import Situation, Window
-from ltrsp_ops.domain.timetable import Move
+from ltrsp_ops.domain.timetable import Move, TruckDay
 from ltrsp_ops.rules import timing
 from ltrsp_ops.rules.faults import Rule
 from ltrsp_ops.text.spelling import some_of
@@ -20,12 +20,15 @@ def clock(situation: Situation, minute: int) -> str:
     return situation.calendar.local_time(minute, "%H:%M")
 
 
-def move_breaches(situation: Situation, truck: str, move: Move, cargo: str | None) -> Iterator[Breach]:
+def move_breaches(
+    situation: Situation, truck_day: TruckDay, move: Move, cargo: str | None
+) -> Iterator[Breach]:
     """`cargo` is what the truck carries when the move starts."""
+    truck = truck_day[0]
     if move.do != "load" and move.product != cargo:
         yield Rule.SERVICE, f"names {move.product or 'no product'}, but {cargo or 'nothing'} is on board"
     if move.do == "drive":
-        yield from _drive(situation, truck, move, cargo)
+        yield from _drive(situation, truck_day, move, cargo)
     elif move.origin != move.to:
         yield Rule.ROUTE, f"starts at {move.origin}; only a drive changes place"
     elif situation.sites[move.to].kind == "base":
@@ -36,18 +39,21 @@ def move_breaches(situation: Situation, truck: str, move: Move, cargo: str | Non
     else:
         yield from _goods(situation, move, cargo)
         yield from _service(situation, move)
+        if refusals := situation.refused.get((truck, move.to)):
+            yield from _blocked(refusals, move, "is at a site that the truck has refused")
     if move.do != "wait":
         yield from _permits(situation, truck, move)
         yield from _blocked(situation.held_trucks.get(truck, ()), move, "falls while the truck is held")
 
 
-def _drive(situation: Situation, truck: str, move: Move, cargo: str | None) -> Iterator[Breach]:
-    kind = situation.sites[move.to].kind
+def _drive(situation: Situation, truck_day: TruckDay, move: Move, cargo: str | None) -> Iterator[Breach]:
+    truck, kind = truck_day[0], situation.sites[move.to].kind
     if not cargo:
         if kind == "mill":
             yield Rule.DESTINATION, "goes to a mill empty; an empty truck drives to a block or home"
     elif kind == "base":
-        if not situation.trucks[truck].park_loaded:
+        parks = situation.trucks[truck].park_loaded
+        if parks is False or (parks is None and truck_day not in situation.caught):
             yield Rule.DESTINATION, f"goes home with {cargo} on board, which needs park_loaded"
     elif (move.to, cargo) not in situation.demand:
         yield Rule.DESTINATION, f"carries {cargo}, and {move.to} is not a mill that takes it"

@@ -6,8 +6,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ltrsp_ops.domain.calendar import DAY_MINUTES, clock_minutes
-from ltrsp_ops.domain.situation import Situation, Window
-from ltrsp_ops.domain.timetable import Move, TruckDay
+from ltrsp_ops.domain.law import LAWS
+from ltrsp_ops.domain.situation import Link, Situation, Window
+from ltrsp_ops.domain.timetable import Duty, Move, TruckDay
 
 # Tonnes are summed in floating point.
 TONNE_TOLERANCE = 1e-6
@@ -102,9 +103,52 @@ def due_home(situation: Situation, truck_day: TruckDay, left_at: int) -> int:
     return day_start + room - room % calendar.slot
 
 
+def driven(moves: Iterable[Move]) -> int:
+    return sum([move.end - move.start for move in moves if move.do == "drive"])
+
+
 def driving_over_limit(situation: Situation, truck: str, moves: Iterable[Move]) -> int:
     limit = situation.trucks[truck].drive_minutes
-    if limit is None:
-        return 0
-    driven = sum(move.end - move.start for move in moves if move.do == "drive")
-    return max(0, driven - limit + limit % situation.calendar.slot)
+    return max(0, driven(moves) - limit + limit % situation.calendar.slot)
+
+
+def past_all_overtime(situation: Situation, truck: str, limit: str) -> int:
+    """The law's figure for a limit, or the truck's own where that is the longer."""
+    own = situation.trucks[truck]
+    return int(max(getattr(own, limit), getattr(LAWS[own.hours], limit)))
+
+
+def minute_of_day(situation: Situation, day: int, clock_time: str | None) -> int | None:
+    """When the clock shows that time during a working day, if it does."""
+    if clock_time is None:
+        return None
+    calendar = situation.calendar
+    offset = (clock_minutes(clock_time) - clock_minutes(situation.week.day_start)) % DAY_MINUTES
+    return calendar.day_starts[day] + offset if offset <= calendar.day_length else None
+
+
+def rest_begins(situation: Situation, truck_day: TruckDay, duty: Duty) -> tuple[float, str]:
+    """With the event that puts it off beyond the route's end, if one does."""
+    last, calendar = duty.moves[-1], situation.calendar
+    if duty.stranded:
+        ways_out = (link for link in situation.roads if link[0] == last.to)
+        return min((_passable(situation, link, last.end) for link in ways_out), default=(last.end, ""))
+    latest = calendar.day_starts[truck_day[1]] + calendar.day_length + situation.week.overtime_minutes
+    begins: tuple[float, str] = last.end, ""
+    for hold in situation.held_trucks.get(truck_day[0], ()):
+        learnt = hold.known if hold.first_known is None else hold.first_known
+        if hold.start == last.end and last.start < learnt < last.end and min(hold.end, latest) > begins[0]:
+            begins = min(hold.end, latest), hold.event
+    return begins
+
+
+def _passable(situation: Situation, link: Link, minute: float) -> tuple[float, str]:
+    closures, event = [shut for shut in situation.closed_roads.get(link, ()) if not shut.detour], ""
+    while shut := next((shut for shut in closures if shut.start <= minute < shut.end), None):
+        minute, event = shut.end, shut.event
+    return minute, event
+
+
+def clocks_skip(situation: Situation, start: float, end: float) -> int:
+    """The minutes by which the clocks go forward between two times."""
+    return max(0, situation.calendar.utc_offset(end) - situation.calendar.utc_offset(start))

@@ -31,7 +31,7 @@ def test_figures_follow_the_cost_formula():
     verdict = Checker(situation()).check({T1: duty("drive F, wait, load pine, drive M, unload, drive B")})
     assert verdict.faults == ()
     # Six hours, 20 km empty and 50 km loaded; 70 t short.
-    assert verdict.figures == Figures(0, 1420, 720, 700, 70, 0, 0, 0)
+    assert verdict.figures == Figures(0, 1420, 720, 700, 70, 0, 0, 0, 1)
     assert verdict.moved == {("F", "pine"): 30, ("M", "pine"): 30}
 
 
@@ -178,12 +178,12 @@ class TestAfterAnEvent:
 
     def test_a_later_route_gets_no_overtime(self):
         late = duty("drive F, wait, load pine, drive M, unload, drive B", 8)
-        assert [fault.truck for fault in self.check(duty(ROUND_TRIP), late).faults] == ["T2"]
+        assert {fault.truck for fault in self.check(duty(ROUND_TRIP), late).faults} == {"T2"}
 
     def test_a_stranded_load_is_not_delivered_and_pay_stops(self):
         verdict = self.check(duty("drive F, load pine", stranded=True))
         assert verdict.faults == ()
-        assert verdict.figures == Figures(3, 2210, 1210, 1000, 100, 1, 0, 0)
+        assert verdict.figures == Figures(3, 2210, 1210, 1000, 100, 1, 0, 0, 1)
 
     def test_no_truck_is_stranded_at_a_base(self):
         (fault,) = self.check(duty(ROUND_TRIP, stranded=True)).faults
