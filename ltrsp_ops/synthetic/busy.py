@@ -58,6 +58,7 @@ def busy_tables(size: BusySize, slot: int, random: Random) -> dict[str, Any]:
             for block, weight in zip(sources, weights, strict=True):
                 stocks[block.id, product] += round(SUPPLY_OVER_DEMAND * ordered * weight / sum(weights))
     return {
+        "day_start": "04:00",
         "day_end": "20:00",
         "sites": [place.site for places in region for place in places],
         "roads": roads,

@@ -5,6 +5,7 @@ from itertools import combinations
 from random import Random
 from typing import NamedTuple
 
+from ltrsp_ops.domain.geography import KM_PER_DEGREE
 from ltrsp_ops.domain.week import Road, Site
 from ltrsp_ops.synthetic.sizes import Size
 
@@ -16,7 +17,6 @@ BASE_KM = (4, 35)  # from the mill that a base or block lies around
 BLOCK_KM = (15, 75)
 SAME_KIND_KM = 100  # two blocks, or two mills, are joined only when this close
 CENTRE_LAT, CENTRE_LON = 48.9, -74.5
-KM_PER_DEGREE = 111.2
 
 
 class Place(NamedTuple):
@@ -102,3 +102,11 @@ def place_at(site: Site, east_km: float, north_km: float, home_mill: int) -> Pla
     lon = CENTRE_LON + east_km / (KM_PER_DEGREE * math.cos(math.radians(CENTRE_LAT)))
     located = site.model_copy(update={"lat": round(lat, 4), "lon": round(lon, 4)})
     return Place(located, east_km, north_km, home_mill)
+
+
+def split(whole: int, weights: list[float]) -> list[int]:
+    """Whole numbers in proportion to the weights, adding up to `whole`."""
+    total = sum(weights)
+    parts = [int(whole * weight / total) for weight in weights]
+    left_over = whole - sum(parts)
+    return [part + (index < left_over) for index, part in enumerate(parts)]

@@ -72,12 +72,34 @@ BUSY_SIZES = {
 }
 
 
+class CompanySize(NamedTuple):
+    """Long hauls and small stocks, as in the real weeks. A haul from a far block barely fits a shift."""
+
+    mills: int
+    blocks: int
+    products: int
+    trucks: int
+    bases: int
+    demand_t: int
+    far_blocks: int = 0
+
+
+COMPANY_SIZES = {
+    "company-12": CompanySize(4, 7, 2, 12, 6, 1800),
+    "company-35": CompanySize(11, 19, 3, 35, 19, 4800),
+    "company-60": CompanySize(16, 30, 3, 60, 26, 11000),
+    "company-90": CompanySize(18, 46, 4, 90, 30, 21000),
+    "company-far": CompanySize(16, 30, 3, 60, 26, 10000, far_blocks=5),
+}
+_NAMES = [*SIZES, *BUSY_SIZES, *COMPANY_SIZES]
+
+
 def find_size(name: str) -> str:
     """The size's own spelling."""
-    for known in SIZES | BUSY_SIZES:
+    for known in _NAMES:
         if known.lower() == name.strip().lower():
             return known
-    named = ", ".join(known for known in SIZES | BUSY_SIZES if known not in PAPER_SIZES)
+    named = ", ".join(known for known in _NAMES if known not in PAPER_SIZES)
     raise InputError(f"There is no size {name!r}. Choose W1 to W20, or one of {named}.")
 
 

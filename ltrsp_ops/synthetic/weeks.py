@@ -8,9 +8,10 @@ from typing import Any
 from ltrsp_ops.domain.week import Demand, Supply, Truck, Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.synthetic.busy import BUSY_DAYS, BUSY_SLOT_MINUTES, busy_tables
+from ltrsp_ops.synthetic.company import COMPANY_DAYS, COMPANY_SLOT_MINUTES, company_tables
 from ltrsp_ops.synthetic.optional_rules import with_every_rule
-from ltrsp_ops.synthetic.region import Region, build_roads, lay_out_region, numbered, straight_km
-from ltrsp_ops.synthetic.sizes import BUSY_SIZES, PRODUCTS, SIZES, Size, find_size
+from ltrsp_ops.synthetic.region import Region, build_roads, lay_out_region, numbered, split, straight_km
+from ltrsp_ops.synthetic.sizes import BUSY_SIZES, COMPANY_SIZES, PRODUCTS, SIZES, Size, find_size
 
 FIRST_DAY = date(2027, 1, 11)
 YEARS = range(2000, 2100)
@@ -39,6 +40,9 @@ def generate_week(
     if name in BUSY_SIZES:
         random, slot = Random(f"busy week {name} {seed}"), slot_minutes or BUSY_SLOT_MINUTES
         days, tables = BUSY_DAYS, busy_tables(BUSY_SIZES[name], slot, random)
+    elif name in COMPANY_SIZES:
+        random, slot = Random(f"company week {name} {seed}"), slot_minutes or COMPANY_SLOT_MINUTES
+        days, tables = COMPANY_DAYS, company_tables(COMPANY_SIZES[name], random)
     else:
         random, slot = Random(f"week {tuple(SIZES[name])} {seed}"), slot_minutes or SLOT_MINUTES
         days, tables = SIZES[name].days, _slack_tables(SIZES[name], random)
@@ -50,7 +54,6 @@ def generate_week(
         + ("" if first_day == FIRST_DAY else f"-{first_day}"),
         timezone="America/Toronto",
         days=tuple(str(first_day + timedelta(days=day)) for day in range(days)),
-        day_start="04:00",
         slot_minutes=slot,
         **tables,
     )
@@ -63,6 +66,7 @@ def _slack_tables(size: Size, random: Random) -> dict[str, Any]:
     trucks = _fleet(region, size, random)
     demand = _demand(region, size, random)
     return {
+        "day_start": "04:00",
         "day_end": size.day_end,
         "sites": [place.site for places in region for place in places],
         "roads": roads,
@@ -109,7 +113,7 @@ def _demand(region: Region, size: Size, random: Random) -> list[Demand]:
         taken = list(dict.fromkeys([main, random.choice(products)]))
         for product in taken:
             weights[mill.site.id, product] = (trucks_near[index] + 1) * random.uniform(0.6, 1.4) / len(taken)
-    steps = _split((size.demand_t - SMALLEST_ORDER_T * len(weights)) // ORDER_STEP_T, list(weights.values()))
+    steps = split((size.demand_t - SMALLEST_ORDER_T * len(weights)) // ORDER_STEP_T, list(weights.values()))
     return [
         Demand(
             mill=mill,
@@ -132,15 +136,7 @@ def _supply(region: Region, demand: list[Demand], random: Random) -> list[Supply
         sources = [*own, random.choice(sorted(others, key=lambda block: straight_km(block, mill))[:3])]
         shares = [random.uniform(0.5, 1.5) for _ in sources]
         for block, tonnes in zip(
-            sources, _split(round(SUPPLY_OVER_DEMAND * order.tonnes), shares), strict=True
+            sources, split(round(SUPPLY_OVER_DEMAND * order.tonnes), shares), strict=True
         ):
             stocks[block.site.id, order.product] += tonnes
     return [Supply(block=block, product=product, tonnes=t) for (block, product), t in sorted(stocks.items())]
-
-
-def _split(whole: int, weights: list[float]) -> list[int]:
-    """Whole numbers in proportion to the weights, adding up to `whole`."""
-    total = sum(weights)
-    parts = [int(whole * weight / total) for weight in weights]
-    left_over = whole - sum(parts)
-    return [part + (index < left_over) for index, part in enumerate(parts)]

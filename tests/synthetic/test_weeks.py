@@ -9,7 +9,7 @@ from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.week_reader import read_week
 from ltrsp_ops.readers.weeks.warnings import week_warnings
 from ltrsp_ops.synthetic.documents import to_document
-from ltrsp_ops.synthetic.sizes import PAPER_SIZES, SIZES, find_sizes
+from ltrsp_ops.synthetic.sizes import COMPANY_SIZES, PAPER_SIZES, SIZES, find_sizes
 from ltrsp_ops.synthetic.weeks import generate_week
 
 
@@ -86,3 +86,21 @@ def test_a_week_with_rules_uses_them_all_and_reads_back(size, tmp_path):
     assert used >= {"blocks", "mills", "products", "day_cost", "drive_minutes", "week_minutes", "park_loaded"}
     assert used >= {"loaded_minutes", "ready", "min_t", "max_t", "day"}
     assert len({notice.type for notice in week.notices}) == 5
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("name", COMPANY_SIZES)
+def test_a_company_week_has_just_the_wood_that_is_ordered(name, seed):
+    size, week = COMPANY_SIZES[name], generate_week(name, seed)
+    balance = Counter()
+    for sign, rows in ((1, week.supply), (-1, week.demand)):
+        for row in rows:
+            balance[row.product] += sign * row.tonnes
+    assert list(balance.values()) == [0] * size.products
+    assert sum(row.tonnes for row in week.demand) == size.demand_t
+    assert (len(week.trucks), week.slot_minutes) == (size.trucks, 15)
+    assert {truck.payload_t for truck in week.trucks} <= {35, 40}
+    assert len({truck.contractor for truck in week.trucks}) == size.bases
+    blocks = {row.block for row in week.supply}
+    nearest = [min(road.minutes for road in week.roads if road.origin == block) for block in blocks]
+    assert (max(nearest) > 240) == bool(size.far_blocks)

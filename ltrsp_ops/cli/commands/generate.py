@@ -24,12 +24,16 @@ Force = Annotated[bool, typer.Option("--force", help="Replace files that exist."
 @app.command("week")
 def week_command(
     size: Annotated[
-        str, typer.Argument(help="W1 to W20, tiny, sample, small, large, huge, busy-12, busy-60 or busy-600.")
+        str,
+        typer.Argument(
+            help="company-12, -35, -60, -90 or -far (long hauls and small stocks); busy-12, -60 or -600 "
+            "(short hauls and queues); W1 to W20, tiny, sample, small, large or huge."
+        ),
     ] = "small",
     seed: Seed = 1,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: print the week.")] = None,
     slot_minutes: Annotated[
-        int | None, typer.Option(min=15, max=60, metavar="N", help="Default: 45, or 30 in a busy week.")
+        int | None, typer.Option(min=15, max=60, metavar="N", help="Default: 15 in a company week, 30 in a busy one, else 45.")
     ] = None,
     rules: Annotated[
         bool, typer.Option("--rules", help="Use every optional rule: quotas, notices and the rest.")
