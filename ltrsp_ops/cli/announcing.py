@@ -8,8 +8,9 @@ from ltrsp_ops.desk import hand_off
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.versions import Change
 from ltrsp_ops.errors import LtrspError
+from ltrsp_ops.system import quote
 from ltrsp_ops.views.documents import version_document
-from ltrsp_ops.views.text import counted, money, open_console, plain, tonnes
+from ltrsp_ops.views.text import counted, money, open_console, sentence, tonnes
 
 
 def announce(desk: Desk, change: Change, source: str, as_json: bool) -> None:
@@ -33,17 +34,26 @@ def announce(desk: Desk, change: Change, source: str, as_json: bool) -> None:
 
 
 def _print_change(desk: Desk, change: Change, source: str, handed_off: bool) -> None:
+    """What needs doing comes last, where the eye rests."""
+    from ltrsp_ops.views.call_list import print_calls
     from ltrsp_ops.views.comparison import of_version
-    from ltrsp_ops.views.instructions import print_instructions
+    from ltrsp_ops.views.explanations import drivers_in_words
+    from ltrsp_ops.views.layout import BAD, paragraph
 
-    version, figures = change.version, change.version.figures
+    version, figures, console = change.version, change.version.figures, open_console()
     plan = of_version(desk.logbook(change.week.id), version.number)
-    print_instructions(open_console(), plan.situation, plan.planned, plan.after)
-    if plan.detours:
-        say("\n" + "\n".join(map(plain, plan.detours)))
+    print_calls(console, plan.words, plan.earlier or plan.situation, plan.planned, plan.after, "Ring now")
     extra = money(figures.total - change.previous.figures.total, signed=True)
     say(f"\n{source} is now version {version.number} of week {change.week.id}.")
-    changes = counted(figures.changes, "change")
-    say(f"{changes}; total {money(figures.total)} ({extra}); {tonnes(figures.unmet_t)} unmet.")
+    paragraph(
+        console,
+        f"{sentence(drivers_in_words(plan.drivers))}; {counted(figures.changes, 'change')}; "
+        f"total {money(figures.total)} ({extra}); {tonnes(figures.unmet_t)} unmet.",
+    )
+    for line in plan.trouble:
+        paragraph(console, line, f"bold {BAD}")
     if handed_off:
         say("It has been handed off to the TMS.")
+    if plan.changes or plan.detours:
+        week = f" --week {quote(change.week.id)}" if len(desk.weeks()) > 1 else ""
+        say(f"New sheets: ltrsp sheets --since {change.previous.number}{week}   Every step: ltrsp show{week}")

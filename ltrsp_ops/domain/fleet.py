@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from ltrsp_ops.domain.cargo import carried
 from ltrsp_ops.domain.situation import BEFORE_THE_WEEK, Situation, Stock, Window
-from ltrsp_ops.domain.timetable import Duty, Timetable, cargo_after, join_waits
+from ltrsp_ops.domain.timetable import Duty, Move, Timetable, cargo_after, join_waits
 
 Activity = Literal["home", "drive", "load", "unload", "wait", "stranded"]
 END_OF_TIME = 10**9
@@ -23,6 +23,17 @@ class TruckState(NamedTuple):
     off_until: int | None = None
     cargo_t: float | None = None  # as weighed, or else the payload
     reported_at: int | None = None  # the latest report of the day under way
+    broken_down: bool = False  # it stands on the road from `place` to `heading`
+
+
+class Roadside(NamedTuple):
+    """A breakdown during a drive. The plan holds the truck at the drive's end, but it is not there yet."""
+
+    drive: Move
+    since: int
+    repaired: int
+    arrives: int
+    is_fetched: bool  # it never drives on
 
 
 class Fleet(NamedTuple):
@@ -60,6 +71,8 @@ def fleet_at(situation: Situation, timetable: Timetable, minute: int) -> Fleet:
     trucks = {}
     for name, record in situation.trucks.items():
         state, report = _state(record.bases[0], duties[name], minute), situation.reported.get((name, today))
+        for stop in filter(None, (roadside(situation, name, duty) for duty in duties[name])):
+            state = _on_the_road(state, stop, minute)
         # A hold that an event brought shows at once, though it begins only when the step under way ends.
         holds = [
             hold
@@ -74,6 +87,20 @@ def fleet_at(situation: Situation, timetable: Timetable, minute: int) -> Fleet:
             reported_at=report.known if report and report.known <= minute else None,
         )
     return Fleet(trucks, dict(tonnes["load"]), dict(tonnes["unload"]))
+
+
+def roadside(situation: Situation, truck: str, duty: Duty) -> Roadside | None:
+    """The duty's latest breakdown on the road, if it has one."""
+    for hold in reversed(situation.held_trucks.get(truck, ())):
+        event, known = situation.events.get(hold.event), hold.first_known or hold.known
+        if event and event.type == "truck_breakdown":
+            since = max(known, situation.calendar.minute(event.starts or event.at))
+            for place, move in enumerate(duty.moves, 1):
+                if move.do == "drive" and move.start < known <= since < move.end == hold.start:
+                    arrives = math.ceil(hold.end)
+                    is_fetched = duty.stranded and all(later.do == "wait" for later in duty.moves[place:])
+                    return Roadside(move, since, arrives - (move.end - since), arrives, is_fetched)
+    return None
 
 
 def quota_days(situation: Situation, timetable: Timetable, minute: int = END_OF_TIME) -> list[QuotaDay]:
@@ -104,6 +131,18 @@ def _state(first_base: str, duties: list[Duty], minute: int) -> TruckState:
             )
     last = begun[-1].moves[-1]
     return TruckState("stranded" if begun[-1].stranded else "home", last.to, None, cargo_after(last), leaves)
+
+
+def _on_the_road(state: TruckState, stop: Roadside, minute: int) -> TruckState:
+    drive = stop.drive
+    is_left = stop.is_fetched and state.activity == "stranded" and state.place == drive.to
+    if minute < stop.since or (minute >= stop.arrives and not is_left):
+        return state
+    if stop.is_fetched:
+        leaves = state.until if is_left else None
+        return TruckState("stranded", drive.origin, drive.to, drive.product, leaves, broken_down=True)
+    is_standing = minute < stop.repaired
+    return TruckState("drive", drive.origin, drive.to, drive.product, stop.arrives, broken_down=is_standing)
 
 
 def _last_end(windows: Iterable[Window], minute: int) -> int | None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from ltrsp_ops.domain.calendar import DAY_MINUTES
 from ltrsp_ops.domain.calls import first_changes, is_urgent
+from ltrsp_ops.domain.fleet import roadside
 from ltrsp_ops.domain.loads import Load, LoadChanges, compare_loads, loads_of, tonnes_of
 from ltrsp_ops.domain.situation import Stock
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, cargo_after, join_waits
@@ -49,7 +50,11 @@ class Call(NamedTuple):
             if later
             else []
         )
-        return [order for day in told for order in self.days[day]] + sheet
+        orders = list(self.days[told[0]])
+        for day in told[1:]:
+            first, *rest = self.days[day]
+            orders += [first if words.day(day) in first else f"For {words.day(day)}: {first}", *rest]
+        return orders + sheet
 
 
 def driver_calls(words: Wording, before: Timetable, after: Timetable) -> list[Call]:
@@ -69,6 +74,8 @@ def driver_calls(words: Wording, before: Timetable, after: Timetable) -> list[Ca
             orders = [f"{'off' if is_off else 'stay home'} on {words.day(day)}"]
         else:
             orders = _day_orders(words, key, was, duty, max(minute, situation.now), load_orders[key])
+            if (stop := roadside(situation, truck, duty)) and minute == stop.drive.end:
+                minute = stop.since
         call = calls.setdefault(truck, Call(truck, minute, {}, []))
         if is_urgent(situation, before, key):
             call.urgent.append(day)
@@ -153,13 +160,25 @@ def _hauls_to_come(words: Wording, key: TruckDay, duty: Duty, minute: int) -> li
 def _next_steps(words: Wording, key: TruckDay, duty: Duty, minute: int) -> str:
     """The step at `minute`, and after a wait the one that ends it."""
     coming = [move for move in join_waits(duty.moves) if move.end > minute]
+    stop = roadside(words.situation, key[0], duty)
+    if stop and stop.is_fetched:
+        return f"stay with the truck, {words.road(stop.drive)}, to be fetched"
+    repair = []
+    if stop and minute < stop.arrives and minute <= max(stop.drive.end, words.situation.now):
+        repair = [
+            f"once repaired, at about {words.clock(stop.repaired)}, drive on to "
+            f"{words.site(stop.drive.to)} by {words.clock(stop.arrives)}"
+        ]
+        coming = [
+            move for move in coming if move.do != "wait" or move.end >= stop.arrives + words.calendar.slot
+        ]
     coming = coming[: 2 if coming and coming[0].do == "wait" else 1]
     steps = [step_in_words(words, key[0], move) for move in coming]
     if coming and coming[0].do == "drive":
         steps[0] = f"from {words.site(coming[0].origin)}, {steps[0]}"
     if duty.stranded and (not coming or coming[-1].end == duty.moves[-1].end):
         steps.append(f"stay at {words.site(duty.moves[-1].to)} to be fetched")
-    return ", then ".join(steps)
+    return ", then ".join(repair + steps)
 
 
 def _in_turn(entry: tuple[TruckDay, Load, str]) -> tuple[int, bool]:

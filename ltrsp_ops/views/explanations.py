@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Container
 
 from ltrsp_ops.domain.calls import Drivers
-from ltrsp_ops.domain.fleet import quota_days
+from ltrsp_ops.domain.fleet import quota_days, roadside
 from ltrsp_ops.domain.loads import loads_of, tonnes_of
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Timetable, TruckDay, cargo_after, differing
@@ -100,6 +100,8 @@ def trouble(words: Wording, before: Timetable, after: Timetable) -> list[str]:
             cargo = f"{tonnes(tonnes_of(situation, load))} of {last.product}"
         if duty.stranded:
             where = f"at {words.site_in_full(last.to)} from {words.moment(last.end)}"
+            if (stop := roadside(situation, truck, duty)) and stop.is_fetched:
+                where = f"{words.road(stop.drive)} since {words.moment(stop.since)}"
             undelivered = f", with {cargo} undelivered" if cargo else ""
             stranded.append(f"{truck} is stranded {where}{undelivered}. It must be fetched.")
             continue

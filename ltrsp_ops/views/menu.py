@@ -7,26 +7,24 @@ from rich.text import Text
 from ltrsp_ops.domain.journal import Option, Recovery
 from ltrsp_ops.settings.tracking import Noise
 from ltrsp_ops.system import quote
-from ltrsp_ops.views.calls import Call, driver_calls, load_counts
-from ltrsp_ops.views.explanations import drivers_in_words, mill_lines, unchanged_detours
+from ltrsp_ops.views.call_list import print_calls, print_orders
+from ltrsp_ops.views.calls import driver_calls, load_counts
+from ltrsp_ops.views.explanations import drivers_in_words
 from ltrsp_ops.views.layout import (
     BAD,
     CAUTION,
     FAINT,
     GOOD,
-    Cell,
     add_row,
-    heading,
     paragraph,
-    print_list,
     print_table,
     table,
     text,
 )
 from ltrsp_ops.views.options import Menu
-from ltrsp_ops.views.text import Wording, counted, listed, money, tonnes
+from ltrsp_ops.views.text import counted, money, tonnes
 
-MOST_EVENTS, MOST_CALLS, MOST_NAMES, MOST_LINES, MOST_TROUBLE = 5, 4, 30, 3, 4
+MOST_EVENTS, MOST_TROUBLE = 5, 4
 
 _NOT_OPEN = {
     "what_if": "This is a what-if: nothing was recorded, and no option can be accepted.",
@@ -58,7 +56,8 @@ def print_menu(
     paragraph(console, " ".join(notes), FAINT)
     console.print()
     paragraph(console, text(f"* Option {best.number} is recommended. ", f"bold {GOOD}") + text(menu.reason))
-    _print_calls(console, menu, best)
+    title = f"Ring now, for option {best.number}"
+    print_calls(console, words, recovery.before, recovery.version.timetable, best.timetable, title)
     _print_trouble(console, menu, best)
     if hint := menu.overtime_hint:
         console.print()
@@ -91,7 +90,7 @@ def print_first_option(
     )
     paragraph(console, text(f"Most stable option, after {seconds:.1f} s: ", "bold") + text(figures))
     calls = driver_calls(menu.words, planned.timetable, option.timetable)
-    _print_orders(console, menu.words, [call for call in calls if call.ring_now])
+    print_orders(console, menu.words, [call for call in calls if call.ring_now])
     for line in menu.trouble(option)[:MOST_TROUBLE]:
         paragraph(console, line, BAD, indent=2)
     paragraph(console, "The search goes on, and may better this option.", FAINT, indent=2)
@@ -115,44 +114,6 @@ def _options_table(menu: Menu, shown: list[Option], width: int) -> Table:
         style = f"bold {GOOD}" if option is menu.best else ""
         add_row(options, *(Text(row[name]) for name in headings), style=style)
     return options
-
-
-def _print_orders(console: Console, words: Wording, calls: list[Call]) -> None:
-    rows: list[tuple[Cell, ...]] = []
-    for call in calls:
-        first, *rest = call.on_the_phone(words)
-        rows += [
-            (text(call.truck, "bold"), call.deadline(words), first),
-            *(("", "", order) for order in rest),
-        ]
-    print_list(console, rows)
-
-
-def _print_calls(console: Console, menu: Menu, option: Option) -> None:
-    words, before, after = menu.words, menu.recovery.version.timetable, option.timetable
-    calls = driver_calls(words, before, after)
-    if urgent := [call for call in calls if call.ring_now]:
-        heading(console, f"Ring now, for option {option.number}")
-        _print_orders(console, words, urgent)
-    if later := calls[len(urgent) :]:
-        heading(console, "New sheet for a later day")
-        if len(calls) <= MOST_CALLS:
-            _print_orders(console, words, later)
-        else:
-            sheets = [f"{call.truck} ({', '.join(map(words.day, call.days))})" for call in later]
-            paragraph(console, listed(sheets, most=MOST_NAMES), indent=2)
-    detours = unchanged_detours(words, menu.recovery.before, menu.changes[option.number], after)
-    _print_some(console, "Detours that change no times", detours)
-    _print_some(console, "Mills", mill_lines(words, menu.recovery.before, before, after))
-
-
-def _print_some(console: Console, title: str, lines: list[str]) -> None:
-    if lines:
-        heading(console, title)
-    for line in lines[:MOST_LINES]:
-        paragraph(console, line, indent=2)
-    if len(lines) > MOST_LINES:
-        paragraph(console, f"... and {len(lines) - MOST_LINES} more, in the details.", FAINT, indent=2)
 
 
 def _print_trouble(console: Console, menu: Menu, option: Option) -> None:

@@ -67,6 +67,10 @@ def describe(news: amendments.News, words: Wording) -> str:
             return f"{news.truck} {what} for {duration(news.minutes)}{start}."
         case events.TruckOff():
             return f"{news.truck} is off {_window(news, words)}."
+        case events.Refusal():
+            return f"{news.truck} is kept away from {words.site_in_full(news.site)} {_window(news, words)}."
+        case events.Assignment():
+            return f"{news.truck} is to {order_in_words(news, words)}."
         case events.TruckReport():
             return _whereabouts(news, words)
         case events.QuotaChange():
@@ -86,6 +90,11 @@ def describe(news: amendments.News, words: Wording) -> str:
             return f"Event {news.event} is withdrawn."
         case amendments.TimePassed():
             return "Time has passed with no choice made."
+
+
+def order_in_words(order: events.Assignment, words: Wording) -> str:
+    origin = f" from {words.site_in_full(order.origin)}" if order.origin else ""
+    return f"take {order.product}{origin} to {words.site_in_full(order.mill)} on {words.weekday(order.day)}"
 
 
 def quota_in_words(quota: Quota, words: Wording) -> str:

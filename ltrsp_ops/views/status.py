@@ -101,11 +101,7 @@ def print_status(console: Console, status: Status) -> None:
     print_quotas(console, words, status.quotas, status.minute)
     console.print()
     if status.pending:
-        paragraph(
-            console, f"Waiting for a choice: {counted(len(status.pending), 'event')}", f"bold {CAUTION}"
-        )
-        latest = stories(words, status.pending, version.timetable)[-MOST_PENDING:]
-        print_list(console, [(story.label, story.text) for story in latest])
+        print_pending(console, words, status.pending, version.timetable)
         step = "ltrsp show gives the menu." if status.menu_is_open else "ltrsp recover makes a menu."
         paragraph(console, f"The plan above does not allow for this yet; {step}")
     else:
@@ -114,6 +110,12 @@ def print_status(console: Console, status: Status) -> None:
         paragraph(
             console, f"Version {version.number} has not reached the TMS: run ltrsp handoff.", f"bold {BAD}"
         )
+
+
+def print_pending(console: Console, words: Wording, pending: tuple[Entry, ...], planned: Timetable) -> None:
+    paragraph(console, f"Waiting for a choice: {counted(len(pending), 'event')}", f"bold {CAUTION}")
+    latest = stories(words, pending, planned)[-MOST_PENDING:]
+    print_list(console, [(story.label, story.text) for story in latest])
 
 
 def print_quotas(console: Console, words: Wording, quotas: list[QuotaDay], minute: int) -> None:
@@ -146,7 +148,7 @@ def _print_fleet(console: Console, words: Wording, fleet: Fleet) -> None:
             BAD if state.activity == "stranded" else CAUTION if state.held_until or state.off_until else ""
         )
         cargo = f"{tonnes(state.cargo_t)} {state.cargo}" if state.cargo_t else ""
-        add_row(trucks, name, _doing(words, state), cargo, _until(words, state), style=style)
+        add_row(trucks, name, doing(words, state), cargo, _until(words, state), style=style)
     if trucks.row_count:
         print_table(console, trucks)
     rows = [
@@ -159,7 +161,7 @@ def _print_fleet(console: Console, words: Wording, fleet: Fleet) -> None:
 def _until(words: Wording, state: TruckState) -> str:
     parts = {
         "": (state.until if state.activity not in ("home", "stranded") else None, words.clock),
-        "held to ": (state.held_until, words.moment),
+        "held to ": (None if state.held_until == state.until else state.held_until, words.moment),
         "off to ": (state.off_until, words.moment),
         "leaves ": (state.until if state.activity == "home" else None, words.moment),
         "as reported at ": (state.reported_at, words.clock),
@@ -167,10 +169,11 @@ def _until(words: Wording, state: TruckState) -> str:
     return ", ".join(label + write(minute) for label, (minute, write) in parts.items() if minute is not None)
 
 
-def _doing(words: Wording, state: TruckState) -> str:
+def doing(words: Wording, state: TruckState) -> str:
     place = words.site(state.place)
     if state.heading:
-        return f"driving from {place} to {words.site(state.heading)}"
+        standing = "stranded on the road" if state.activity == "stranded" else "broken down on the road"
+        return f"{standing if state.broken_down else 'driving'} from {place} to {words.site(state.heading)}"
     verbs = {
         "load": "loading",
         "unload": "unloading",

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ltrsp_ops.domain import timing
+from ltrsp_ops.domain.fleet import roadside
 from ltrsp_ops.domain.timetable import Duty, Move, TruckDay, cargo_after, join_waits
 from ltrsp_ops.views.text import Wording, listed, tonnes
 
@@ -57,6 +58,12 @@ def steps_in_words(words: Wording, key: TruckDay, duty: Duty | None) -> dict[int
         for move in join_waits(duty.moves)
     }
     ending = f"{'stranded' if duty.stranded else 'home'} at {words.site(last.to)}"
+    if stop := roadside(words.situation, key[0], duty):
+        if stop.is_fetched:
+            ending = f"stranded {words.road(stop.drive)}"
+        if any(move.do == "wait" and move.start == stop.drive.end for move in duty.moves):
+            due = "" if stop.is_fetched else f", due there at {words.clock(stop.arrives)}"
+            steps[stop.drive.end] = f"broken down {words.road(stop.drive)}{due}"
     is_parked = cargo_after(last) and not duty.stranded
     return steps | {last.end: ending + (f", parked with the {last.product}" if is_parked else "")}
 

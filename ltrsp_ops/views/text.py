@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ltrsp_ops.domain.calendar import DAY_MINUTES
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.situation import Situation
+from ltrsp_ops.domain.timetable import Move
 from ltrsp_ops.domain.week import Week
 
 if TYPE_CHECKING:
@@ -93,6 +94,9 @@ class Wording:
     def site_in_full(self, site: str) -> str:
         name = self._names.get(site)
         return f"{name} ({site})" if name and not self._names_suffice else self.site(site)
+
+    def road(self, drive: Move) -> str:
+        return f"on the road from {self.site(drive.origin)} to {self.site(drive.to)}"
 
     def is_base(self, site: str) -> bool:
         return site in self.situation.sites and self.situation.sites[site].kind == "base"

@@ -38,6 +38,42 @@ def test_show_for_one_truck_adds_the_rest_of_its_week(delayed, ltrsp):
     assert "Nothing changes for T01." in ltrsp("show", 1, "--truck", "T01").stdout
 
 
+def test_a_route_that_waiting_news_has_broken_is_not_shown_as_if_it_held(delayed, ltrsp):
+    shown = flowed(ltrsp("show", "--truck", "T02").stdout)
+    assert "Waiting for a choice: 1 event late T02 is delayed for 2 h 10." in shown
+    assert "T02, Mon 11 Jan This route no longer holds." in shown
+    assert "11:30" not in shown.partition("Tue 12 Jan")[0]
+    assert ltrsp("show", "--truck", "T02", "--json").json["pending"] == ["late"]
+
+
+ON_THE_ROAD = cases.BREAKDOWN | {"at": "2027-01-11T08:50"}
+TO_THE_MILL = "at B02 07:00; drive F02 07:45; load spruce 08:30; drive M01 10:00"
+
+
+def test_a_truck_that_will_not_be_repaired_in_time_stays_where_it_broke_down(desk, ltrsp):
+    offer(desk, ON_THE_ROAD | {"minutes": 600}, [{("T02", cases.MON): f"{TO_THE_MILL}; stranded"}])
+    for command in (["show"], ["accept", 1]):
+        shown = flowed(ltrsp(*command).stdout)
+        assert "T02 now Stay with the truck, on the road from F02 to M01, to be fetched." in shown
+        assert "T02 is stranded on the road from F02 to M01 since Mon 08:50" in shown
+    assert "stranded on the road from F02 to M01" in ltrsp("status", "--at", "Mon 23:00").stdout
+
+
+def test_a_repaired_truck_drives_the_rest_of_the_way(desk, ltrsp):
+    route = f"{TO_THE_MILL}; wait 12:15; unload 13:00; drive B02 14:30"
+    offer(desk, ON_THE_ROAD | {"minutes": 100}, [{("T02", cases.MON): route}])
+    order = "Once repaired, at about 10:30, drive on to M01 by 11:40, then unload spruce at M01."
+    assert order in flowed(ltrsp("accept", 1).stdout)
+    states = [
+        ltrsp("status", "--at", f"Mon {at}", "--json").json["trucks"][1] for at in ("10:20", "11:00", "12:00")
+    ]
+    assert [(state["place"], state["heading"], state["broken_down"]) for state in states] == [
+        ("F02", "M01", True),
+        ("F02", "M01", False),
+        ("M01", None, False),
+    ]
+
+
 def test_show_falls_back_on_the_current_version(delayed, ltrsp):
     ltrsp("accept", 2)
     summary = "Version 2: 2 drivers to ring now, cost +538 against version 1"
@@ -63,6 +99,7 @@ def test_status_gives_the_fleet_deliveries_and_waiting_events(delayed, ltrsp):
         "off_until": None,
         "cargo_t": None,
         "reported_at": None,
+        "broken_down": False,
     }
     assert sum(order["delivered_t"] for order in status["demand"]) == 100
     shown = flowed(ltrsp("status").stdout)

@@ -9,6 +9,7 @@ from ltrsp_ops.errors import InputError
 
 if TYPE_CHECKING:
     from ltrsp_ops.desk.desk import Desk
+    from ltrsp_ops.desk.logbook import Logbook
     from ltrsp_ops.domain.journal import Recovery
     from ltrsp_ops.views.comparison import Comparison
     from ltrsp_ops.views.options import Menu
@@ -48,7 +49,8 @@ def command(
         _show_menu(desk, waiting, show_all, week is not None, as_json)
     else:
         label = {"version": logbook.current.number if version is None else version}
-        _show(of_version(logbook, version), label, None, truck, as_json)
+        overtaken = logbook if logbook.pending and label["version"] == logbook.current.number else None
+        _show(of_version(logbook, version), label, None, truck, as_json, overtaken)
 
 
 def _show_menu(desk: "Desk", recovery: "Recovery", show_all: bool, name_week: bool, as_json: bool) -> None:
@@ -69,8 +71,11 @@ def _show(
     menu: "Menu | None",
     typed_truck: str | None,
     as_json: bool,
+    overtaken: "Logbook | None" = None,
 ) -> None:
-    from ltrsp_ops.views.details import print_damage, print_details, print_truck
+    """`overtaken` is the logbook, if news in it waits for a choice and the plan is the current one."""
+    from ltrsp_ops.desk.broken_routes import broken_routes
+    from ltrsp_ops.views.details import print_damage, print_details, print_truck, print_waiting_news
     from ltrsp_ops.views.text import open_console
 
     truck = None if typed_truck is None else _find_truck(plan, typed_truck)
@@ -81,11 +86,15 @@ def _show(
     )
     if as_json:
         broken = {"broken": [str(fault) for fault in menu.damage.faults]} if menu else {}
-        print_json(label | broken | plan.document(days))
-    elif truck:
-        print_truck(open_console(), plan, truck, days)
+        pending = [entry.news.id for entry in overtaken.pending] if overtaken else []
+        print_json(label | broken | {"pending": pending} | plan.document(days))
+        return
+    console = open_console()
+    if overtaken:
+        print_waiting_news(console, overtaken, truck)
+    if truck:
+        print_truck(console, plan, truck, days, broken_routes(overtaken) if overtaken else ())
     else:
-        console = open_console()
         if menu:
             print_damage(console, menu)
         print_details(console, plan)
