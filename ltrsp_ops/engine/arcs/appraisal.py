@@ -1,10 +1,12 @@
 """What a timetable costs, moves and changes, added up move by move."""
 
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ltrsp_ops.domain import timing
+from ltrsp_ops.domain.assignments import unkept
 from ltrsp_ops.domain.cargo import Cargo, carried
 from ltrsp_ops.domain.situation import Situation, Stock
 from ltrsp_ops.domain.timetable import Duty, Timetable, count_changes, trucks_changed
@@ -54,19 +56,49 @@ def targets(situation: Situation) -> Iterator[Amount]:
             yield Amount((mill, product), range(day, day + 1), quota.min_t, quota.penalty_per_t)
 
 
+def loads_owed(situation: Situation, timetable: Timetable) -> list[int]:
+    """For each of the week's contractors, the unloadings that it is short."""
+    made = Counter(
+        situation.trucks[truck].contractor
+        for (truck, _), duty in timetable.items()
+        for move in duty.moves
+        if move.do == "unload"
+    )
+    return [max(0, row.min_loads - made[row.id]) for row in situation.week.contractors]
+
+
+def loader_days(situation: Situation, timetable: Timetable) -> set[tuple[str, int]]:
+    return {
+        (move.to, day)
+        for (truck, day), duty in timetable.items()
+        for move in duty.moves
+        if move.do == "load" and not situation.trucks[truck].self_loading
+    }
+
+
 def appraise(problem: Problem, timetable: Timetable) -> Solution:
     situation = problem.situation
     moved = Moved(situation, timetable)
     penalty = sum(target.penalty_per_t * moved.left_of(target) for target in targets(situation))
+    owed = zip(situation.week.contractors, loads_owed(situation, timetable), strict=True)
+    penalty += sum(row.penalty_per_load * loads for row, loads in owed)
     changes = count_changes(problem.reference, timetable)
-    distance = len(trucks_changed(problem.reference, timetable)) if problem.by == "drivers" else changes
+    drivers = len(trucks_changed(problem.reference, timetable))
     stranded, overtime, idle_calls = route_trouble(problem, timetable)
-    trouble = Trouble(stranded, overtime, idle_calls + len(on_board(situation, timetable)))
-    return Solution(distance, changes, haul(situation, timetable) + penalty, trouble, lambda: timetable)
+    idle_calls += len(on_board(situation, timetable)) + sum(map(len, unkept(situation, timetable).values()))
+    return Solution(
+        drivers if problem.by == "drivers" else changes,
+        changes,
+        haul(situation, timetable) + penalty,
+        Trouble(stranded, overtime, idle_calls),
+        lambda: timetable,
+        drivers=drivers,
+        change_cost=problem.change_cost,
+    )
 
 
 def haul(situation: Situation, timetable: Timetable) -> float:
-    cost = 0.0
+    cost = math.fsum(situation.sites[block].loader_day_cost for block, _ in loader_days(situation, timetable))
     for (name, _), duty in sorted(timetable.items()):
         truck = situation.trucks[name]
         cost += truck.day_cost + truck.cost_per_hour * (duty.moves[-1].end - duty.moves[0].start) / 60
@@ -88,21 +120,23 @@ def on_board(situation: Situation, timetable: Timetable) -> dict[str, Cargo]:
 
 
 def route_trouble(problem: Problem, timetable: Timetable) -> Trouble:
-    """All the trouble but the loads left parked."""
+    """All the trouble but the loads left parked and the assignments not kept."""
     situation = problem.situation
     overtime = sum(timing.overtime_minutes(situation, key, duty.moves) for key, duty in timetable.items())
     return Trouble(
         sum(duty.stranded for duty in timetable.values()),
         0 if problem.allow_overtime else overtime,
-        sum(_idle_calls(situation, duty) for duty in timetable.values()),
+        sum(_idle_calls(situation, truck, duty) for (truck, _), duty in timetable.items()),
     )
 
 
-def _idle_calls(situation: Situation, duty: Duty) -> int:
+def _idle_calls(situation: Situation, truck: str, duty: Duty) -> int:
     standing_at, calls = None, 0
     for move in duty.moves:
         if move.start < situation.now:
             standing_at = move.to
-        elif move.do == "drive" and move.origin != standing_at:
-            calls += situation.sites[move.origin].kind == ("mill" if move.product else "block")
+        elif move.do == "drive":
+            leaves, reaches = (situation.sites[site].kind for site in (move.origin, move.to))
+            calls += move.origin != standing_at and leaves == ("mill" if move.product else "block")
+            calls += reaches == "base" and bool(move.product) and situation.trucks[truck].park_loaded is None
     return calls

@@ -1,6 +1,7 @@
 """The MILP's columns, and each measure of a plan as a cost on them.
 
-In order: the arcs of each truck-day, the past, the drivers to call, the tonnes short and the overtime.
+First the arcs of each truck-day and the past. Then the drivers to call and the loader days, which are whole
+numbers too; the tonnes and loads short, the overtime, and the assignments kept with their helpers.
 """
 
 from collections import defaultdict
@@ -13,10 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ltrsp_ops.domain import timing
+from ltrsp_ops.domain.assignments import unanswered
+from ltrsp_ops.domain.law import LawfulTruck
 from ltrsp_ops.domain.timetable import Duty, Move, Timetable, count_changes, trucks_changed
-from ltrsp_ops.domain.week import Truck
 from ltrsp_ops.engine.arcs import appraisal
-from ltrsp_ops.engine.arcs.grid import ARC, EMPTY, STRAND, Mask
+from ltrsp_ops.engine.arcs.assignments import came_from, wishes
+from ltrsp_ops.engine.arcs.grid import ARC, EMPTY, STRAND, Mask, Numbers
 from ltrsp_ops.engine.arcs.network import Network, Part
 from ltrsp_ops.engine.solvers.model import Floats
 
@@ -40,12 +43,30 @@ class Columns:
         self.targets = list(appraisal.targets(network.situation))
         self.overtime_parts = [n for n, part in enumerate(parts) if part.done and not problem.allow_overtime]
         self.past = len(self.arcs)
-        widths = len(self.drivers), len(self.targets), len(self.overtime_parts)
-        edges = list(accumulate(widths, initial=self.past + 1))
-        self.calls, self.shorts, self.overtimes = (np.arange(*edge) for edge in pairwise(edges))
-        self.binaries, self.count = edges[1], edges[-1]
+        situation, grid = network.situation, network.grid
+        paid = appraisal.loader_days(situation, network.past)
+        self.loader_days = [
+            (block, day)
+            for block in grid.sites
+            for day in range(len(grid.day_starts))
+            if situation.sites[block].loader_day_cost and (block, day) not in paid
+        ]
+        self.wishes, self.slots = wishes(situation, network.past), grid.day_slots + grid.overtime_slots
+        self.count = self.past + 1
+        self.calls, self.loaders = self._more(len(self.drivers)), self._more(len(self.loader_days))
+        self.binaries = self.count
+        self.shorts, self.owed = self._more(len(self.targets)), self._more(len(situation.week.contractors))
+        self.overtimes, self.kept = self._more(len(self.overtime_parts)), self._more(len(self.wishes))
+        # For each wish that names an origin, by slot: the truck last came from there; and unloads now too.
+        self.came, self.answers = (
+            [self._more(self.slots if wish.origin else 0) for wish in self.wishes] for _ in range(2)
+        )
 
-    def by_truck(self, value: Callable[[Truck], float]) -> Floats:
+    def _more(self, count: int) -> Numbers:
+        self.count += count
+        return np.arange(self.count - count, self.count)
+
+    def by_truck(self, value: Callable[[LawfulTruck], float]) -> Floats:
         """For each arc, a value of its truck."""
         trucks = self.network.situation.trucks
         return np.array([value(trucks[part.truck_day[0]]) for part in self.parts], float)[self.part]
@@ -78,7 +99,13 @@ class Columns:
         haul += network.grid.leaves_base(arcs) * self.by_truck(lambda t: t.day_cost)
         haul += (arcs["do"] == STRAND) * network.situation.week.strand_cost
         penalties = [target.penalty_per_t for target in self.targets]
-        return self._vector(haul, appraisal.haul(network.situation, network.past), shorts=penalties)
+        return self._vector(
+            haul,
+            appraisal.haul(network.situation, network.past),
+            shorts=penalties,
+            loaders=[network.situation.sites[block].loader_day_cost for block, _ in self.loader_days],
+            owed=[row.penalty_per_load for row in network.situation.week.contractors],
+        )
 
     def changes(self) -> Floats:
         return self._vector(self.change, count_changes(self.network.problem.reference, self.network.past))
@@ -87,27 +114,45 @@ class Columns:
         return self._vector(0, 0, calls=1) if self.network.problem.by == "drivers" else self.changes()
 
     def trouble(self) -> list[Floats]:
-        """Stranded trucks, overtime minutes and idle calls. A parked load is one until it leaves."""
+        """Stranded trucks, overtime and idle calls. A parked load or an assignment is one until it goes."""
         network, spent = self.network, self.network.past_trouble
         leaves_loaded = network.grid.leaves_base(self.arcs) & (self.arcs["product"] != EMPTY)
         idle = self.by_part(lambda part: part.idle) + self.parks() - leaves_loaded
+        assigned = sum(wish.loads for wish in self.wishes)
         return [
             self._vector(self.arcs["do"] == STRAND, spent.stranded),
             self._vector(0, spent.overtime_minutes, overtimes=1),
-            self._vector(idle, spent.idle_calls + len(network.parked)),
+            self._vector(idle, spent.idle_calls + len(network.parked) + assigned, kept=-1),
         ]
 
     def values_of(self, timetable: Timetable) -> Floats:
         network, situation = self.network, self.network.situation
         moved = appraisal.Moved(situation, timetable)
         late = (self.parts[number].truck_day for number in self.overtime_parts)
-        return self._vector(
+        in_use = appraisal.loader_days(situation, timetable)
+        values = self._vector(
             self.by_part(lambda part: network.taken(part, timetable)),
             1,
             calls=np.isin(self.drivers, trucks_changed(network.problem.reference, timetable)),
             shorts=[moved.left_of(target) for target in self.targets],
             overtimes=[timing.overtime_minutes(situation, key, timetable[key].moves) for key in late],
+            loaders=[day in in_use for day in self.loader_days],
+            owed=appraisal.loads_owed(situation, timetable),
         )
+        for place, wish in enumerate(self.wishes):
+            moves = timetable.get(wish.truck_day, Duty(())).moves
+            missed = unanswered(situation.assigned[wish.truck_day], moves)
+            like = [((order.mill, order.product), order.origin) for order in missed]
+            values[self.kept[place]] = wish.loads - like.count((wish.stock, wish.origin))
+            if wish.origin:
+                starts = network.grid.minutes(wish.truck_day[1], np.arange(self.slots))
+                done = network.past.get(wish.truck_day, Duty(())).moves
+                since = np.maximum(starts, done[-1].end if done else starts).tolist()
+                came = [came_from(moves, wish.stock[0], minute) == wish.origin for minute in since]
+                unloads = [m.start for m in moves if m.do == "unload" and (m.to, m.product) == wish.stock]
+                coming = np.isin(starts, unloads) & (starts >= situation.now)
+                values[self.came[place]], values[self.answers[place]] = came, coming & came
+        return values
 
     def timetable_of(self, values: Floats) -> Timetable:
         timetable = dict(self.network.finished)
@@ -117,17 +162,12 @@ class Columns:
                 timetable[part.truck_day] = Duty(moves, stranded=STRAND in arcs["do"])
         return timetable
 
-    def _vector(
-        self,
-        arcs: ArrayLike,
-        past: float,
-        calls: ArrayLike = 0,
-        shorts: ArrayLike = 0,
-        overtimes: ArrayLike = 0,
-    ) -> Floats:
+    def _vector(self, arcs: ArrayLike, past: float, **groups: ArrayLike) -> Floats:
+        """`groups` go by the names of the attributes that hold their columns."""
         vector = np.zeros(self.count)
         vector[: self.past], vector[self.past] = arcs, past
-        vector[self.calls], vector[self.shorts], vector[self.overtimes] = calls, shorts, overtimes
+        for name, values in groups.items():
+            vector[getattr(self, name)] = values
         return vector
 
 

@@ -7,7 +7,7 @@ from itertools import product
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay
 from ltrsp_ops.engine.archive import CENT, Archive, Trouble
 from ltrsp_ops.engine.arcs.appraisal import appraise
-from ltrsp_ops.engine.arcs.milp import CHANGES, DISTANCE, IDLE_CALLS, OVERTIME, STRANDED, TOTAL, Milp, gather
+from ltrsp_ops.engine.arcs.milp import CHANGES, COST, DISTANCE, IDLE_CALLS, OVERTIME, STRANDED, Milp, gather
 from ltrsp_ops.engine.arcs.network import Network
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
@@ -73,7 +73,7 @@ class ArcsEngine:
             return
         milp.limit(DISTANCE, radius)
         best = self.archive.best_within(radius)
-        outcome = self._minimise(milp, TOTAL, best.timetable() if best else None, budget)
+        outcome = self._minimise(milp, COST, best.timetable() if best else None, budget)
         self.archive.prove(radius, outcome.bound)
 
     def _break_ties(self, budget: Budget) -> None:
@@ -83,10 +83,10 @@ class ArcsEngine:
         for plan in self.archive.front:
             if plan.distance not in self._fewest_changes and self.archive.is_proven(plan.distance):
                 milp.limit(DISTANCE, plan.distance)
-                milp.limit(TOTAL, plan.total + CENT / 10)
+                milp.limit(COST, plan.cost + CENT / 10)
                 if self._minimise(milp, CHANGES, plan.timetable(), budget).status is Status.OPTIMAL:
                     self._fewest_changes.add(plan.distance)
-                milp.limit(TOTAL, math.inf)
+                milp.limit(COST, math.inf)
 
     def _cut_down_reference(self) -> None:
         """A first plan that keeps what it can of the reference and adds nothing: too small to budget.
@@ -109,9 +109,12 @@ class ArcsEngine:
             )
 
     def _prove_trouble(self, budget: Budget) -> bool:
-        """Routes that have not started may stay at home, unless a parked load waits for them."""
+        """Routes that have not started may stay at home, unless a load is parked or assigned."""
         network = self._network
-        unavoidable, bound = network.past_trouble, {*network.under_way, *self._problem.pinned}
+        unavoidable, bound = (
+            network.past_trouble,
+            {*network.under_way, *self._problem.pinned, *network.situation.assigned},
+        )
         free = bound | self._days_of_parkers([*bound, *((truck, 0) for truck in network.parked)])
         if self._least_trouble is None and (
             self.archive.front[0].trouble == unavoidable

@@ -17,7 +17,7 @@ from ltrsp_ops.errors import SolverError
 
 # The measures of a plan, each with the row of the same number. The first three are its trouble.
 # Only a front by drivers limits the last two.
-STRANDED, OVERTIME, IDLE_CALLS, DISTANCE, TOTAL, CHANGES = range(6)
+STRANDED, OVERTIME, IDLE_CALLS, DISTANCE, COST, CHANGES = range(6)
 
 MOST_ARCS = 15_000_000
 SECONDS_PER_ARC = 2e-6  # counted work
@@ -44,12 +44,14 @@ def gather(
 class Milp:
     def __init__(self, columns: Columns, model: Model, most: Trouble | None) -> None:
         self.columns, self._model = columns, model
-        self.measures = [*columns.trouble(), columns.distance(), columns.total(), columns.changes()]
+        changes = columns.changes()
+        cost = columns.total() + columns.network.problem.change_cost * changes
+        self.measures = [*columns.trouble(), columns.distance(), cost, changes]
         count, each = columns.count, np.arange(columns.count)
         no_entries = Sparse(np.zeros(count + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
-        model.add_columns(self.measures[TOTAL], np.where(each < columns.binaries, 1.0, math.inf), no_entries)
+        model.add_columns(self.measures[COST], np.where(each < columns.binaries, 1.0, math.inf), no_entries)
         model.set_column_bounds(np.array([columns.past], np.int32), np.ones(1), np.ones(1))
-        limited = self.measures if columns.drivers else self.measures[:TOTAL]
+        limited = self.measures if columns.drivers else self.measures[:COST]
         for measure, limit in zip_longest(limited, most or (), fillvalue=math.inf):
             model.add_rows(*pack(1, -math.inf, limit, (0, each, measure)))
         for rows in constraints(columns):
@@ -67,7 +69,7 @@ class Milp:
             np.arange(self.columns.binaries, dtype=np.int32),
             budget,
             start=None if start is None else self.columns.values_of(start),
-            gap=1e-3 if measure == TOTAL else 0.5,  # the others are whole numbers
+            gap=1e-3 if measure == COST else 0.5,  # the others are whole numbers
         )
 
     def relax(self, budget: Budget) -> Outcome:

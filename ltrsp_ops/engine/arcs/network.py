@@ -28,7 +28,7 @@ class Part:
     done: tuple[Move, ...]
     position: int | None  # the node where a truck under way takes its next arc
     arcs: Arcs
-    idle: Mask
+    idle: Numbers  # the idle calls that each arc makes
 
 
 class Network:
@@ -54,9 +54,8 @@ class Network:
             if (truck, self.last_day[truck]) in self.finished
         }
         # The trucks whose days are linked by a load that stays on overnight.
-        self.parkers = {name for name, truck in situation.trucks.items() if truck.park_loaded} | {
-            *self.parked
-        }
+        self.parkers = {name for name, truck in situation.trucks.items() if truck.park_loaded}
+        self.parkers |= {*self.parked, *(key[0] for key in self.under_way if timing.may_park(situation, key))}
         self._weighed = {
             truck: cargo
             for truck, cargo in self.on_board.items()
@@ -149,18 +148,23 @@ class Network:
         leaves, returns, loaded = grid.leaves_base(arcs), grid.ends_route(arcs), arcs["product"] != EMPTY
         barred = ~may_visit[arcs["to"]] & (arcs["do"] != WAIT)
         barred |= leaves & (~is_home[arcs["origin"]] | (returns & (arcs["origin"] != arcs["to"])))
-        barred |= loaded & ((returns & (not truck.park_loaded)) | (leaves & (name not in self.parkers)))
+        barred |= loaded & returns & (not timing.may_park(situation, truck_day))
+        barred |= loaded & leaves & (name not in self.parkers)
         barred |= (arcs["do"] == LOAD) & ~may_load[arcs["product"]]
         barred |= self.tonnes(name, arcs) > self._room_t[day, grid.stock(arcs["to"], arcs["product"])]
         return ~barred  # type: ignore[no-any-return]
 
     def _available(self, truck_day: TruckDay, arcs: Arcs) -> Mask:
-        """The truck is neither held nor off."""
+        """The truck is neither held nor off, and has not refused the site."""
         (name, day), past = truck_day, self.under_way.get(truck_day)
         starts, ends = self.grid.minutes(day, arcs["start"]), self.grid.minutes(day, arcs["end"])
         barred = np.zeros(len(arcs), bool)
         for hold in self.situation.held_trucks.get(name, ()):
             barred |= (starts < hold.end) & (ends > hold.start) & (arcs["do"] != WAIT)
+        for (truck, site), refusals in self.situation.refused.items():
+            for refusal in refusals if truck == name else ():
+                serves = np.isin(arcs["do"], (LOAD, UNLOAD)) & (arcs["to"] == self.grid.site_number[site])
+                barred |= serves & (starts < refusal.end) & (ends > refusal.start)
         left = past.moves[0].start if past else starts
         for off in self.situation.trucks_off.get(name, ()):
             barred |= (left >= off.known) & (left < off.end) & (ends > off.start)
@@ -168,16 +172,21 @@ class Network:
 
     def _whole_day(self, truck_day: TruckDay, arcs: Arcs, room: Trouble) -> Part:
         (name, day), grid = truck_day, self.grid
-        truck = self.situation.trucks[name]
-        keep = (arcs["start"] >= grid.early_slots) & (arcs["end"] <= grid.day_slots)
-        for earlier in filter(None, (self.finished.get((name, before)) for before in range(day))):
-            keep &= arcs["start"] >= grid.slot_at(day, earlier.moves[-1].end + truck.rest_minutes)
-        if truck_day not in self.problem.pinned and not (name in self.parkers and room.idle_calls > 0):
-            # Staying at home is always legal, and free of trouble unless a load is parked.
-            keep &= ~self._idle(arcs)
+        situation, truck = self.situation, self.situation.trucks[name]
+        earliest, latest = timing.leaving_window(situation, truck_day)
+        before = max((key for key in self.past if key[0] == name and key[1] < day), default=None)
+        if before and before in self.finished:
+            rest_start = timing.rest_starts(situation, before, self.finished[before])
+            earliest = max(earliest, timing.rested_at(situation, name, rest_start))
+        keep = (arcs["start"] >= grid.slot_at(day, earliest)) & (arcs["end"] <= grid.day_slots)
+        keep &= ~grid.leaves_base(arcs) | (arcs["start"] <= grid.slot_at(day, latest))
+        # Staying at home is always legal, and free of trouble unless a load is parked or assigned.
+        has_reason = name in self.parkers or truck_day in situation.assigned
+        if truck_day not in self.problem.pinned and not (has_reason and room.idle_calls > 0):
+            keep &= self._idle(name, arcs) == 0
         arcs = arcs[keep]
         arcs = arcs[self._shortest_route(arcs, None) <= min(truck.shift_minutes // grid.slot, grid.day_slots)]
-        return Part(truck_day, (), None, arcs, self._idle(arcs))
+        return Part(truck_day, (), None, arcs, self._idle(name, arcs))
 
     def _continuation(self, truck_day: TruckDay, arcs: Arcs, room: Trouble) -> Part:
         (name, day), grid, done = truck_day, self.grid, self.under_way[truck_day].moves
@@ -188,30 +197,33 @@ class Network:
         caught = truck_day in self.situation.caught
         may_run_late = caught and (room.overtime_minutes > 0 or self.problem.allow_overtime)
         keep = ~grid.leaves_base(arcs) & (arcs["end"] <= due + may_run_late * grid.overtime_slots)
-        keep &= self.driving_left(truck_day) >= 0
+        lawful_end = done[0].start + timing.lawful_limits(self.situation, name)[0]
+        keep &= (grid.minutes(day, arcs["end"]) <= lawful_end) & (self.driving_left(truck_day) >= 0)
         if room.idle_calls <= 0:
-            keep &= ~self._idle(arcs, done[-1].to)
+            keep &= self._idle(name, arcs, done[-1].to) == 0
         arcs = arcs[keep]
         if caught and room.stranded > 0:
             stops = grid.stops_at(np.union1d(grid.heads(arcs[~grid.ends_route(arcs)]), [position]))
             arcs = _by_start(np.concatenate([arcs, stops]))
         arcs = arcs[self._shortest_route(arcs, position) < NEVER]
-        return Part(truck_day, done, position, arcs, self._idle(arcs, done[-1].to))
+        return Part(truck_day, done, position, arcs, self._idle(name, arcs, done[-1].to))
 
-    def driving_left(self, truck_day: TruckDay, *, with_overtime: bool = True) -> float:
+    def driving_left(self, truck_day: TruckDay, *, with_overtime: bool = True) -> int:
         """Minutes, below zero for a truck that was reported over its limit."""
-        if (allowed := timing.driving_allowed(self.situation, truck_day[0])) is None:
-            return np.inf
+        allowed = timing.driving_allowed(self.situation, truck_day[0])
         if with_overtime and truck_day in self.situation.caught:
-            allowed += self.situation.week.overtime_minutes
+            lawful = timing.lawful_limits(self.situation, truck_day[0])[1]
+            allowed = min(allowed + self.situation.week.overtime_minutes, lawful)
         done = self.under_way.get(truck_day, Duty(())).moves
         return allowed - sum(move.end - move.start for move in done if move.do == "drive")
 
-    def _idle(self, arcs: Arcs, standing_at: str | None = None) -> Mask:
-        grid = self.grid
-        in_vain = grid.is_mill[arcs["origin"]] == (arcs["product"] != EMPTY)
-        idle: Mask = (arcs["do"] == DRIVE) & in_vain & ~grid.leaves_base(arcs)
-        return idle & (arcs["origin"] != grid.site_number[standing_at]) if standing_at else idle
+    def _idle(self, truck: str, arcs: Arcs, standing_at: str | None = None) -> Numbers:
+        grid, loaded = self.grid, arcs["product"] != EMPTY
+        in_vain = (arcs["do"] == DRIVE) & (grid.is_mill[arcs["origin"]] == loaded) & ~grid.leaves_base(arcs)
+        if standing_at:
+            in_vain &= arcs["origin"] != grid.site_number[standing_at]
+        unasked = grid.is_base[arcs["to"]] & loaded & (self.situation.trucks[truck].park_loaded is None)
+        return np.add(in_vain, unasked, dtype=np.int64)
 
     def _shortest_route(self, arcs: Arcs, position: int | None) -> Numbers:
         """For each arc, the slots that the shortest route through it lasts; over `NEVER` if none does."""

@@ -1,8 +1,9 @@
-"""The MILP's constraints: the paper's, then hours, parked loads, pins and drivers to call."""
+"""The MILP's constraints: the paper's, then costs, hours, parked loads, assignments, pins and calls."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 from itertools import combinations, starmap
 from typing import NamedTuple
 
@@ -10,10 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ltrsp_ops.domain import timing
+from ltrsp_ops.domain.timetable import Duty
 from ltrsp_ops.engine.arcs import appraisal
+from ltrsp_ops.engine.arcs.assignments import by_stock, came_from
 from ltrsp_ops.engine.arcs.columns import Columns, moves_of_truck
-from ltrsp_ops.engine.arcs.grid import DRIVE, EMPTY, LOAD, STRAND, UNLOAD, Mask, Numbers
-from ltrsp_ops.engine.arcs.network import SLACK_T
+from ltrsp_ops.engine.arcs.grid import DRIVE, EMPTY, LOAD, STRAND, UNLOAD, Arcs, Mask, Numbers
+from ltrsp_ops.engine.arcs.network import SLACK_T, Network
 from ltrsp_ops.engine.solvers.model import Floats, Sparse
 
 Terms = tuple[ArrayLike, ArrayLike, ArrayLike]  # rows, columns and coefficients that broadcast together
@@ -37,7 +40,8 @@ def pack(count: int, lower: ArrayLike, upper: ArrayLike, *terms: Terms) -> Rows:
 
 def constraints(columns: Columns) -> Iterator[Rows]:
     hours = (_shifts, _driving, _weeks, _rests, _overtime)
-    for family in (_flow, _bases, _loads, _stocks, _loaders, *hours, _parking, _pins, _calls):
+    paper, costs = (_flow, _bases, _loads, _stocks, _loaders), (_loader_days, _promises)
+    for family in (*paper, *costs, *hours, _parking, _assignments, _pins, _calls):
         yield from family(columns)
 
 
@@ -128,6 +132,33 @@ def _loaders(columns: Columns) -> Iterator[Rows]:
     yield pack(len(free), -math.inf, free, (rows, busy, 1))
 
 
+def _loader_days(columns: Columns) -> Iterator[Rows]:
+    """A truck that needs a loader loads at a block only on a day that is paid for."""
+    network, arcs = columns.network, columns.arcs
+    paid = np.full((len(network.grid.sites), len(network.grid.day_starts)), -1)
+    for column, (block, day) in zip(columns.loaders, columns.loader_days, strict=True):
+        paid[network.grid.site_number[block], day] = column
+    paid = paid[arcs["to"], columns.day]
+    needs_loader = columns.by_truck(lambda truck: truck.self_loading) == 0
+    loads = np.flatnonzero((arcs["do"] == LOAD) & needs_loader & (paid >= 0))
+    keys = columns.part[loads] * columns.count + paid[loads]
+    _, first, rows = np.unique(keys, return_index=True, return_inverse=True)
+    most = np.minimum(columns.by_truck(lambda truck: truck.max_loads)[loads[first]], columns.slots)
+    yield pack(len(first), -math.inf, 0, (rows, loads, 1), (np.arange(len(first)), paid[loads[first]], -most))
+
+
+def _promises(columns: Columns) -> Iterator[Rows]:
+    """A contractor's unloadings, and those that it is short, come to what it was promised."""
+    situation = columns.network.situation
+    places = {row.id: place for place, row in enumerate(situation.week.contractors)}
+    rows = columns.by_truck(lambda truck: places.get(truck.contractor or "", -1)).astype(np.int64)
+    unloads = np.flatnonzero((columns.arcs["do"] == UNLOAD) & (rows >= 0))
+    owed = appraisal.loads_owed(situation, columns.network.past)
+    yield pack(
+        len(owed), owed, math.inf, (rows[unloads], unloads, 1), (np.arange(len(owed)), columns.owed, 1)
+    )
+
+
 def _shifts(columns: Columns) -> Iterator[Rows]:
     """The slots on the road fit the shift. For a route under way, the network has seen to that."""
     grid, arcs = columns.network.grid, columns.arcs
@@ -141,7 +172,9 @@ def _shifts(columns: Columns) -> Iterator[Rows]:
 
 def _driving(columns: Columns) -> Iterator[Rows]:
     left = np.array([columns.network.driving_left(part.truck_day) for part in columns.parts])
-    drives = np.flatnonzero((columns.arcs["do"] == DRIVE) & np.isfinite(left)[columns.part])
+    drives = np.flatnonzero(
+        (columns.arcs["do"] == DRIVE) & (left < columns.slots * columns.network.grid.slot)[columns.part]
+    )
     parts, rows = np.unique(columns.part[drives], return_inverse=True)
     yield pack(len(parts), -math.inf, left[parts], (rows, drives, columns.minutes[drives]))
 
@@ -149,9 +182,9 @@ def _driving(columns: Columns) -> Iterator[Rows]:
 def _weeks(columns: Columns) -> Iterator[Rows]:
     network = columns.network
     for truck, days in columns.days_of.items():
-        if (limit := network.situation.trucks[truck].week_minutes) is not None:
-            done = (duty.moves for (name, _), duty in network.past.items() if name == truck)
-            left = limit - sum(moves[-1].end - moves[0].start for moves in done)
+        done = (duty.moves for (name, _), duty in network.past.items() if name == truck)
+        left = network.situation.trucks[truck].week_minutes - sum(m[-1].end - m[0].start for m in done)
+        if left < len(days) * columns.slots * network.grid.slot:
             yield pack(1, -math.inf, max(0, left), *((0, np.r_[s], columns.minutes[s]) for _, s in days))
 
 
@@ -163,9 +196,9 @@ def _overtime(columns: Columns) -> Iterator[Rows]:
         due = timing.due_home(network.situation, part.truck_day, part.done[0].start)
         late = np.maximum(0, grid.minutes(part.truck_day[1], part.arcs["end"]) - due)
         yield pack(1, -math.inf, 0, (0, np.r_[span], late * grid.ends_route(part.arcs)), (0, column, -1))
-        if (left := network.driving_left(part.truck_day, with_overtime=False)) < math.inf:
-            driven = columns.minutes[span] * (part.arcs["do"] == DRIVE)
-            yield pack(1, -math.inf, left, (0, np.r_[span], driven), (0, column, -1))
+        left = network.driving_left(part.truck_day, with_overtime=False)
+        driven = columns.minutes[span] * (part.arcs["do"] == DRIVE)
+        yield pack(1, -math.inf, left, (0, np.r_[span], driven), (0, column, -1))
 
 
 def _parking(columns: Columns) -> Iterator[Rows]:
@@ -190,6 +223,36 @@ def _parking(columns: Columns) -> Iterator[Rows]:
             brought = np.concatenate([brought, each[parks[each]]])
 
 
+def _assignments(columns: Columns) -> Iterator[Rows]:
+    """A kept assignment has an unloading of its own, after a drive from its origin if it names one."""
+    network, grid, arcs, slots = columns.network, columns.network.grid, columns.arcs, np.arange(columns.slots)
+    spans = {part.truck_day: span for part, span in zip(columns.parts, columns.spans, strict=True)}
+    for (key, stock), rivals in by_stock(columns.wishes).items():
+        own = np.r_[spans.get(key, slice(0, 0))]
+        own = own[arcs["to"][own] == grid.site_number[stock[0]]]
+        unloads, drives = (own[arcs["do"][own] == do] for do in (UNLOAD, DRIVE))
+        unloads = unloads[arcs["product"][unloads] == grid.product_number[stock[1]]]
+        drives = drives[arcs["end"][drives] < columns.slots]
+        yield pack(1, -math.inf, 0, (0, columns.kept[rivals], 1), (0, unloads, -1))
+        for place in rivals:
+            wish, kept = columns.wishes[place], columns.kept[place]
+            yield pack(1, -math.inf, wish.loads, (0, kept, 1))
+            if wish.origin is None:
+                continue
+            came, answers = columns.came[place], columns.answers[place]
+            is_right = arcs["origin"][drives] == grid.site_number[wish.origin]
+            right, wrong = drives[is_right], drives[~is_right]
+            done = network.past.get(key, Duty(())).moves
+            has_come = came_from(done, stock[0], math.inf) == wish.origin
+            steps = (slots, came, 1), (slots[1:], came[:-1], -1), (arcs["end"][right], right, -1)
+            yield pack(len(slots), -math.inf, (slots == 0) & has_come, *steps)
+            yield pack(len(slots), -math.inf, 1, (slots, came, 1), (arcs["end"][wrong], wrong, 1))
+            yield pack(len(slots), -math.inf, 0, (slots, answers, 1), (slots, came, -1))
+            yield pack(len(slots), -math.inf, 0, (slots, answers, 1), (arcs["start"][unloads], unloads, -1))
+            yield pack(1, -math.inf, 0, (0, kept, 1), (0, answers, -1))
+            yield pack(1, -math.inf, has_come, (0, kept, 1), (0, right, -1))  # tightens the relaxation
+
+
 def _calls(columns: Columns) -> Iterator[Rows]:
     """A driver is called if a move of the reference goes, or if in some slot a new move starts."""
     network, grid = columns.network, columns.network.grid
@@ -212,13 +275,12 @@ def _rests(columns: Columns) -> Iterator[Rows]:
     grid, arcs = columns.network.grid, columns.arcs
     returns, departs = grid.ends_route(arcs), grid.leaves_base(arcs)
     for truck, days in columns.days_of.items():
-        rest = columns.network.situation.trucks[truck].rest_minutes
         for (earlier, before), (later, after) in combinations(days, 2):
             ends, starts = (
                 before.start + np.flatnonzero(returns[before]),
                 after.start + np.flatnonzero(departs[after]),
             )
-            rested = grid.minutes(earlier, arcs["end"][ends]) + rest
+            rested = _rested_at(columns.network, truck, earlier, arcs[ends])
             leaves = grid.minutes(later, arcs["start"][starts])
             times = np.unique(leaves[leaves < rested.max(initial=0)])[:, None]
             if len(times):
@@ -229,6 +291,18 @@ def _rests(columns: Columns) -> Iterator[Rows]:
                 yield pack(
                     len(times), -math.inf, 1, (rest_rows, ends[resting], 1), (out_rows, starts[out], 1)
                 )
+
+
+def _rested_at(network: Network, truck: str, day: int, last_arcs: Arcs) -> Numbers:
+    situation, grid = network.situation, network.grid
+
+    @cache
+    def rested_at(stranded_at: int, end: int) -> int:
+        start = end if stranded_at < 0 else timing.reopens(situation, grid.sites[stranded_at], end)
+        return timing.rested_at(situation, truck, start)
+
+    sites = np.where(last_arcs["do"] == STRAND, last_arcs["to"], -1).tolist()
+    return np.array([*map(rested_at, sites, grid.minutes(day, last_arcs["end"]).tolist())], np.int64)
 
 
 def _pins(columns: Columns) -> Iterator[Rows]:
