@@ -89,12 +89,16 @@ def is_shared(folder: Path) -> bool:
     return folder.stat().st_mode & (stat.S_IWGRP | stat.S_ISVTX) == stat.S_IWGRP
 
 
+def private_mode(parent: Path) -> int:
+    return 0o770 if is_shared(parent) else 0o700
+
+
 def private_folder(folder: Path) -> Path:
     """Makes a folder of a home if it is missing. Only its owner can enter, and a shared home's group."""
     with writing_to(folder):
         if not folder.is_dir():
             folder.parent.mkdir(parents=True, exist_ok=True)
-            folder.mkdir(0o770 if is_shared(folder.parent) else 0o700, exist_ok=True)
+            folder.mkdir(private_mode(folder.parent), exist_ok=True)
     return folder
 
 
@@ -103,7 +107,7 @@ def close_to_others(folder: Path) -> None:
     with suppress(OSError):
         mode = folder.stat().st_mode
         if stat.S_ISDIR(mode) and mode & stat.S_IRWXO:
-            folder.chmod(mode & ~(0o007 if is_shared(folder.parent) else 0o077))
+            folder.chmod(mode & (private_mode(folder.parent) | ~0o777))
 
 
 def write_atomically(path: Path, content: str | bytes, *, private: bool = False) -> None:
@@ -115,7 +119,7 @@ def write_atomically(path: Path, content: str | bytes, *, private: bool = False)
     with writing_to(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            mode = 0o666 if not private else 0o660 if is_shared(path.parent) else 0o600
+            mode = 0o666 & private_mode(path.parent) if private else 0o666
             with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
                 with suppress(OSError):
                     draft.chmod(path.stat().st_mode & mode | stat.S_IWUSR)

@@ -40,8 +40,8 @@ COMMANDS = {
     "generate": "Write seeded synthetic weeks and events.",
     "simulate": "Play a week with noise and events, to compare ways of dispatching.",
     "study": "Compare the search strategies on synthetic weeks.",
-    "backup": "Copy the memory to one file.",
-    "restore": "Replace the memory with a backup.",
+    "backup": "Copy the memory, settings, tracking and policies to one file.",
+    "restore": "Bring back all that a backup holds.",
 }
 
 

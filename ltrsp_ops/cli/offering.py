@@ -1,6 +1,7 @@
 """From news to a menu on the screen: what `recover` and `event` have in common."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from ltrsp_ops.cli.output import print_json, warn
 from ltrsp_ops.cli.search_options import searching
@@ -10,8 +11,9 @@ from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.pins import read_pins
 from ltrsp_ops.desk.request import Request
 from ltrsp_ops.domain.journal import Recovery
-from ltrsp_ops.errors import LtrspError
+from ltrsp_ops.errors import LtrspError, StorageError
 from ltrsp_ops.readers.event_reader import EventDraft
+from ltrsp_ops.text.spelling import quote, some_of
 from ltrsp_ops.views.documents import recovery_document
 
 
@@ -39,6 +41,7 @@ def offer(
     if receipts and all(logbook.answered_by(receipt.entry) for receipt in receipts):
         recovery = desk.recovery_for(logbook, receipts[-1].entry.news.id)
     recovery = recovery or _search(desk, logbook, request, what_if)
+    desk.note_shown(recovery)
     noise = desk.settings.tracking.noise
     if as_json:
         print_json(
@@ -60,5 +63,15 @@ def _search(desk: Desk, logbook: Logbook, request: Request, what_if: bool) -> Re
             return recovery if what_if else recovering.store_menu(desk, recovery)
     except (LtrspError, KeyboardInterrupt):
         if logbook.pending and not what_if:
-            warn("Note: the event is recorded. `ltrsp recover` with no file looks for its menu again.")
+            with suppress(StorageError):
+                warn(_what_is_recorded(desk, logbook))
         raise
+
+
+def _what_is_recorded(desk: Desk, logbook: Logbook) -> str:
+    """Asks the memory afresh, since it may have been restored during the search."""
+    with desk.memory.reading() as reader:
+        held = {entry.news.id for entry in reader.entries(logbook.week.id)}
+    if lost := [quote(entry.news.id) for entry in logbook.pending if entry.news.id not in held]:
+        return f"Note: the memory no longer holds {some_of(lost)}. Report that again if it still stands."
+    return "Note: the event is recorded. `ltrsp recover` with no file looks for its menu again."

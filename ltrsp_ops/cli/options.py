@@ -27,7 +27,7 @@ WeekFile = Annotated[
 ]
 LateTime = Annotated[
     str | None,
-    typer.Option("--at", metavar="TIME", help="When drivers hear of it, if later than the last event."),
+    typer.Option("--at", metavar="TIME", help="When drivers hear of it. Default: now, in a live week."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 

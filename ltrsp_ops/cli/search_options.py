@@ -40,9 +40,7 @@ Threads = Annotated[
 Seed = Annotated[int, typer.Option("--seed", min=0, max=2**31 - 1, metavar="N", help="Seeds the search.")]
 By = Annotated[
     str | None,
-    typer.Option(
-        "--by", metavar="WHAT", help="What the menu counts: drivers, or changes (the default with --json)."
-    ),
+    typer.Option("--by", metavar="WHAT", help="What the menu counts: drivers (default) or changes."),
 ]
 AllowOvertime = Annotated[
     bool | None,
@@ -64,7 +62,6 @@ def request_from(settings: "RecoverySettings", context: typer.Context) -> "Reque
     if flags["budget"] is not None and flags["work"] is not None:
         raise InputError("Give --budget or --work, not both.")
     flags |= {"pins": tuple(flags["pins"] or ()), "started": STARTED.get(None)}
-    flags["by"] = flags["by"] or settings.by or ("changes" if context.params.get("as_json") else "drivers")
     return Request.from_settings(settings, **flags)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ltrsp_ops.desk.logbook import Logbook
+from ltrsp_ops.desk.shown_menus import ShownMenus
 from ltrsp_ops.domain.journal import Recovery
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import close_to_others
@@ -41,6 +42,14 @@ class Desk:
         from ltrsp_ops.readers.settings_file import read_settings
 
         return read_settings(self.home, self.warn)
+
+    @cached_property
+    def shown(self) -> ShownMenus:
+        return ShownMenus(self.memory.path.parent)
+
+    def note_shown(self, recovery: Recovery, only_option: int | None = None) -> None:
+        """Every command that puts a menu, or one of its options, before the user says so here."""
+        self.shown.note(recovery, only_option)
 
     def require_plan(self) -> None:
         if not self.memory.exists():

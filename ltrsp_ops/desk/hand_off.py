@@ -1,7 +1,8 @@
 """Pass new versions of the plan to the TMS, and remember how that went."""
 
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 
 from ltrsp_ops.desk.desk import Desk
@@ -9,11 +10,12 @@ from ltrsp_ops.desk.exporting import edition_of, render, version_manifest
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import HandOffError
-from ltrsp_ops.files import private_folder, write_atomically
+from ltrsp_ops.files import private_folder, write_atomically, writing_to
 from ltrsp_ops.handoff import x12
 from ltrsp_ops.handoff.command import Outcome, run_command
 from ltrsp_ops.handoff.manifest import Manifest, Shipment
 from ltrsp_ops.locks import locked
+from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.settings.handoff import HandOffSettings
 
 FOLDER = "exports"
@@ -36,16 +38,46 @@ def versions_due(logbook: Logbook, settings: HandOffSettings) -> list[int]:
     return [current] if _replaces_all(settings) or not tried else due
 
 
+def is_behind(desk: Desk, logbook: Logbook) -> bool:
+    """Whether the TMS lacks a version, or holds loads from one that a restore undid."""
+    settings, current = desk.settings.handoff, logbook.current
+    if versions_due(logbook, settings):
+        return True
+    return (
+        bool(settings.command)
+        and current.origin != "booked"
+        and _held(desk, logbook) != edition_of(logbook, current).shipments
+    )
+
+
+def weeks_to_send(desk: Desk) -> list[str]:
+    """By date: the current week, later ones and any that is not over, unless another has all its days."""
+    weeks = desk.weeks()
+    return [
+        week.id
+        for week in sorted(weeks, key=lambda week: week.days[0])
+        if week is weeks[0]
+        or (
+            (week.days[0] >= weeks[0].days[0] or not WeekClock(week).is_over())
+            and not any(other.serial > week.serial and set(week.days) <= set(other.days) for other in weeks)
+        )
+    ]
+
+
+def one_at_a_time(desk: Desk, wait_seconds: float) -> AbstractContextManager[bool]:
+    busy = HandOffError("Another hand-off is still running. Try again afterwards.")
+    return locked(private_folder(desk.home / FOLDER) / ".lock", wait_seconds=wait_seconds, otherwise=busy)
+
+
 def send(desk: Desk, week_id: str | None = None, *, whole: bool = False) -> list[int]:
     """Send what is due, or with `whole` the entire current plan. Returns the versions sent.
 
     Raises `HandOffError` when the command fails. With no command in the settings, nothing is sent.
     """
-    settings, folder = desk.settings.handoff, desk.home / FOLDER
+    settings = desk.settings.handoff
     if not settings.command:
         return []
-    busy = HandOffError("Another hand-off is still running. Run `ltrsp handoff` afterwards.")
-    with locked(private_folder(folder) / ".lock", wait_seconds=2 * settings.timeout_seconds, otherwise=busy):
+    with one_at_a_time(desk, 2 * settings.timeout_seconds):
         logbook = desk.logbook(week_id)
         current, since = logbook.current.number, None if whole else _last_sent(logbook)
         held = _held(desk, logbook)
@@ -110,7 +142,12 @@ def _send(desk: Desk, logbook: Logbook, manifest: Manifest) -> None:
         outcome = Outcome(True, f"no load has changed since version {since}")
     else:
         path = _path(desk, week, version, since, settings.format)
-        content = _write(desk, manifest, path, is_first_delivery=version != _last_sent(logbook))
+        content = _content(desk, manifest, path, is_first_delivery=version != _last_sent(logbook))
+        # A restored or replaced week counts its versions again, so only the content makes a name unique.
+        path = path.with_stem(f"{path.stem}-{sha256(content).hexdigest()[:10]}")
+        with writing_to(path):
+            if not path.exists() or path.read_bytes() != content:  # a retry's file may be open in Excel
+                write_atomically(path, content)
         variables = {"LTRSP_WEEK": week.id, "LTRSP_VERSION": str(version), "LTRSP_SINCE": str(since or "")}
         outcome = run_command(settings, path, desk.home, variables)
     with desk.memory.writing() as writer:
@@ -119,20 +156,17 @@ def _send(desk: Desk, logbook: Logbook, manifest: Manifest) -> None:
             writer.record_arrival(week.id, manifest.edition.shipments, x12.control_number(content))
     if not outcome.ok:
         raise HandOffError(
-            f"Version {version} is stored, but did not reach the TMS: {outcome.detail.rstrip('.')}. "
+            f"Version {version} of week {week.id} is stored, but did not reach the TMS: {outcome.detail.rstrip('.')}. "
             "Run `ltrsp handoff` to try again."
         )
 
 
-def _write(desk: Desk, manifest: Manifest, path: Path, *, is_first_delivery: bool) -> bytes:
-    """A retry leaves its file alone, which may be open in a spreadsheet, or numbered by an older ltrsp."""
+def _content(desk: Desk, manifest: Manifest, path: Path, *, is_first_delivery: bool) -> bytes:
+    """A hand-off that failed under memory schema 1 has its control number only in its file."""
     tried = b""
     with suppress(OSError):
         tried = path.read_bytes()
     number = x12.control_number(tried) if is_first_delivery else None
     if number and tried == x12.write(replace(manifest, control_number=number), desk.settings.export):
         return tried
-    content = render(desk, manifest, desk.settings.handoff.format, to_send=True)
-    if content != tried:
-        write_atomically(path, content)
-    return content
+    return render(desk, manifest, desk.settings.handoff.format, to_send=True)

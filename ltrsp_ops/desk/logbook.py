@@ -132,6 +132,7 @@ class Logbook:
             followed=last.progress.followed,
             search=search,
             options=options,
+            recorded_at=menu.recorded_at if menu else datetime.now(UTC),
             warnings=tuple(
                 warning
                 for entry, stage in (self._replay.walk(answers) if entries else ())

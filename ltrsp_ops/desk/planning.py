@@ -17,10 +17,14 @@ from ltrsp_ops.domain.week import Week
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.memory.reader import Reader
+from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.rules.checker import Checker, check_plan
 from ltrsp_ops.rules.faults import Fault, list_faults
 from ltrsp_ops.search.front import Watcher, plan_week, search_front
-from ltrsp_ops.text.spelling import quote
+from ltrsp_ops.text.spelling import quote, some_of
+
+_CHANGE_IT = "Report what has changed with `ltrsp event`"
+_REPLACE = "--replace to start it afresh, without its events (the memory is backed up first)"
 
 
 @dataclass(frozen=True)
@@ -98,48 +102,78 @@ def nearest_legal(
     return Vetter(problem, desk.warn).options(front.points)[0], front.k_min_proven
 
 
-def _refuse_early(desk: Desk, week: Week, may_replace: bool) -> None:
+def _refuse_early(desk: Desk, week: Week, afresh: bool) -> None:
     """Before a search that would be wasted."""
-    if not may_replace and desk.memory.exists():
+    if desk.memory.exists():
         with desk.memory.reading() as reader:
-            _version_to_follow(reader, week)
+            _version_to_follow(reader, week, afresh)
 
 
-def _version_to_follow(reader: Reader, week: Week) -> Version | None:
+def _version_to_follow(reader: Reader, week: Week, afresh: bool) -> Version | None:
     """A week may be planned again until it has begun; after that, only from scratch."""
-    if all(heading.id != week.id for heading in reader.headings()):
+    weeks = reader.headings()
+    stored = next((heading for heading in weeks if heading.id == week.id), None)
+    if stored is None or afresh:
+        for other in weeks:
+            gave_up = stored.days if stored and stored.serial >= other.serial else ()
+            if set(other.days).intersection(week.days).difference(gave_up) and other is not stored:
+                _refuse_to_take_over(Logbook.read(reader, other.id), week)
         return None
     logbook = Logbook.read(reader, week.id)
+    if obstacle := _under_way(logbook):
+        raise InputError(f"Week {quote(week.id)} {obstacle}. {_CHANGE_IT}, or add {_REPLACE}.")
+    if logbook.week.model_dump() != week.model_dump():
+        raise InputError(f"Week {quote(week.id)} is already planned, from other data. Add {_REPLACE}.")
+    return logbook.current
+
+
+def _refuse_to_take_over(other: Logbook, week: Week) -> None:
+    """Events go to the week that was planned last, which would know nothing of the other's."""
+    if obstacle := _under_way(other) or ("has been handed off to the TMS" if other.handoffs else None):
+        raise InputError(
+            f"Week {quote(week.id)} has some of the days of week {quote(other.week.id)}, which {obstacle}. "
+            f"{_CHANGE_IT}, or keep the id {quote(other.week.id)} and add {_REPLACE}."
+        )
+
+
+def _under_way(logbook: Logbook) -> str | None:
     if logbook.entries or logbook.current.at:
-        obstacle = "is under way, with events recorded"
-    elif logbook.week.model_dump() != week.model_dump():
-        obstacle = "is already planned, from other data"
-    else:
-        return logbook.current
-    raise InputError(
-        f"Week {quote(week.id)} {obstacle}. Give this one another id, or add --replace to start it afresh "
-        "(the memory is backed up first)."
-    )
+        return "is under way, with events recorded"
+    return "has begun, and what was driven cannot be planned again" if _has_begun(logbook.week) else None
+
+
+def _has_begun(week: Week) -> bool:
+    clock = WeekClock(week)
+    return clock.is_live() and clock.now() > clock.shifts[0][0]
 
 
 def _store(
     desk: Desk, week: Week, timetable: Timetable, origin: Origin, afresh: bool, bound: float | None = None
 ) -> Version:
     if afresh and any(heading.id == week.id for heading in desk.weeks()):
+        _refuse_early(desk, week, afresh)
         desk.warn(f"Note: the week's old history is in {desk.memory.back_up(reason='before-replace')}.")
     with desk.memory.writing() as writer:
+        previous = _version_to_follow(writer, week, afresh)
+        dropped = [quote(entry.news.id) for entry in writer.entries(week.id)]
         if afresh:
             writer.forget_week(week.id)
-        previous = _version_to_follow(writer, week)
         figures = (
             Checker(undisturbed(week), previous.timetable if previous else None).check(timetable).figures
         )
-        version = replace(new_version(week, timetable, figures, origin, previous), lower_bound=bound)
+        version = new_version(week, timetable, figures, origin, previous, writer.held_loads(week.id) or ())
+        version = replace(version, lower_bound=bound)
         if previous is None:
             writer.add_week(week)
         writer.add_version(week.id, version)
-        notes = share_windows(writer, week.id)
         headings = writer.headings()
+        notes = share_windows(writer, week.id) if len(headings) > 1 else []
+    if dropped:
+        notes.append(f"Note: its old events are gone: {some_of(dropped)}. Report again any that still stand.")
+    if origin == "planned" and _has_begun(week):
+        notes.append(
+            "Note: the week has begun, and this plan covers its past too. Leave out the days gone by."
+        )
     for note in notes:
         desk.warn(note)
     if headings[0].id != week.id:

@@ -36,7 +36,7 @@ class Request:
     threads: int = 0
     seed: int = 0
     allow_overtime: bool = False
-    by: Measure = "changes"
+    by: Measure = "drivers"
     pins: tuple[str, ...] = ()  # TRUCK or TRUCK:DAY, as typed
     started: float | None = field(
         default=None, compare=False

@@ -45,8 +45,11 @@ def roll_back(
             "with `ltrsp event withdraw`."
         )
     with desk.memory.writing() as writer:
-        if writer.progress(logbook.week.id) != (len(logbook.versions), len(logbook.entries)):
+        if (writer.versions(logbook.week.id), writer.entries(logbook.week.id)) != (
+            logbook.versions,
+            logbook.entries,
+        ):
             raise ConflictError(
-                "Someone reported or accepted meanwhile. See `ltrsp history`, then try again."
+                "Someone reported, accepted or restored meanwhile. See `ltrsp history`, then try again."
             )
         return present.store(writer, timetable, verdict.figures, "rollback", restores=target.number)

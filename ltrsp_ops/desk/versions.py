@@ -1,5 +1,6 @@
 """Add a version of the plan. Every road to a new version passes the rule checker here."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import Any
@@ -61,15 +62,23 @@ class Present:
 
 
 def new_version(
-    week: Week, timetable: Timetable, figures: Figures, origin: Origin, previous: Version | None
+    week: Week,
+    timetable: Timetable,
+    figures: Figures,
+    origin: Origin,
+    previous: Version | None,
+    told: Iterable[str] = (),
 ) -> Version:
+    """`told` are the load ids that the TMS holds from an earlier history of the week."""
     return Version(
         number=previous.number + 1 if previous else 1,
         origin=origin,
         answers=0,
         at=None,
         figures=figures,
-        load_ids=carry_over(week, timetable, (previous.timetable, previous.load_ids) if previous else None),
+        load_ids=carry_over(
+            week, timetable, (previous.timetable, previous.load_ids) if previous else None, told
+        ),
         recorded_at=datetime.now(UTC),
         read_timetable=lambda: timetable,
     )

@@ -106,6 +106,7 @@ class Recovery:
     search: Search
     options: tuple[Option, ...]
     warnings: tuple[str, ...] = ()
+    recorded_at: datetime | None = None
 
     @cached_property
     def reference(self) -> Timetable:

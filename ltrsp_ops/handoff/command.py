@@ -1,6 +1,7 @@
 """Runs the configured hand-off command on one export."""
 
 import os
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -10,6 +11,7 @@ from ltrsp_ops.settings.handoff import HandOffSettings
 from ltrsp_ops.system import end_process_tree, start_process
 
 OUTPUT_KEPT = 500
+_OUR_SECRETS = re.compile(r"LTRSP_TRACCAR_\w+")
 
 
 class Outcome(NamedTuple):
@@ -21,6 +23,7 @@ def run_command(settings: HandOffSettings, export: Path, home: Path, variables: 
     """No shell reads the arguments, and no name from a user's file is put into them."""
     arguments = [argument.replace("{file}", str(export.absolute())) for argument in settings.command]
     program = arguments[0]
+    inherited = {name: value for name, value in os.environ.items() if not _OUR_SECRETS.fullmatch(name)}
     # A file rather than a pipe, which a daemon started by the command could hold open for ever.
     with export.open("rb") as source, tempfile.TemporaryFile(dir=export.parent) as output:
         try:
@@ -30,7 +33,7 @@ def run_command(settings: HandOffSettings, export: Path, home: Path, variables: 
                 stdout=output,
                 stderr=output,
                 cwd=home,
-                env=os.environ | variables,
+                env=inherited | variables,
             )
         except (OSError, ValueError) as error:
             return Outcome(False, f"{program} could not be started: {getattr(error, 'strerror', error)}")

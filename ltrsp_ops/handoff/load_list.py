@@ -7,6 +7,7 @@ from codecs import BOM_UTF8
 from collections.abc import Iterable, Mapping
 from typing import get_args
 
+from ltrsp_ops.errors import InputError
 from ltrsp_ops.handoff.manifest import Manifest
 from ltrsp_ops.settings.handoff import ExportSettings, LoadField
 from ltrsp_ops.text.cells import guard
@@ -19,9 +20,14 @@ _TERMINAL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\
 
 def write(manifest: Manifest, settings: ExportSettings) -> bytes:
     columns, rows = _columns(settings), []
+    if "status" not in columns and any(line.status == "cancelled" for line in manifest.lines):
+        raise InputError(
+            "A cancelled load would read as one to haul, since [export.columns] in ltrsp.toml has no status. "
+            'Add status = "Status" there.'
+        )
     for line in manifest.lines:
         # A day with no load is nothing but its itinerary.
-        if line.load or "itinerary" in columns:
+        if line.load_id or "itinerary" in columns:
             fields = manifest.load_fields(line) | {"itinerary": line.itinerary}
             rows.append([fields[field] for field in columns])
     content = header(settings) + _encode(rows, settings)

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -10,7 +11,7 @@ from pathlib import Path
 import duckdb
 
 from ltrsp_ops.errors import StorageError
-from ltrsp_ops.files import is_open_elsewhere, replace_file, sync_folder
+from ltrsp_ops.files import is_open_elsewhere, private_mode, replace_file, sync_folder
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -53,20 +54,24 @@ def log_of(path: Path) -> Path:
 
 
 @contextmanager
-def building(path: Path) -> Iterator[Connection]:
+def building(path: Path, *, private: bool = False) -> Iterator[Connection]:
     """A new database that takes the place of `path` only once it is whole."""
-    draft = path.with_name(f".{path.name}.draft")
+    # DuckDB sets no permissions, so it works in a folder that other accounts cannot enter.
+    draft = path.with_name(f".{path.name}.building") / "draft.duckdb"
     try:
-        _discard(draft)
+        shutil.rmtree(draft.parent, ignore_errors=True)
+        draft.parent.mkdir(private_mode(path.parent))
         with connect(draft, read_only=False) as database:
             yield database
             database.execute("CHECKPOINT")
+        if private:
+            with suppress(PermissionError):  # a disk that knows no permissions
+                draft.chmod(private_mode(path.parent) & 0o666)
         log_of(path).unlink(missing_ok=True)
         replace_file(draft, path)
         sync_folder(path.parent)
     finally:
-        with suppress(OSError):
-            _discard(draft)
+        shutil.rmtree(draft.parent, ignore_errors=True)
 
 
 @contextmanager
@@ -139,8 +144,3 @@ def _explain(path: Path, error: Exception) -> str:
     return (
         f"{path} cannot be read ({detail}). If it is damaged, bring back a backup with `ltrsp restore FILE`."
     )
-
-
-def _discard(draft: Path) -> None:
-    draft.unlink(missing_ok=True)
-    log_of(draft).unlink(missing_ok=True)

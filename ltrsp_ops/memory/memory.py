@@ -2,11 +2,12 @@
 
 import os
 import shutil
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
+from typing import NamedTuple
 
 import duckdb
 
@@ -14,7 +15,7 @@ from ltrsp_ops import __version__
 from ltrsp_ops.errors import InputError, StorageError
 from ltrsp_ops.files import MEMORY_FILE, private_folder
 from ltrsp_ops.locks import locked
-from ltrsp_ops.memory import files
+from ltrsp_ops.memory import files, home_files
 from ltrsp_ops.memory.reader import Reader
 from ltrsp_ops.memory.schema import MIGRATIONS, TOLD_TO_THE_TMS
 from ltrsp_ops.memory.writer import Writer
@@ -23,8 +24,16 @@ from ltrsp_ops.memory.writer import Writer
 SKIPPED_CONTROL_NUMBERS = 100_000
 
 
+class Restored(NamedTuple):
+    kept: Path | None  # the memory that was replaced
+    files: list[str]  # the other files that were brought back, by their place in the home
+    kept_files: Path | None  # a folder with those that they replaced
+    lost_news: list[str]
+
+
 class Memory:
     def __init__(self, home: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
+        self._home = home
         self.path = home / "plans" / MEMORY_FILE
         self._migrations = migrations
 
@@ -49,23 +58,33 @@ class Memory:
                 yield Writer(database)
                 database.commit()
 
-    def back_up(self, target: Path | None = None, reason: str = "backup") -> Path:
+    def back_up(self, target: Path | None = None, reason: str | None = None) -> Path:
+        """With the home's other files, unless the `reason` is a change to the memory alone."""
         with self._locked(to_write=False):
             with files.connect(self.path, read_only=True) as database:
                 self._schema_version(database, self.path)
-            return self._copy_out(target, reason)
+            return self._copy_out(target, reason or "backup", whole_home=reason is None)
 
-    def restore(self, source: Path) -> Path | None:
-        """Returns where the memory that it replaces was kept."""
+    def restore(self, source: Path, adjust: Callable[[Writer, set[str]], None] | None = None) -> Restored:
+        """`adjust` gets the new memory before anyone else, and the weeks handed off since the backup."""
         self._check_backup(source)
+        with files.explained(source), files.connect(source, read_only=True) as backup:
+            held = home_files.names(backup, source)
         with self._locked(to_write=True):
             is_sound = self.path.exists() and self._is_sound(self.path)
             kept = self._set_aside(is_sound) if self.path.exists() else None
+            kept_files = (kept or self._backup_path("before-restore")).with_suffix(".files")
+            # The memory comes last, so that a restore that is cut short can simply be run again.
+            with files.connect(source, read_only=True) as backup:
+                written = list(home_files.unpack(backup, held, self._home, kept_files))
             with files.building(self.path) as database:
                 files.copy_into(database, source)
+                home_files.drop(database)
                 self._migrate(database, self._schema_version(database, source))
-                _keep_what_was_told(database, kept if is_sound else None)
-            return kept
+                told_since, lost = _compare_with(database, kept if is_sound else None)
+                if adjust:
+                    adjust(Writer(database), told_since)
+            return Restored(kept, written, kept_files if kept_files.exists() else None, lost)
 
     @contextmanager
     def _locked(self, *, to_write: bool) -> Iterator[None]:
@@ -161,20 +180,23 @@ class Memory:
         if is_sound:
             # Fold the log in, so that a kill between dropping it and swapping the file loses nothing.
             files.connect(self.path, read_only=False).close()
-            return self._copy_out(None, "before-restore")
+            return self._copy_out(None, "before-restore", whole_home=True)
         kept = self._backup_path("damaged")
         for part, twin in ((self.path, kept), (files.log_of(self.path), files.log_of(kept))):
             if part.exists():
                 shutil.copyfile(part, twin)
         return kept
 
-    def _copy_out(self, target: Path | None, reason: str) -> Path:
+    def _copy_out(self, target: Path | None, reason: str, *, whole_home: bool = False) -> Path:
         with files.explained(target or self.path):
             if target is None or target.is_dir():
                 target = self._backup_path(reason, target)
             target.parent.mkdir(parents=True, exist_ok=True)
-            with files.building(target) as database:
+            with files.building(target, private=True) as database:
                 files.copy_into(database, self.path)
+                home_files.drop(database)  # left in a memory that is a backup copied into place
+                if whole_home:
+                    home_files.pack(database, self._home)
         return target
 
     def _backup_path(self, reason: str, folder: Path | None = None) -> Path:
@@ -182,16 +204,29 @@ class Memory:
         folder.mkdir(exist_ok=True)
         stem = f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{reason}"
         names = (folder / f"{stem}{f'-{copy}' if copy > 1 else ''}.duckdb" for copy in count(1))
-        return next(name for name in names if not name.exists())
+        return next(name for name in names if not name.exists() and not name.with_suffix(".files").exists())
 
 
-def _keep_what_was_told(restored: files.Connection, replaced: Path | None) -> None:
-    """So that no control number is used twice, and the next hand-off starts from what the TMS holds."""
-    if replaced:
-        with files.attached(restored, replaced) as other:
-            tables = {table for (table,) in restored.execute(f"SHOW TABLES FROM {other}").fetchall()}
-            for table in tables.intersection(TOLD_TO_THE_TMS):
-                restored.execute(f"INSERT OR REPLACE INTO {table} FROM {other}.{table}")
-    else:
+def _compare_with(restored: files.Connection, replaced: Path | None) -> tuple[set[str], list[str]]:
+    """The weeks of which the TMS has heard since the backup, and the news that came since.
+
+    What the TMS was told is carried over, so that no control number is used twice and the next hand-off
+    starts from what it holds.
+    """
+    if not replaced:
         skip = "INSERT INTO interchanges SELECT coalesce(max(number), 0) + ?, '', true FROM interchanges"
         restored.execute(skip, [SKIPPED_CONTROL_NUMBERS])
+        return set(), []
+
+    def column(query: str) -> list[str]:
+        return [row[0] for row in restored.execute(query).fetchall()]
+
+    with files.attached(restored, replaced) as other:
+        tables = set(column(f"SHOW TABLES FROM {other}")).intersection(TOLD_TO_THE_TMS)
+        told_since = column(f"FROM {other}.held_loads EXCEPT FROM held_loads") if tables else []
+        for table in tables:
+            restored.execute(f"INSERT OR REPLACE INTO {table} FROM {other}.{table}")
+        later = (
+            f"SELECT id FROM {other}.entries ANTI JOIN entries USING (id) WHERE serial > 0 ORDER BY serial"
+        )
+        return set(told_since), column(later)

@@ -80,6 +80,9 @@ class Reader:
             for number, version, answers, search, recorded in rows
         )
 
+    def weeks_with_menu(self, number: int) -> set[str]:
+        return {week for (week,) in self._rows("SELECT week FROM menus WHERE number = ?", number)}
+
     def options(self, week_id: str, menu: int, reference: Version) -> tuple[Option, ...]:
         pools = self._rows("SELECT duties FROM menus WHERE week = ? AND number = ?", week_id, menu)
         lines = [line for (pool,) in pools for line in pool.splitlines()]

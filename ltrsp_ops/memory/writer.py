@@ -49,6 +49,12 @@ class Writer(Reader):
                 row["load_ids"] = "" if load_ids == version.load_ids else version.load_ids
         self._insert("versions", row)
 
+    def set_load_ids(self, week_id: str, version: int, load_ids: str) -> None:
+        """Only for the last version, since later ones may share an earlier one's."""
+        self._rows(
+            "UPDATE versions SET load_ids = ? WHERE week = ? AND number = ?", load_ids, week_id, version
+        )
+
     def add_entry(self, week_id: str, entry: Entry, *, is_copy: bool = False) -> None:
         """A copy of another week's entry leaves the id to that one, and the current week as it is."""
         row = {
@@ -76,7 +82,7 @@ class Writer(Reader):
             "version": recovery.version.number,
             "answers": recovery.version.answers + len(recovery.entries),
             "search": json.dumps(asdict(recovery.search)),
-            "recorded_at": _stamp(datetime.now(UTC)),
+            "recorded_at": _stamp(recovery.recorded_at or datetime.now(UTC)),
             "duties": duties,
         }
         self._insert("menus", menu)

@@ -66,6 +66,9 @@ class WeekClock:
     def is_live(self) -> bool:
         return self.holds(self.now())
 
+    def is_over(self) -> bool:
+        return self.now() >= self.ends
+
     def is_at_work(self, moment: datetime) -> bool:
         """From the first day's start to the last day's end. The nights of two weeks may share a date."""
         return self.shifts[0][0] <= moment < self.shifts[-1][1] - self.overtime

@@ -1,15 +1,20 @@
 """The rule under which the service may accept an option with nobody looking."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 from ltrsp_ops.desk import hand_off
 from ltrsp_ops.desk.accepting import accept
 from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.desk.shown_menus import Shown
 from ltrsp_ops.domain.journal import Option, Recovery
-from ltrsp_ops.errors import ConflictError, HandOffError
+from ltrsp_ops.errors import ConflictError, HandOffError, InputError
+from ltrsp_ops.readers.moments import WeekClock, stamp
 from ltrsp_ops.service.logs import log
 from ltrsp_ops.settings.service import AutoAcceptSettings
 from ltrsp_ops.views.choice import Choice
+
+CLOCKS_DIFFER = timedelta(minutes=15)  # at most, between a sender's and ours
 
 
 def apply_rule(desk: Desk, recovery: Recovery) -> Recovery:
@@ -22,9 +27,9 @@ def apply_rule(desk: Desk, recovery: Recovery) -> Recovery:
         log.warning("Option %d is left for a dispatcher to choose: %s.", option.number, reason)
         return recovery
     try:
-        version = accept(desk, option.number, week, recovery.number).version
+        version = accept(desk, option.number, week, recovery.number, shown=[Shown.of(recovery)]).version
     except ConflictError as error:
-        log.info("Nothing was accepted by rule. %s", error)
+        log.warning("Nothing was accepted by rule. %s", error)
         logbook = desk.logbook(week)
         return replace(recovery, state=logbook.state_of(logbook.menu(recovery.number)))
     log.info("Accepted option %d by rule, as version %d of week %s.", option.number, version.number, week)
@@ -37,7 +42,7 @@ def hand_off_accepted(desk: Desk, recovery: Recovery) -> None:
         try:
             for version in hand_off.send(desk, recovery.situation.week.id):
                 log.info("Handed version %d off.", version)
-        except HandOffError as error:
+        except (HandOffError, InputError) as error:
             log.error("%s", error)
 
 
@@ -46,6 +51,12 @@ def objection(recovery: Recovery, option: Option, rule: AutoAcceptSettings) -> s
     new, old = option.figures, recovery.version.figures
     if recovery.search.interrupted:
         return "the search was cut short"
+    clock = WeekClock(recovery.situation.week)
+    if (
+        clock.is_live()
+        and recovery.situation.calendar.minute(stamp(clock.now() + CLOCKS_DIFFER)) < recovery.situation.now
+    ):
+        return "its news is dated in the future, and accepting would freeze the week until then"
     # Trouble that a person accepted earlier in the week is still in the figures.
     if new.stranded > old.stranded:
         return "it strands a truck"

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ltrsp_ops.desk.desk import Desk
-from ltrsp_ops.desk.hand_off import versions_due
+from ltrsp_ops.desk.hand_off import is_behind, weeks_to_send
 from ltrsp_ops.desk.health import memory_faults
 from ltrsp_ops.desk.polling import Poller
 from ltrsp_ops.desk.request import Request
@@ -178,7 +178,7 @@ class _Doctor:
             program = str(desk.home.absolute() / command[0]) if os.path.dirname(command[0]) else command[0]
             if not shutil.which(program):
                 yield "fault", f"{command[0]} is not a program here. Correct [handoff] command."
-            elif behind := [w.id for w in desk.weeks()[:2] if versions_due(desk.logbook(w.id), settings)]:
+            elif behind := [week for week in weeks_to_send(desk) if is_behind(desk, desk.logbook(week))]:
                 yield "warning", f"The TMS lacks the current plan of {listed(behind)}: run `ltrsp handoff`."
             else:
                 yield "ok", f"{command[0]} is in place, and no plan waits for it."

@@ -12,7 +12,7 @@ from ltrsp_ops.desk.polling import Poller
 from ltrsp_ops.desk.recording_news import Receipt, record_all, report
 from ltrsp_ops.desk.tracking import Tracked, is_tracking_file, read_file, track
 from ltrsp_ops.domain.journal import Entry
-from ltrsp_ops.errors import InputError, LtrspError, StorageError
+from ltrsp_ops.errors import ConflictError, InputError, LtrspError, StorageError
 from ltrsp_ops.readers.event_reader import EventDraft, open_event
 from ltrsp_ops.service.inbox import Inbox
 from ltrsp_ops.service.logs import log
@@ -88,6 +88,9 @@ class Intake:
             yield
         except StorageError:
             raise
+        except ConflictError:
+            log.warning("Week %s was restored or replaced meanwhile, so its files are read again.", week)
+            self.waiting, self._tracked = [news for news in self.waiting if news.week != week], []
         except Exception as error:
             reason = _reason(error)
             log.error("Week %s has no menu. %s", week, reason)

@@ -18,7 +18,7 @@ from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.recovering import find_menu, store_menu
 from ltrsp_ops.desk.request import Request
 from ltrsp_ops.domain.journal import Recovery
-from ltrsp_ops.errors import FileInUseError, StorageError
+from ltrsp_ops.errors import ConflictError, FileInUseError, StorageError
 from ltrsp_ops.service.auto_accept import apply_rule, hand_off_accepted
 from ltrsp_ops.service.home import Folders
 from ltrsp_ops.service.intake import Intake, Waiting
@@ -62,6 +62,9 @@ class Responder:
         logbook = self._logbook_with_menu(week)
         if logbook is None:
             return
+        held = {entry.recorded_at for entry in logbook.entries}
+        if any(news.entry.recorded_at not in held for news in self._waiting(week)):
+            raise ConflictError("The memory no longer holds the news.")
         # Events that one version answers, or that none does yet, share a menu.
         groups: defaultdict[int, list[Waiting]] = defaultdict(list)
         for news in self._waiting(week):
@@ -142,8 +145,7 @@ class Responder:
     def _publish(self, recovery: Recovery, group: list[Waiting]) -> None:
         noise = self._desk.settings.tracking.noise
         if recovery.state != "accepted":
-            name_week = len(self._desk.weeks()) > 1
-            self._print(lambda: print_menu(self._console, recovery, name_week=name_week, noise=noise))
+            self._print(lambda: print_menu(self._console, recovery, noise=noise))
         ruled = apply_rule(self._desk, recovery)
         for event_id, answer in _answers(recovery_document(ruled, noise=noise), group).items():
             try:

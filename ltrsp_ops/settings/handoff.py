@@ -19,7 +19,7 @@ class ExportSettings(Record):
 
     columns: dict[LoadField, Name] = Field(
         default_factory=dict,
-        examples=[{"load_id": "Order", "truck": "Unit", "day": "Date", "block": "From", "mill": "To"}],
+        examples=[{"load_id": "Order", "status": "Status", "truck": "Unit", "block": "From", "mill": "To"}],
         description="The CSV columns to write, in order, each with its header; all of them if unset.",
     )
     delimiter: Literal["comma", "semicolon", "tab"] = Field(

@@ -14,10 +14,8 @@ class RecoverySettings(Record):
     strategy: Name | None = Field(
         default=None, examples=["dichotomic"], description="learned, gap, grid, dichotomic or exhaustive."
     )
-    by: Literal["changes", "drivers"] | None = Field(
-        default=None,
-        examples=["drivers"],
-        description="changes or drivers: what a menu counts. If unset, drivers on screen, changes in JSON.",
+    by: Literal["changes", "drivers"] = Field(
+        default="drivers", description="drivers or changes: what a menu counts."
     )
     engine: Literal["routes", "arcs"] = Field(default="routes", description="routes or arcs.")
     solver: Literal["highs", "gurobi"] = Field(default="highs", description="highs or gurobi.")

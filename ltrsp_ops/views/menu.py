@@ -38,10 +38,8 @@ def print_menu(
     recovery: Recovery,
     show_all: bool = False,
     *,
-    name_week: bool = False,
     noise: Noise | None = None,
 ) -> None:
-    """`name_week` adds `--week` to the commands that the menu suggests."""
     menu = Menu(recovery, noise)
     words, best = menu.words, menu.best
     print_news(console, menu)
@@ -63,9 +61,16 @@ def print_menu(
         console.print()
         paragraph(console, hint, CAUTION)
     console.print()
-    target = f"{best.number} --week {quote(words.week.id)}" if name_week else best.number
-    steps = f"Recovery {recovery.number}.  Details: ltrsp show {target}   Choose: ltrsp accept {target}"
-    paragraph(console, _NOT_OPEN.get(recovery.state, steps), "bold")
+    if recovery.state in _NOT_OPEN:
+        paragraph(console, _NOT_OPEN[recovery.state], "bold")
+        return
+    week = f"--week {quote(words.week.id)}"
+    # Never wrapped, so that a command can be copied whole.
+    for line in (
+        f"Details: ltrsp show {best.number} {week}",
+        f"Choose:  ltrsp accept {best.number} --recovery {recovery.number} {week}",
+    ):
+        console.print(text(line, "bold"), soft_wrap=True)
 
 
 def print_news(console: Console, menu: Menu) -> None:

@@ -103,7 +103,9 @@ def offer(desk, event, options, names=None, **search_changes):
         verdict = checker.check(timetable)
         assert not verdict.faults
         menu.append(Option(place + 1, verdict.figures, verdict.figures.total - 10 * place, timetable.copy))
-    return store_menu(desk, logbook.recovery(search(**search_changes), tuple(menu)))
+    stored = store_menu(desk, logbook.recovery(search(**search_changes), tuple(menu)))
+    desk.note_shown(stored)
+    return stored
 
 
 def plan_with_names(ltrsp, home, names):

@@ -10,7 +10,7 @@ def command(
     at: LateTime = None,
     recovery: Annotated[
         int | None,
-        typer.Option(metavar="R", help="The menu that you read, in case a newer one has come since."),
+        typer.Option(metavar="R", help="The menu's number. Default: the one that you were last shown."),
     ] = None,
     instead: Annotated[
         bool, typer.Option("--instead", help="Overrule a choice already made from this menu.")
@@ -19,7 +19,7 @@ def command(
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:
-    """Make option N of the latest menu the current plan, as a new version, and hand it off."""
+    """Make option N of the menu that you read the current plan, as a new version, and hand it off."""
     from ltrsp_ops.cli.announcing import announce
     from ltrsp_ops.desk.accepting import accept
 

@@ -16,7 +16,7 @@ def command(
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:
-    """Copy the memory, with every week and its history, to one file. The service may keep running."""
+    """Copy the memory, settings, tracking and policies to one file. The service may keep running."""
     desk = open_desk(home)
     desk.require_plan()
     if target and target.exists() and not target.is_dir():

@@ -38,6 +38,7 @@ def command(
     logbook, noise = desk.logbook(week), desk.settings.tracking.noise
     seen = actual(desk, logbook)
     chosen = logbook.current if version is None else logbook.version(version)
+    menu = None
     if version is None and (option is not None or desk.waiting_menu(logbook)):
         menu = desk.recovery(logbook)
         accepted = (each.option for each in logbook.versions if each.recovery == menu.number)
@@ -48,6 +49,8 @@ def command(
         page = version_page(of_version(logbook, version), seen)
     path = output or desk.home / "report.html"
     write_output(path, page, force=force, is_ours=_REPORT.match, private=output is None)
+    if menu:
+        desk.note_shown(menu)
     if as_json:
         print_json({"report": str(path.absolute())})
     else:

@@ -42,27 +42,29 @@ def command(
     logbook = desk.logbook(week)
     if option is not None:
         menu = Menu(desk.recovery(logbook))
+        desk.note_shown(menu.recovery, option)
         _show(of_option(menu, menu.recovery.option(option)), {"option": option}, menu, truck, as_json)
     elif show_all:
-        _show_menu(desk, desk.recovery(logbook), show_all, week is not None, as_json)
+        _show_menu(desk, desk.recovery(logbook), show_all, as_json)
     elif version is None and truck is None and (waiting := desk.waiting_menu(logbook)):
-        _show_menu(desk, waiting, show_all, week is not None, as_json)
+        _show_menu(desk, waiting, show_all, as_json)
     else:
         label = {"version": logbook.current.number if version is None else version}
         overtaken = logbook if logbook.pending and label["version"] == logbook.current.number else None
         _show(of_version(logbook, version), label, None, truck, as_json, overtaken)
 
 
-def _show_menu(desk: "Desk", recovery: "Recovery", show_all: bool, name_week: bool, as_json: bool) -> None:
+def _show_menu(desk: "Desk", recovery: "Recovery", show_all: bool, as_json: bool) -> None:
     from ltrsp_ops.views.documents import recovery_document
     from ltrsp_ops.views.menu import print_menu
     from ltrsp_ops.views.text import open_console
 
+    desk.note_shown(recovery)
     noise = desk.settings.tracking.noise
     if as_json:
         print_json(recovery_document(recovery, noise=noise))
     else:
-        print_menu(open_console(), recovery, show_all, name_week=name_week, noise=noise)
+        print_menu(open_console(), recovery, show_all, noise=noise)
 
 
 def _show(

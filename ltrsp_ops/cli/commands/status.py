@@ -10,7 +10,7 @@ def command(
     at: Annotated[
         str | None,
         typer.Option(
-            metavar="TIME", help='Such as "Tue 09:10". Default: the latest event, or the week\'s start.'
+            metavar="TIME", help='Such as "Tue 09:10". Default: now in a live week, else the latest event.'
         ),
     ] = None,
     week: WeekId = None,
@@ -18,7 +18,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show where each truck is, what is delivered against demand, and the events that wait for a choice."""
-    from ltrsp_ops.desk.hand_off import versions_due
+    from ltrsp_ops.desk.hand_off import is_behind
+    from ltrsp_ops.readers.moments import WeekClock, stamp
     from ltrsp_ops.views.status import Status, print_status
     from ltrsp_ops.views.text import open_console
 
@@ -30,6 +31,8 @@ def command(
         from ltrsp_ops.readers.event_reader import read_moment
 
         minute = calendar.minute(read_moment(at, logbook.week, "--at"))
+    elif (clock := WeekClock(logbook.week)).is_live():
+        minute = max(minute, calendar.minute(stamp(clock.now())))
     menu = desk.waiting_menu(logbook)
     status = Status(
         situation,
@@ -38,7 +41,7 @@ def command(
         minute,
         tuple(logbook.pending),
         menu_is_open=menu is not None and menu.state == "open",
-        hand_off_is_due=bool(versions_due(logbook, desk.settings.handoff)),
+        hand_off_is_due=is_behind(desk, logbook),
     )
     if as_json:
         print_json(status.document())
