@@ -156,8 +156,8 @@ def _send(desk: Desk, logbook: Logbook, manifest: Manifest) -> None:
             writer.record_arrival(week.id, manifest.edition.shipments, x12.control_number(content))
     if not outcome.ok:
         raise HandOffError(
-            f"Version {version} of week {week.id} is stored, but did not reach the TMS: {outcome.detail.rstrip('.')}. "
-            "Run `ltrsp handoff` to try again."
+            f"Version {version} of week {week.id} is stored, but did not reach the TMS: "
+            f"{outcome.detail.rstrip('.')}. Run `ltrsp handoff` to try again."
         )
 
 

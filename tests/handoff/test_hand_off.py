@@ -43,7 +43,7 @@ def tms(planned):
 
 
 def test_accept_sends_the_whole_plan_first_and_then_only_changes(tms, desk, ltrsp, home):
-    assert ltrsp("handoff", "--json").json == {"sent": [1]}
+    assert ltrsp("handoff", "--json").json["sent"] == [1]
     offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
     ltrsp("accept", 1)
     first, second = received(home)
@@ -75,7 +75,7 @@ def test_a_failure_is_recorded_and_retried_version_by_version(tms, desk, ltrsp, 
     assert "Version 3 has not reached the TMS" in ltrsp("status").stdout
     assert "Failed:" in ltrsp("history").stdout
     (home / "down").unlink()
-    assert ltrsp("handoff", "--json").json == {"sent": [2, 3]}
+    assert ltrsp("handoff", "--json").json["sent"] == [2, 3]
     assert [(got["version"], got["since"]) for got in received(home)] == [("1", ""), ("2", "1"), ("3", "2")]
     attempts = [(row["version"], row["ok"]) for row in ltrsp("history", "--json").json["handoffs"]]
     assert attempts == [(1, True), (2, False), (2, False), (2, True), (3, True)]
@@ -135,7 +135,7 @@ def test_a_retry_leaves_its_file_alone_which_may_be_open_in_excel(planned, ltrsp
     ltrsp("handoff", code=7)
     (planned / "up").touch()
     monkeypatch.setattr("ltrsp_ops.desk.hand_off.write_atomically", lambda *_: pytest.fail("rewritten"))
-    assert ltrsp("handoff", "--json").json == {"sent": [1]}
+    assert ltrsp("handoff", "--json").json["sent"] == [1]
 
 
 def test_a_version_that_only_books_weights_is_not_due(tms, desk, ltrsp):

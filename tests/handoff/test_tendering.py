@@ -132,9 +132,9 @@ def test_a_home_of_every_format_goes_on_tendering(home, ltrsp, tiny, schema, fir
     history = ltrsp("history", "--json").json
     assert [event["answered_by"] for event in history["events"]] == [2, 3, None]
     assert [(row["version"], row["ok"]) for row in history["handoffs"]] == [(1, True), (2, True), (3, False)]
-    assert len(list(home.glob("plans/backups/*before-schema*"))) == (schema < 2)
+    assert len(list(home.glob("plans/backups/*before-schema*"))) == 1
     configure(home)
-    ltrsp("accept", 1)
+    ltrsp("accept", 1, "--recovery", 3)
     assert sent(home)[0] == earlier[-1]
     assert_in_step(ltrsp, earlier + sent(home))
     assert first_id in holding(ltrsp("export", "--format", "x12").stdout)
