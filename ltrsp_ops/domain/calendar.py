@@ -22,6 +22,7 @@ class Calendar:
         self.slot = week.slot_minutes
         self._midnight = datetime.fromisoformat(week.days[0])
         self._timezone = week.timezone
+        self._offsets: dict[tuple[float, int], int] = {}
         self._minutes: dict[str, int] = {}
         first, last = clock_minutes(week.day_start), clock_minutes(week.day_end)
         self.day_length = last - first if last > first else last - first + DAY_MINUTES
@@ -39,8 +40,11 @@ class Calendar:
 
     def utc_offset(self, minute: float, fold: int = 0) -> int:
         """In minutes. In an hour that the clocks skip or repeat, `fold` 1 gives the later offset."""
-        moment = (self._midnight + timedelta(minutes=minute)).replace(fold=fold)
-        return (ZoneInfo(self._timezone).utcoffset(moment) or timedelta()) // timedelta(minutes=1)
+        if (minute, fold) not in self._offsets:
+            moment = (self._midnight + timedelta(minutes=minute)).replace(fold=fold)
+            offset = ZoneInfo(self._timezone).utcoffset(moment) or timedelta()
+            self._offsets[minute, fold] = offset // timedelta(minutes=1)
+        return self._offsets[minute, fold]
 
     def local_time(self, minute: float, form: str = "%Y-%m-%dT%H:%M") -> str:
         return (self._midnight + timedelta(minutes=minute)).strftime(form)

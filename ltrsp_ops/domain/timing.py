@@ -121,8 +121,8 @@ def lawful_limits(situation: Situation, truck: str) -> tuple[int, int]:
     return max(own.shift_minutes, law.shift_minutes), max(own.drive_minutes, law.drive_minutes)
 
 
-def leaving_window(situation: Situation, truck_day: TruckDay) -> tuple[int, int]:
-    """The first and last slot boundaries at which a truck that is still home may leave, rest aside."""
+def starting_hours(situation: Situation, truck_day: TruckDay) -> tuple[int, int]:
+    """The first and last slot boundaries of the day at which the truck may leave, whatever the present."""
     truck, day, calendar = situation.trucks[truck_day[0]], truck_day[1], situation.calendar
     opens = calendar.day_starts[day]
     closes = opens + calendar.day_length
@@ -133,11 +133,17 @@ def leaving_window(situation: Situation, truck_day: TruckDay) -> tuple[int, int]
         minute = opens + (clock_minutes(clock_time) - opens) % DAY_MINUTES
         return minute if minute <= closes else otherwise
 
-    called = situation.now + situation.week.callout_minutes
-    ready = max(situation.now, min(called, situation.due_out.get(truck_day, called)))
-    earliest = max(ready, within_day(truck.earliest_start, opens))
+    earliest = within_day(truck.earliest_start, opens)
     latest = closes if truck_day in situation.reported else within_day(truck.latest_start, closes)
     return calendar.on_grid(day, earliest), calendar.on_grid(day, latest - calendar.slot + 1)
+
+
+def leaving_window(situation: Situation, truck_day: TruckDay) -> tuple[int, int]:
+    """The first and last slot boundaries at which a truck that is still home may leave, rest aside."""
+    earliest, latest = starting_hours(situation, truck_day)
+    called = situation.now + situation.week.callout_minutes
+    ready = max(situation.now, min(called, situation.due_out.get(truck_day, called)))
+    return max(earliest, situation.calendar.on_grid(truck_day[1], ready)), latest
 
 
 def may_park(situation: Situation, truck_day: TruckDay) -> bool:

@@ -54,8 +54,11 @@ class TruckTimes:
         return best
 
     def can_serve(self, truck: str, site: str, start: int) -> bool:
-        """Whether the site is open and the truck free, loaders aside."""
-        return self._is_open(site, start) and not self._is_held(truck, start, start + self.at_site[site])
+        """Whether the site is open and the truck free and willing, loaders aside."""
+        end, refusals = start + self.at_site[site], self.situation.refused.get((truck, site))
+        if refusals and any(refusal.binds(start, end) for refusal in refusals):
+            return False
+        return self._is_open(site, start) and not self._is_held(truck, start, end)
 
     def days_open(self, site: str) -> list[int]:
         """The working days on which the site can serve a truck at all."""
@@ -68,11 +71,10 @@ class TruckTimes:
             ]
         return self._days_open[site]
 
-    def latest_return(self, truck_day: TruckDay, left_at: int, overtime: int = 0) -> int:
-        """By the shift, the day's end and the truck's time off."""
-        off = self.situation.trucks_off.get(truck_day[0], ())
-        due = timing.due_home(self.situation, truck_day, left_at) + overtime
-        return min([due, *(window.start for window in off if window.known <= left_at < window.end)])
+    def off_from(self, truck: str, left_at: int) -> int:
+        """When the time off begins that a route must be home for; NEVER if there is none."""
+        off = self.situation.trucks_off.get(truck, ())
+        return min([NEVER, *(window.start for window in off if window.known <= left_at < window.end)])
 
     def loader_slots(self, truck: str, site: str, start: int) -> list[SiteSlot]:
         if self.situation.trucks[truck].self_loading:

@@ -8,7 +8,7 @@ from ltrsp_ops.domain.timetable import Duty, TruckDay, differing
 from ltrsp_ops.domain.timing import overtime_minutes
 from ltrsp_ops.domain.truck_reports import settled_part
 from ltrsp_ops.reasons.extra_load import TONNE_TOLERANCE
-from ltrsp_ops.reasons.scheduler import Scheduler
+from ltrsp_ops.reasons.spare_time import SpareTime
 from ltrsp_ops.rules.checker import Checker
 from ltrsp_ops.rules.faults import Fault
 
@@ -43,13 +43,13 @@ def overtime_remedies(recovery: Recovery, option: Option) -> dict[TruckDay, int]
     ]
     if recovery.search.allow_overtime or not losing:
         return {}
-    scheduler, remedies = Scheduler(situation, option.timetable), {}
+    free, remedies = SpareTime(situation, option.timetable), {}
     for key in losing:
         shift, hauls = (
-            scheduler.shift(key, situation.week.overtime_minutes),
-            scheduler.hauls_to_come(key, planned[key]),
+            free.shift(key, situation.week.overtime_minutes),
+            free.hauls_to_come(key, planned[key]),
         )
-        duty = shift and scheduler.fit(shift, hauls, planned[key].moves[0].origin)
+        duty = shift and free.fit(shift, hauls, planned[key].moves[0].origin)
         if duty and (late := overtime_minutes(situation, key, duty.moves)):
             remedies[key] = late
     return remedies

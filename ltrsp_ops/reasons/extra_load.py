@@ -1,6 +1,6 @@
 """The search for one more load to a mill, under the real limits or with some of them lifted."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,11 +13,14 @@ from ltrsp_ops.domain.timing import km_driven, mill_ceiling
 from ltrsp_ops.domain.week import Truck
 from ltrsp_ops.reasons.gaps import Gap, Legs, gaps_of
 from ltrsp_ops.reasons.lifting import Limit, lift
-from ltrsp_ops.reasons.scheduler import Haul, Scheduler
+from ltrsp_ops.reasons.spare_time import Haul, SpareTime
 
 TONNE_TOLERANCE = 1e-6
 
 Books = dict[Stock, list[float]]  # tonnes loaded or unloaded, by day
+Counts = Counter[
+    tuple[str, int] | str | None
+]  # loadings that need a loader, by block and day; loads by contractor
 
 
 class Need(NamedTuple):
@@ -46,8 +49,9 @@ class Candidate(NamedTuple):
 class Plan:
     """A legal timetable with its tonnes, and the truck-days that may not change."""
 
-    scheduler: Scheduler
+    free: SpareTime
     books: Books
+    counts: Counts
     pinned: frozenset[TruckDay]
     _gaps: dict[str, list[tuple[Gap, Gap]]] = field(default_factory=dict)  # by truck
     _legs: dict[str, Legs] = field(default_factory=dict)  # by truck
@@ -55,27 +59,29 @@ class Plan:
 
     @classmethod
     def of(cls, situation: Situation, timetable: Timetable, pinned: frozenset[TruckDay]) -> "Plan":
-        return cls(Scheduler(situation, timetable), _booked({}, situation, timetable, 1), pinned)
+        books, counts = _booked({}, situation, timetable, 1), _counted(situation, timetable)
+        return cls(SpareTime(situation, timetable), books, counts, pinned)
 
     @cached_property
     def situation(self) -> Situation:
-        return self.scheduler.situation
+        return self.free.situation
 
     def changed_to(self, timetable: Timetable) -> "Plan":
         """Costs only the trucks that differ."""
-        before, situation = self.scheduler.timetable, self.situation
+        before, situation = self.free.timetable, self.situation
         keys = differing(before, timetable)
         trucks = {truck for truck, _ in keys}
         old, new = ({key: side[key] for key in side if key[0] in trucks} for side in (before, timetable))
         books = _booked(_booked(self.books, situation, old, -1), situation, new, 1)
         gaps = {truck: gaps for truck, gaps in self._gaps.items() if truck not in trucks}
-        return Plan(self.scheduler.changed_to(timetable, keys), books, self.pinned, gaps, self._legs)
+        counts = self.counts + _counted(situation, new) - _counted(situation, old)
+        return Plan(self.free.changed_to(timetable, keys), books, counts, self.pinned, gaps, self._legs)
 
     def without(self, limits: frozenset[Limit]) -> "Plan":
         if limits not in self._lifted:
-            scheduler = self.scheduler.under(lift(self.situation, limits))
+            free = self.free.under(lift(self.situation, limits))
             pinned = frozenset() if "pins" in limits else self.pinned
-            self._lifted[limits] = Plan(scheduler, self.books, pinned)
+            self._lifted[limits] = Plan(free, self.books, self.counts, pinned)
         return self._lifted[limits]
 
     def short(self, need: Need) -> float:
@@ -113,7 +119,7 @@ class Plan:
     def candidates(self, need: Need, payload: float) -> Iterator[Candidate]:
         """For the trucks of one payload: the nearest blocks first, and for each the cheapest first."""
         situation, (mill, product) = self.situation, need.stock
-        days = [day for day in self.scheduler.times.days_open(mill) if need.day in (None, day)]
+        days = [day for day in self.free.times.days_open(mill) if need.day in (None, day)]
         takes = {day for day in days if self.mill_room(need.stock, day) >= payload}
         fleet = [
             truck
@@ -122,7 +128,7 @@ class Plan:
             if truck.may_load(product) and truck.may_visit(situation.sites[mill]) and self._gaps_of(truck)
         ]
         for block in self.blocks(need.stock, payload) if fleet else ():
-            days = self.scheduler.times.days_open(block)
+            days = self.free.times.days_open(block)
             gives = {day for day in days if self.wood_left((block, product), day) >= payload}
             allowed = (truck for truck in fleet if truck.may_visit(situation.sites[block]))
             found = (each for truck in allowed for each in self._of_truck(truck, block, mill, gives, takes))
@@ -131,29 +137,38 @@ class Plan:
     def fit(self, candidate: Candidate, stock: Stock) -> ExtraLoad | None:
         """The candidate may come from an earlier plan, if its truck's routes are the same in this one."""
         (mill, product), (_, block, loading, unloading) = stock, candidate
-        key, scheduler = loading.shift.key, self.scheduler
+        key, free = loading.shift.key, self.free
         payload = self.situation.trucks[key[0]].payload_t
         if payload > min(
             self.wood_left((block, product), key[1]), self.mill_room(stock, unloading.shift.key[1])
         ):
             return None
         hauls = loading.with_haul(Haul(block, mill if loading is unloading else None, product))
-        if not (duty := scheduler.fit(loading.shift, hauls, loading.base)):
+        if not (duty := free.fit(loading.shift, hauls, loading.base)):
             return None
         if loading is unloading:
             return ExtraLoad(key, block, {key: duty})
-        scheduler = scheduler.changed_to(scheduler.timetable | {key: duty}, [key])
-        morning = scheduler.shift(unloading.shift.key)
-        second = morning and scheduler.fit(
-            morning, unloading.with_haul(Haul(None, mill, product)), loading.base
-        )
+        free = free.changed_to(free.timetable | {key: duty}, [key])
+        morning = free.shift(unloading.shift.key)
+        second = morning and free.fit(morning, unloading.with_haul(Haul(None, mill, product)), loading.base)
         return ExtraLoad(key, block, {key: duty, unloading.shift.key: second}) if second else None
 
     def added_cost(self, extra: ExtraLoad) -> float:
-        old = self.scheduler.timetable
-        return sum(
+        old = self.free.timetable
+        loader = self._loader_cost(self.situation.trucks[extra.truck_day[0]], extra.block, extra.truck_day[1])
+        return loader + sum(
             self._cost(key, duty) - self._cost(key, old.get(key)) for key, duty in extra.duties.items()
         )
+
+    def promise_at_stake(self, truck: str) -> float:
+        """The penalty that one more load by this truck spares its contractor's promise."""
+        name = self.situation.trucks[truck].contractor
+        rows = (row for row in self.situation.week.contractors if row.id == name)
+        return sum(row.penalty_per_load for row in rows if self.counts[name] < row.min_loads)
+
+    def _loader_cost(self, truck: Truck, block: str, day: int) -> float:
+        cost = self.situation.sites[block].loader_day_cost
+        return 0.0 if not cost or truck.self_loading or self.counts[block, day] else cost
 
     def _cost(self, key: TruckDay, duty: Duty | None) -> float:
         if duty is None:
@@ -171,14 +186,14 @@ class Plan:
     def _of_truck(
         self, truck: Truck, block: str, mill: str, gives: set[int], takes: set[int]
     ) -> Iterator[Candidate]:
-        legs, at_site = self._legs[truck.id], self.scheduler.times.at_site
+        legs, at_site = self._legs[truck.id], self.free.times.at_site
         haul, serving = legs[block, mill, True], at_site[block] + at_site[mill]
-        pay = truck.cost_per_hour * serving / 60
         for one, other in self._gaps[truck.id]:
             if one is other and one.minutes < haul[0] + serving:
                 continue
             if one.shift.key[1] not in gives or other.shift.key[1] not in takes:
                 continue
+            pay = truck.cost_per_hour * serving / 60 + self._loader_cost(truck, block, one.shift.key[1])
             there, on = legs[one.origin, block, False], legs[mill, other.to, False]
             if one is other:
                 driving = there[0] + haul[0] + on[0]
@@ -193,9 +208,18 @@ class Plan:
 
     def _gaps_of(self, truck: Truck) -> list[tuple[Gap, Gap]]:
         if truck.id not in self._gaps:
-            legs = self._legs.setdefault(truck.id, Legs(self.scheduler, truck))
-            self._gaps[truck.id] = gaps_of(self.scheduler, truck, legs, self.pinned)
+            legs = self._legs.setdefault(truck.id, Legs(self.free, truck))
+            self._gaps[truck.id] = gaps_of(self.free, truck, legs, self.pinned)
         return self._gaps[truck.id]
+
+
+def _counted(situation: Situation, timetable: Timetable) -> Counts:
+    counts: Counts = Counter()
+    for (name, day), duty in timetable.items():
+        truck = situation.trucks[name]
+        counts[truck.contractor] += sum(move.do == "unload" for move in duty.moves)
+        counts.update((move.to, day) for move in duty.moves if move.do == "load" and not truck.self_loading)
+    return counts
 
 
 def _booked(books: Books, situation: Situation, timetable: Timetable, sign: int) -> Books:

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ltrsp_ops.domain.route_timer import Shift, legs_of
 from ltrsp_ops.domain.timetable import Duty, TruckDay, cargo_after
 from ltrsp_ops.domain.truck_times import NEVER
 from ltrsp_ops.domain.week import Truck
-from ltrsp_ops.reasons.scheduler import Haul, Scheduler, Shift, tasks
+from ltrsp_ops.reasons.spare_time import Haul, SpareTime, stops_of
 
 
 class Gap(NamedTuple):
@@ -29,8 +30,8 @@ class Gap(NamedTuple):
 class Legs(dict[tuple[str, str, bool], tuple[int, float]]):
     """By its two ends and whether it is loaded, the least minutes of a truck's drive, and their cost."""
 
-    def __init__(self, scheduler: Scheduler, truck: Truck) -> None:
-        self._times, self._truck = scheduler.times, truck
+    def __init__(self, free: SpareTime, truck: Truck) -> None:
+        self._times, self._truck = free.times, truck
 
     def __missing__(self, leg: tuple[str, str, bool]) -> tuple[int, float]:
         (origin, to, loaded), truck, found = leg, self._truck, (0, 0.0)
@@ -43,16 +44,14 @@ class Legs(dict[tuple[str, str, bool], tuple[int, float]]):
         return found
 
 
-def gaps_of(
-    scheduler: Scheduler, truck: Truck, legs: Legs, pinned: frozenset[TruckDay]
-) -> list[tuple[Gap, Gap]]:
+def gaps_of(free: SpareTime, truck: Truck, legs: Legs, pinned: frozenset[TruckDay]) -> list[tuple[Gap, Gap]]:
     """Where a load could be picked up, each with where it would be delivered: there too, or next morning."""
     pairs, evenings, is_loaded = [], list[Gap](), False
-    for day in range(len(scheduler.situation.week.days)):
-        duty = scheduler.timetable.get((truck.id, day))
+    for day in range(len(free.situation.week.days)):
+        duty = free.timetable.get((truck.id, day))
         has_room = sum(move.do == "load" for move in (duty.moves if duty else ())) < truck.max_loads
         is_of_use = (has_room or evenings) and (duty or not is_loaded) and (truck.id, day) not in pinned
-        gaps = list(_day_gaps(scheduler, (truck.id, day), duty, legs)) if is_of_use else []
+        gaps = list(_day_gaps(free, (truck.id, day), duty, legs)) if is_of_use else []
         mornings = [gap for gap in gaps if not gap.place and not gap.shift.past]
         pairs += [(one, other) for one in evenings for other in mornings if one.base == other.base]
         pairs += [(gap, gap) for gap in gaps if has_room]
@@ -61,17 +60,17 @@ def gaps_of(
     return pairs
 
 
-def _day_gaps(scheduler: Scheduler, key: TruckDay, duty: Duty | None, legs: Legs) -> Iterator[Gap]:
-    if not (shift := scheduler.shift(key)):
+def _day_gaps(free: SpareTime, key: TruckDay, duty: Duty | None, legs: Legs) -> Iterator[Gap]:
+    if not (shift := free.shift(key)):
         return
-    truck, hauls = scheduler.situation.trucks[key[0]], scheduler.hauls_to_come(key, duty)
+    truck, hauls = free.situation.trucks[key[0]], free.hauls_to_come(key, duty)
     starts_loaded, parks = bool(hauls and not hauls[0].block), bool(hauls and not hauls[-1].mill)
     is_tied = shift.past or starts_loaded or parks
     for base in [duty.moves[0].origin] if duty and is_tied else truck.bases:
         start = shift.past[-1].to if shift.past else base
-        steps = list(tasks(start, hauls, base))
-        driving = sum(legs[origin, to, bool(cargo)][0] for _, origin, to, cargo in steps)
-        serving = sum(scheduler.times.at_site[step.to] for step in steps if step.do != "drive")
+        stops = stops_of(hauls)
+        driving = sum(legs[*link, bool(cargo)][0] for link, cargo in legs_of(start, stops, base))
+        serving = sum(free.times.at_site[stop.site] for stop in stops)
         spare = min(shift.latest - shift.ready, shift.longest) - driving - serving
         for place in range(starts_loaded, len(hauls) + 1 - parks):
             origin = (hauls[place - 1].mill or start) if place else start

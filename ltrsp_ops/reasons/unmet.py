@@ -38,6 +38,9 @@ CAUSES: dict[Finding, str] = {
     "holds": "hours",
     "days_off": "hours",
     "hours_of_service": "hours",
+    "starting_hours": "hours",
+    "callout": "hours",
+    "refusals": "truck",
     "pins": "pin",
     "several": "several",
 }
@@ -120,7 +123,7 @@ def _add_loads(plan: Plan, need: Need) -> tuple[Plan, list[ExtraLoad], ExtraLoad
             if extra := plan.fit(candidate, need.stock):
                 if (cost := plan.added_cost(extra)) < saved:
                     plan, added[extra.truck_day[0]] = (
-                        plan.changed_to(plan.scheduler.timetable | extra.duties),
+                        plan.changed_to(plan.free.timetable | extra.duties),
                         extra,
                     )
                     break
@@ -151,7 +154,7 @@ def _penalty_saved(plan: Plan, need: Need, candidate: Candidate, payload: float)
     saved = min(payload, plan.short(Need(need.stock))) * situation.demand[need.stock].penalty_per_t
     if quota := situation.quotas.get((*need.stock, day)):
         saved += min(payload, plan.short(Need(need.stock, day))) * quota.penalty_per_t
-    return saved
+    return saved + plan.promise_at_stake(candidate.loading.shift.key[0])
 
 
 def _blocker(plan: Plan, need: Need) -> Obstacle:

@@ -192,7 +192,7 @@ def test_every_load_that_is_said_to_fit_passes_the_checker_at_the_cost_given(see
     plan, need, haul, checker = Plan.of(state, {}, frozenset()), Need(("M", "pine")), 0, Checker(state)
     while fitting := [extra for each in plan.candidates(need, 30) if (extra := plan.fit(each, need.stock))]:
         for extra in fitting:
-            verdict = checker.check(plan.scheduler.timetable | extra.duties)
+            verdict = checker.check(plan.free.timetable | extra.duties)
             assert (verdict.faults, verdict.figures.idle_calls, verdict.figures.overtime_minutes) == (
                 (),
                 0,
@@ -201,13 +201,13 @@ def test_every_load_that_is_said_to_fit_passes_the_checker_at_the_cost_given(see
             assert verdict.figures.haul == pytest.approx(haul + plan.added_cost(extra))
         extra = rng.choice(fitting)
         haul += plan.added_cost(extra)
-        plan = plan.changed_to(plan.scheduler.timetable | extra.duties)
-        if len(plan.scheduler.timetable) == seed % 4:  # the rest is fitted into routes under way
-            state = advance(state, rng.randint(400, 700), plan.scheduler.timetable)
-            checker = Checker(state, plan.scheduler.timetable)
-            plan = Plan.of(state, plan.scheduler.timetable, frozenset())
-    obstacles = explain_unmet(state, plan.scheduler.timetable)
-    assert [each.tonnes for each in obstacles] == [checker.check(plan.scheduler.timetable).figures.unmet_t]
+        plan = plan.changed_to(plan.free.timetable | extra.duties)
+        if len(plan.free.timetable) == seed % 4:  # the rest is fitted into routes under way
+            state = advance(state, rng.randint(400, 700), plan.free.timetable)
+            checker = Checker(state, plan.free.timetable)
+            plan = Plan.of(state, plan.free.timetable, frozenset())
+    obstacles = explain_unmet(state, plan.free.timetable)
+    assert [each.tonnes for each in obstacles] == [checker.check(plan.free.timetable).figures.unmet_t]
     assert obstacles[0].finding != "fits"
 
 

@@ -10,12 +10,13 @@ from ltrsp_ops import limits
 from ltrsp_ops.domain.itinerary import read_route, split_days
 from ltrsp_ops.domain.loads import Load, loads_of
 from ltrsp_ops.domain.plan import Plan
+from ltrsp_ops.domain.route_timer import RouteTimer, Stop
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, to_plan, to_timetable
 from ltrsp_ops.domain.timing import time_at_site
 from ltrsp_ops.readers.loads.rows import CARGO, LoadRow
 from ltrsp_ops.readers.loads.schedule import schedule
-from ltrsp_ops.readers.loads.trips import Stop, Timer, Trip
+from ltrsp_ops.readers.loads.trips import Trip, at_one_base
 from ltrsp_ops.readers.problems import Problems
 from ltrsp_ops.text.spelling import quote
 
@@ -146,7 +147,7 @@ def _trips(run: Days, situation: Situation, problems: Problems) -> list[Trip]:
     bases = tuple(row.base for _, row in numbered if row.base) or situation.trucks[truck].bases
     trips = [Trip(key, tuple(dict.fromkeys(bases)), tuple(stops[key]), leaves.get(key[1])) for key in stops]
     if len(trips) > 1 and len(trips[0].bases) > 1:
-        trips = Timer(situation).at_one_base(trips)
+        trips = at_one_base(RouteTimer(situation), trips)
     for trip in trips:
         given = [
             minute for minute in (trip.leaves, *(stop.given for stop in trip.stops)) if minute is not None

@@ -9,9 +9,11 @@ from collections.abc import Iterator
 from functools import partial
 from random import Random
 
+from ltrsp_ops.domain.route_timer import RouteTimer, Tolls
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay
-from ltrsp_ops.readers.loads.trips import Timer, Tolls, Trip
+from ltrsp_ops.domain.timing import rest_starts, rested_at
+from ltrsp_ops.readers.loads.trips import Trip, duty_of
 
 # A loader's slot at a site, or the night after a truck's day.
 Clash = tuple[str, str, int]
@@ -43,7 +45,7 @@ def schedule(trips: list[Trip], settled: Timetable, situation: Situation) -> Tim
 class _Negotiation:
     def __init__(self, situation: Situation, settled: Timetable) -> None:
         self.situation = situation
-        self.timer = Timer(situation)
+        self.timer = RouteTimer(situation)
         self.duties: Timetable = {}
         self.weights: Counter[Clash] = Counter()
         self._serving: Counter[Clash] = Counter()
@@ -61,12 +63,12 @@ class _Negotiation:
             home=lambda minute: self._rest_toll(truck, day, minute, self._leaves(truck, after)),
         )
         self.timer.work += 20  # so that trips with no choice of times use up the effort too
-        self._place(trip.truck_day, self.timer.duty(trip, tolls))
+        self._place(trip.truck_day, duty_of(self.timer, trip, tolls))
 
     def clashes(self, truck_day: TruckDay) -> Iterator[Clash]:
         truck, day = truck_day
         for slot in self._loader_slots(truck_day, self.duties[truck_day]):
-            if self._serving[slot] > self.timer.times.loaders(*slot[1:]):
+            if self._serving[slot] > self.timer.loaders(*slot[1:]):
                 yield slot
         before, after = self._neighbours(truck, day)
         for night, following in ((before, day), (day, after)):
@@ -83,25 +85,24 @@ class _Negotiation:
         self._serving.update(self._loader_slots(truck_day, duty))
 
     def _loader_slots(self, truck_day: TruckDay, duty: Duty) -> list[Clash]:
-        return [("loader", *slot) for slot in self.timer.times.loaders_used(truck_day, duty.moves)]
+        return [("loader", *slot) for slot in self.timer.loaders_used(truck_day, duty.moves)]
 
     def _service_toll(self, truck: str, site: str, start: int) -> int:
-        times = self.timer.times
         return sum(
             1 + self.weights["loader", *slot]
-            for slot in times.loader_slots(truck, site, start)
-            if self._serving["loader", *slot] >= times.loaders(*slot)
+            for slot in self.timer.loader_slots(truck, site, start)
+            if self._serving["loader", *slot] >= self.timer.loaders(*slot)
         )
 
     def _rest_toll(self, truck: str, night: int, home: int | None, leaves: int | None) -> int:
         if home is None or leaves is None:
             return 0
-        lacking = self.situation.trucks[truck].rest_minutes - (leaves - home)
+        lacking = rested_at(self.situation, truck, home) - leaves
         return max(0, -(-lacking // self.timer.slot)) * (1 + self.weights["rest", truck, night])
 
     def _home(self, truck: str, day: int) -> int | None:
         duty = self.duties.get((truck, day))
-        return duty.moves[-1].end if duty else None
+        return rest_starts(self.situation, (truck, day), duty) if duty else None
 
     def _leaves(self, truck: str, day: int) -> int | None:
         duty = self.duties.get((truck, day))
