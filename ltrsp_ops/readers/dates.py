@@ -25,11 +25,11 @@ YEARS = range(1970, 2200)
 
 
 def serial_moment(value: object) -> datetime | None:
-    """The moment that a spreadsheet means by a count of days such as 46398.375."""
+    """The moment that a spreadsheet means by a count of days such as 46398.375, to the second."""
     if isinstance(value, str) and _SERIAL.fullmatch(value.strip()):
         value = float(value.replace(",", "."))
     if isinstance(value, int | float) and 30_000 < value < 80_000:
-        return _SERIAL_ZERO + timedelta(minutes=round(value * 1440))
+        return _SERIAL_ZERO + timedelta(seconds=round(value * 86_400))
     return None
 
 

@@ -12,9 +12,6 @@ from ltrsp_ops.text.encoding import IncompleteFileError
 from ltrsp_ops.text.spelling import printable, quote
 
 _STRING = r'"(?:[^"\\]++|\\.?)*+"?'
-# Hand-edited files pick up comments, and a comma before a closing bracket. Neither is ambiguous.
-_COMMENT = re.compile(rf"({_STRING})|//[^\n]*+|/\*.*?(?:\*/|\Z)", re.DOTALL)
-_LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])")
 _ALL_BUT_BRACKETS = re.compile(rf'{_STRING}|[^"\[\]{{}}]++')
 _HALF_A_VALUE = re.compile(r"(?:tr?u?|fa?l?s?|nu?l?|-|\.|[eE][-+]?|\\?u[0-9a-fA-F]{0,4})?\s*")
 _TELLTALES = {"a week": {"sites", "trucks"}, "a plan": {"week", "routes"}, "an event": {"type", "at"}}
@@ -36,7 +33,7 @@ def parse_json(text: str, source: str) -> dict[str, Any]:
     if any(depth > limits.NESTING for depth in accumulate(1 if mark in "[{" else -1 for mark in brackets)):
         raise InputError(f"{source}: nested deeper than the limit of {limits.NESTING} levels.")
     try:
-        document = _load(text)
+        document = json.loads(text, object_pairs_hook=_fields, strict=False)
     except json.JSONDecodeError as error:
         raise _syntax_error(error, source) from None
     except (ValueError, RecursionError):
@@ -57,15 +54,6 @@ def refuse_other_kind(document: dict[str, Any], wanted: str, source: str) -> Non
         )
 
 
-def _load(text: str) -> Any:
-    try:
-        return json.loads(text, object_pairs_hook=_fields, strict=False)
-    except json.JSONDecodeError:
-        for slip in (_COMMENT, _LAST_COMMA):
-            text = slip.sub(lambda match: match[1] or re.sub(r"[^\n]", " ", match[0]), text)
-        return json.loads(text, object_pairs_hook=_fields, strict=False)
-
-
 def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields = dict(pairs)
     if len(fields) == len(pairs):
@@ -82,8 +70,12 @@ def _syntax_error(error: json.JSONDecodeError, source: str) -> InputError:
             f"{source}: the JSON stops short at line {error.lineno}. "
             "The file was cut off, or lacks a closing bracket or quote."
         )
-    if error.msg == "Extra data":
+    if error.msg == "Extra data" and rest[0] in "{[":
         remedy = "Keep one object in a file."
+    elif rest.startswith(("//", "/*", "#", "```")):
+        remedy = 'JSON has no comments or code fences: remove it, or put the text in a field "note".'
+    elif rest[:1] in ",]}" and error.doc[: error.pos + 1].rstrip("]}").rstrip().endswith(","):
+        remedy = "Remove the comma after the last entry."
     elif rest[:1] in "'“”‘«":
         remedy = 'Use straight double quotes (").'
     else:

@@ -111,7 +111,8 @@ class WeekClock:
         return matches[0]
 
     def _written_moment(self, value: object, say: Say) -> datetime:
-        value = dates.serial_moment(value) or value
+        if serial := dates.serial_moment(value):
+            return serial + timedelta(seconds=30)  # to the nearest minute, since 46398.382 means 09:10
         if isinstance(value, datetime) and value.year in dates.YEARS:
             return value + timedelta(microseconds=500_000)  # spreadsheets keep 09:10 as 09:09:59.999
         if not isinstance(value, str) or len(value) > _LONGEST:

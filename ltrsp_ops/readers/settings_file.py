@@ -1,6 +1,5 @@
-"""Reading `ltrsp.toml`, as forgiving as the other readers about how it was typed and saved."""
+"""Reading `ltrsp.toml`."""
 
-import json
 import re
 import tomllib
 import unicodedata
@@ -15,12 +14,6 @@ from ltrsp_ops.text.encoding import Warn, read_text
 from ltrsp_ops.text.spelling import printable, quote
 
 _PLACE = re.compile(r"(?P<cause>.*) \(at (?:line (?P<line>\d+), column \d+|end of document)\)", re.DOTALL)
-# `time = 9h10`, `max changes = 3`, `budget = 12,5`, `engine = “arcs”`: not TOML, but not in doubt either.
-_LOOSE_SETTING = re.compile(
-    r"""\s*(?P<key>\w[\w -]*?)\s*=\s*["“«]?\s*(?P<value>[^][{}"“”«»'\\#=]+?)\s*["”»]?\s*(?:\s\#.*)?"""
-)
-_LOOSE_SECTION = re.compile(r"\s*\[\s*(?P<name>\w[\w -]*?)\s*]\s*(?:#.*)?")
-_LONGEST_LOOSE_LINE = 200
 
 
 def read_settings(home: Path, warn: Warn = lambda _: None) -> Settings:
@@ -45,30 +38,11 @@ def read_settings(home: Path, warn: Warn = lambda _: None) -> Settings:
 
 def _parse(lines: list[str], source: str) -> dict[str, Any]:
     try:
-        return tomllib.loads("\n".join(map(_tightened, lines)))
+        return tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
         raise InputError(_syntax_message(error, lines, source)) from None
     except (ValueError, RecursionError):
         raise InputError(f"{source}: holds a number or a nesting far beyond the limits.") from None
-
-
-def _tightened(line: str) -> str:
-    """The line as TOML. A loose value becomes text, which is then read like a spreadsheet's cell."""
-    if len(line) > _LONGEST_LOOSE_LINE or _is_toml(line):
-        return line
-    if setting := _LOOSE_SETTING.fullmatch(line):
-        return " = ".join(json.dumps(part, ensure_ascii=False) for part in setting.groups())
-    if section := _LOOSE_SECTION.fullmatch(line):
-        return f'["{section["name"]}"]'
-    return line.strip()
-
-
-def _is_toml(line: str) -> bool:
-    try:
-        tomllib.loads(line)
-    except tomllib.TOMLDecodeError:
-        return False
-    return True
 
 
 def _syntax_message(error: tomllib.TOMLDecodeError, lines: list[str], source: str) -> str:
@@ -82,7 +56,9 @@ def _syntax_message(error: tomllib.TOMLDecodeError, lines: list[str], source: st
     elif "\\" in lines[number - 1]:
         remedy = "Put text with backslashes in single quotes."
     else:
-        remedy = f'{printable(cause)}. Write name = value, with text in "straight quotes".'
+        remedy = (
+            f'{printable(cause)}. Write name = value, as in budget = 2.5, by = "drivers" or train = true.'
+        )
     return f"{source}: line {number}: cannot read {quote(lines[number - 1].strip())}. {remedy}"
 
 

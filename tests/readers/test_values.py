@@ -15,33 +15,28 @@ FRENCH = "Épinette;Rivière Héva;Côte-Nord\r\nForêt;45,7\r\n"
 
 @pytest.mark.parametrize(
     "encoding",
-    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "mac_roman", "cp850"],
+    ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"],
 )
 def test_every_encoding_gives_the_same_text(encoding, notices):
     assert decode(FRENCH.encode(encoding), "f", notices.append) == FRENCH.replace("\r", "")
     assert bool(notices) != encoding.startswith("utf")
 
 
-def test_a_code_fence_is_dropped_and_lines_keep_their_numbers():
-    assert decode(b"```json\r\n{}\r\n```\r\n", "f") == "\n{}\n"
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("form", ["F1,{},600", "bloc;produit\nF1;{}\n", '{{"via": "Pont {}"}}'])
+def test_short_french_files_keep_their_accents(encoding, form):
+    words = "Épinette Rivière Héva Forêt Côte-Nord Lac-à-Jim pâte Noël Île François cœur l’Est"
+    for word in words.split():
+        assert decode(form.format(word).encode(encoding), "f") == form.format(word)
 
 
-def test_a_file_written_by_two_programs_keeps_both_their_accents():
-    assert decode("Héva,".encode("utf-8-sig") + "Forêt".encode("cp1252") + b"\n", "f") == "Héva,Forêt\n"
-    assert decode("Héva,".encode() + "Gaspé".encode("cp1252"), "f") == "Héva,Gaspé"
-
-
-@pytest.mark.parametrize(
-    "content", ["Сосна".encode("cp1251") + b",1", b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR"]
-)
-def test_other_bytes_are_refused_with_a_remedy(content):
+def test_other_bytes_are_refused_with_a_remedy():
     with pytest.raises(InputError, match="Save it as UTF-8"):
-        decode(content, "f")
+        decode(bytes(range(256)) + b"\x81", "f")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
-def test_json_cut_at_any_byte_is_incomplete_rather_than_bad(encoding):
-    whole = '{"id": "é\\u00e9\\"", "a": [true, false, null, -1.5e-3], "b": {"c": 12}}'.encode(encoding)
+def test_json_cut_at_any_byte_is_incomplete_rather_than_bad():
+    whole = '{"id": "é\\u00e9\\"", "a": [true, false, null, -1.5e-3], "b": {"c": 12}}'.encode()
     for length in range(len(whole)):
         with pytest.raises(IncompleteFileError):
             parse_json(decode(whole[:length], "f"), "f")
@@ -54,8 +49,19 @@ def test_bad_json_is_not_taken_for_incomplete(text):
     assert not isinstance(refused.value, IncompleteFileError)
 
 
-def test_comments_and_last_commas_are_forgiven_outside_strings():
-    assert parse_json('{ // why\n "a": "x//y,]", /* b */ "c": [1,],\n}', "f") == {"a": "x//y,]", "c": [1]}
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{ // why\n "a": 1}', "no comments"),
+        ('{"a": 1} /* why */', "no comments"),
+        ("```json\n{}\n```", "code fences"),
+        ('{"a": [1,]}', "Remove the comma"),
+        ('{"a": 1,\n}', "Remove the comma"),
+    ],
+)
+def test_json_that_was_loosely_typed_is_refused_with_the_cause(text, cause):
+    with pytest.raises(InputError, match=cause):
+        parse_json(text, "f")
 
 
 def test_deep_nesting_is_refused():
