@@ -19,6 +19,8 @@ class EventMix(Record):
     truck_off: Amount = Field(default=0, description="A driver is off for a coming day.")
     quota_change: Amount = Field(default=0, description="A mill limits a day's deliveries, or needs more.")
     addition: Amount = Field(default=0, description="A truck is hired, or a block opens.")
+    refusal: Amount = Field(default=0, description="A driver will not work at a site.")
+    assignment: Amount = Field(default=0, description="The dispatcher gives a truck a load for the next day.")
     truck_report: Amount = Field(default=0, description="A truck runs behind its plan.")
 
 

@@ -41,7 +41,7 @@ def busy_tables(size: BusySize, slot: int, random: Random) -> dict[str, Any]:
         serving = sum(whole_minutes(site.service_minutes or 0, slot) for site in (sources[0], mill.site))
         daily = fmean(
             truck.payload_t
-            * min(truck.max_loads, (truck.shift_minutes - 2 * slot) / (2 * drive + serving) - 0.25)
+            * min(truck.max_loads, ((truck.shift_minutes or 0) - 2 * slot) / (2 * drive + serving) - 0.25)
             for truck in trucks
         )
         tonnes = FILL * BUSY_DAYS * daily * size.trucks / size.mills

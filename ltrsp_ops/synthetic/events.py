@@ -13,7 +13,7 @@ from ltrsp_ops.domain.situation import Link, Situation, Stock
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.domain.week import Road, Supply, Truck, Week
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.settings.events import EventLaws
+from ltrsp_ops.settings.events import EventLaws, EventMix
 from ltrsp_ops.synthetic.fitting import PRIOR_OF_A_TYPE, FittedLaws
 from ltrsp_ops.synthetic.optional_rules import way_round
 from ltrsp_ops.synthetic.targets import Target, Targets
@@ -43,6 +43,11 @@ def generate_events(
     ]
 
 
+def event_at(kind: str, minute: int, week: Week, timetable: Timetable) -> Event:
+    mix = EventMix.model_validate({name: int(name == kind) for name in EventMix.model_fields})
+    return _Scenario(week, timetable, EventLaws(mix=mix), Random(f"{kind} {week.id}")).any_type(minute)
+
+
 def with_all_types(laws: EventLaws | None = None) -> EventLaws:
     """The laws with a weight of 1 for each type that has none, and with detours."""
     laws = laws or EventLaws()
@@ -63,12 +68,12 @@ class _Scenario:
     def draw(self, count: int | None) -> list[Event]:
         days = _busy_minutes(self.calendar, self.laws)
         minutes = sorted(_arrivals(days, self.laws.per_day, count, self.random))
-        drawn = [self._any_type(minute) for minute in minutes]
+        drawn = [self.any_type(minute) for minute in minutes]
         if self.laws.stress:
             drawn += [event for day in days for event in self._own_failures(day)]
         return drawn
 
-    def _any_type(self, minute: int) -> Event:
+    def any_type(self, minute: int) -> Event:
         kinds: dict[str, tuple[Callable[[int], Sequence[object]], Callable[[int], Event]]] = {
             "road_closure": (self.targets.roads, self._road_closure),
             "road_delay": (self.targets.roads, self._road_delay),
@@ -81,6 +86,8 @@ class _Scenario:
             "truck_off": (self.targets.coming_days, self._truck_off),
             "quota_change": (self.targets.orders, self._quota_change),
             "addition": (self.targets.trucks, self._addition),
+            "refusal": (self.targets.visits, self._refusal),
+            "assignment": (self.targets.coming_loads, self._assignment),
             "truck_report": (self.targets.under_way, self._truck_report),
         }
         weights = {kind: weight for kind, weight in self.laws.mix if weight}
@@ -200,10 +207,28 @@ class _Scenario:
         if stocks and self.random.random() < 0.5:
             rows = _new_block(f"N{tag}", self.random.choice(stocks), self.situation, self.random)
         else:
-            rows = _hired_truck(
-                f"H{tag}", self.situation.trucks[self.random.choice(self.targets.trucks(minute))]
-            )
+            like = self.random.choice(self.targets.trucks(minute))
+            rows = _hired_truck(f"H{tag}", next(truck for truck in self.week.trucks if truck.id == like))
         return events.Addition(id=UNNAMED, at=self._at(minute), **rows)
+
+    def _refusal(self, minute: int) -> Event:
+        truck, site = self.random.choice(self.targets.visits(minute))
+        minutes = self._lasting("refusal", self.laws.closure_days, DAY_MINUTES)
+        return events.Refusal(id=UNNAMED, at=self._at(minute), truck=truck, site=site, minutes=minutes)
+
+    def _assignment(self, minute: int) -> Event:
+        """One of the next day's deliveries goes to a truck that may make it, by preference another."""
+        (owner, day), move = self.random.choice(self.targets.coming_loads(minute))
+        mill, product = self.situation.sites[move.to], move.product or ""
+        able = [t.id for t in self.week.trucks if t.id != owner and t.may_visit(mill) and t.may_load(product)]
+        return events.Assignment(
+            id=UNNAMED,
+            at=self._at(minute),
+            truck=self.random.choice(able or [owner]),
+            day=self.week.days[day],
+            mill=mill.id,
+            product=product,
+        )
 
     def _truck_report(self, minute: int) -> Event:
         """The truck left late, did as planned from then on, and its loads were weighed."""

@@ -4,6 +4,7 @@ from random import Random
 from typing import Any
 
 from ltrsp_ops.domain.calendar import DAY_MINUTES
+from ltrsp_ops.domain.law import under_law
 from ltrsp_ops.domain.week import Detour, Notice, Quota, Road, Supply, Truck, Week
 
 LOADED_SLOWER = 1.1
@@ -43,10 +44,11 @@ def way_round(road: Road, random: Random) -> Detour:
 
 
 def _limits(index: int, truck: Truck, reached: set[str], week: Week, random: Random) -> dict[str, Any]:
+    shift = under_law(truck, week.timezone).shift_minutes
     limits: dict[str, Any] = {
         "day_cost": 120,
-        "drive_minutes": round(truck.shift_minutes * random.choice((0.65, 0.8)) / 30) * 30,
-        "week_minutes": round(truck.shift_minutes * len(week.days) * random.choice((0.9, 1)) / 30) * 30,
+        "drive_minutes": round(shift * random.choice((0.65, 0.8)) / 30) * 30,
+        "week_minutes": round(shift * len(week.days) * random.choice((0.9, 1)) / 30) * 30,
         "park_loaded": index % 2 == 0,
     }
     if truck.payload_t >= HEAVY_T:

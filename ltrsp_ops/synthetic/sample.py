@@ -7,11 +7,25 @@ from ltrsp_ops.domain.calendar import Calendar
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.domain.timetable import Move, Timetable
 from ltrsp_ops.domain.week import Week
+from ltrsp_ops.settings.events import EventMix
+from ltrsp_ops.synthetic.events import event_at
 from ltrsp_ops.synthetic.weeks import generate_week
 
 
 def sample_week() -> Week:
     return generate_week("sample").model_copy(update={"id": "sample"})
+
+
+def one_of_each_type(week: Week, timetable: Timetable) -> list[Event]:
+    """The sample events, and a drawn one of each other type, in order of time."""
+    chosen = sample_events(week, timetable)
+    for kind in sorted(EventMix.model_fields.keys() - {event.type for event in chosen}):
+        # A report describes the plan, so it comes before any other event has changed that.
+        first = min(duty.moves[0].start for duty in timetable.values())
+        at = first + 60 if kind == "truck_report" else Calendar(week).minute(f"{week.days[3]}T14:00")
+        event = event_at(kind, at, week, timetable)
+        chosen.append(event.model_copy(update={"id": kind.replace("_", "-")}))
+    return sorted(chosen, key=lambda event: event.at)
 
 
 def sample_events(week: Week, timetable: Timetable) -> list[Event]:

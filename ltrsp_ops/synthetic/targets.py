@@ -21,6 +21,7 @@ class Targets:
         self._spans = {
             key: (duty.moves[0].start, duty.moves[-1].end) for key, duty in sorted(timetable.items())
         }
+        self._timetable = timetable
         self._moves = [(truck, move) for (truck, _), duty in sorted(timetable.items()) for move in duty.moves]
 
     def roads(self, start: int, minutes: int = SOON_MINUTES) -> list[Link]:
@@ -47,6 +48,23 @@ class Targets:
         return [key for key in self._spans if key[1] == day] or [
             (truck.id, day) for truck in self._week.trucks
         ]
+
+    def coming_loads(self, minute: int) -> list[tuple[TruckDay, Move]]:
+        """The unloadings of the next working day."""
+        duties = ((key, self._timetable[key]) for key in self.coming_days(minute) if key in self._timetable)
+        return [(key, move) for key, duty in duties for move in duty.moves if move.do == "unload"]
+
+    def visits(self, start: int) -> list[tuple[str, str]]:
+        """Trucks, each with a site at which it loads or unloads."""
+        anywhere = (
+            (truck.id, site.id) for truck in self._week.trucks for site in self._week.sites if site.loaders
+        )
+        return self._used(
+            start,
+            SOON_MINUTES,
+            lambda truck, move: (truck, move.to) if move.do in ("load", "unload") else None,
+            anywhere,
+        )
 
     def sites(self, start: int) -> list[str]:
         with_loaders = (site.id for site in self._week.sites if site.loaders)

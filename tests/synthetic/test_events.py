@@ -39,7 +39,10 @@ def test_the_seed_decides_the_events():
 def test_all_types_pass_the_event_reader(hours):
     week = WEEK.model_copy(update=dict(zip(("day_start", "day_end"), hours, strict=True)))
     events = generate_events(week, count=120, laws=with_all_types())
-    assert {event.type for event in events} == set(NO_TYPES) - {"truck_report"}  # which needs a plan
+    assert {event.type for event in events} == set(NO_TYPES) - {
+        "truck_report",
+        "assignment",
+    }  # which need a plan
     assert {bool(event.detours) for event in events if event.type == "road_closure"} == {True, False}
     for event in events:
         assert EventDraft(to_document(event), source="test").resolve(week, lambda _: None) == event
@@ -121,7 +124,7 @@ def test_a_type_with_nothing_to_strike_gives_way():
 
 @pytest.mark.parametrize(
     ("size", "week_digest", "events_digest"),
-    [("tiny", "8382b3a983b4", "e8318e4235bc"), ("W3", "3151e74d945c", "37cebb3f44c0")],
+    [("tiny", "8ed9881ca768", "e8318e4235bc"), ("W3", "aaa3ce48a0b1", "37cebb3f44c0")],
 )
 def test_a_seed_gives_the_same_files_in_every_release(size, week_digest, events_digest):
     def digest(document):

@@ -44,7 +44,7 @@ def test_the_sample_has_a_legal_plan_and_every_type_of_event(ltrsp, tmp_path):
     for folder in (tmp_path, SAMPLE):
         assert json.loads((folder / "week.json").read_text()) == to_document(sample_week())
         ltrsp("check", folder / "week.json", folder / "plan.json")
-        assert len({json.loads(path.read_text())["type"] for path in folder.glob("events/*.json")}) == 8
+        assert len({json.loads(path.read_text())["type"] for path in folder.glob("events/*.json")}) == 14
 
 
 def test_events_can_be_fitted_to_the_memory(ltrsp, planned, tiny, tmp_path):
