@@ -5,7 +5,6 @@ import io
 import os
 import sys
 import traceback
-from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, Any
 
@@ -13,6 +12,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from ltrsp_ops import __version__
+from ltrsp_ops.cli import COMMANDS, GROUPS
 from ltrsp_ops.cli.exit_codes import ExitCode, exit_code_of
 from ltrsp_ops.cli.options import HOME_VARIABLE, Home
 from ltrsp_ops.cli.output import print_json, warn
@@ -31,17 +31,23 @@ def load_command(name: str) -> Any:
     return typer.main.get_group(holder).commands[name]
 
 
-def build(commands: Mapping[str, str]) -> typer.Typer:
+def build() -> typer.Typer:
     class LazyGroup(TyperGroup):
         """Lists commands by their summaries, and imports the one that is named."""
 
         def __init__(self, **settings: Any) -> None:
             super().__init__(**settings)
-            for name, summary in commands.items():
+            for name, summary in COMMANDS.items():
                 self.add_command(TyperCommand(name, short_help=summary))
 
+        def format_commands(self, ctx: Any, formatter: Any) -> None:
+            width = max(map(len, COMMANDS))
+            for task, summaries in GROUPS.items():
+                with formatter.section(task):
+                    formatter.write_dl([(name.ljust(width), text) for name, text in summaries.items()])
+
         def resolve_command(self, ctx: Any, args: list[str]) -> Any:
-            if args[0] in commands:
+            if args[0] in COMMANDS:
                 self.add_command(load_command(args[0]))
             return super().resolve_command(ctx, args)
 
@@ -58,12 +64,12 @@ def build(commands: Mapping[str, str]) -> typer.Typer:
     return app
 
 
-def run(commands: Mapping[str, str]) -> None:
+def run() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks is no reason to fail.
         sys.stdout.reconfigure(errors="replace")
     try:
-        build(commands)(prog_name="ltrsp")
+        build()(prog_name="ltrsp")
     except LtrspError as error:
         _fail(str(error), exit_code_of(error))
     except OSError as error:

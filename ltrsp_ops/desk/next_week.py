@@ -14,7 +14,7 @@ from ltrsp_ops.domain import events
 from ltrsp_ops.domain.cargo import carried
 from ltrsp_ops.domain.rows import Wood, ready_after, row_changes
 from ltrsp_ops.domain.situation import Situation, Stock
-from ltrsp_ops.domain.week import Demand, Quota, Road, Supply, Week
+from ltrsp_ops.domain.week import Demand, OwnCells, Quota, Road, Supply, Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.dates import ambiguous_date, date_readings, not_a_date
 from ltrsp_ops.text.spelling import quote, some_of
@@ -35,11 +35,7 @@ def next_week(logbook: Logbook, name: str | None, start: str | None, *, shortfal
         )
     shift = _shift(week, start)
     days = tuple(_moved(day, shift) for day in week.days)
-    moved: dict[Stock, float] = defaultdict(float)
-    on_board = {}
-    for key, move, tonnes, cargo in carried(situation, logbook.followed):
-        moved[move.to, move.product or ""] += tonnes
-        on_board[key[0]] = None if logbook.followed[key].stranded else cargo
+    moved, undelivered = _tonnes_moved(logbook)
     additions = [change for change in row_changes(situation) if isinstance(change, events.Addition)]
     tables: list[Week | events.Addition] = [week, *additions]
     short = {stock: round(order.tonnes - moved[stock], 6) for stock, order in situation.demand.items()}
@@ -49,19 +45,49 @@ def next_week(logbook: Logbook, name: str | None, start: str | None, *, shortfal
         "id": _following_id(week, days[0]) if name is None else name.strip(),
         "days": days,
         "sites": tuple(situation.sites.values()),
-        "trucks": tuple(situation.trucks.values()),
+        "trucks": tuple({truck.id: truck for table in tables for truck in table.trucks}.values()),
         "roads": tuple(_roads(situation)),
         "supply": tuple(_wood_left(situation, moved, days[0])),
         "demand": demand,
         "quotas": _quotas(tables, shift),
         "notices": (),
+        "own_columns": tuple(_own_columns(week, shift, days[0])),
     }
     following = week.model_copy(update=rows)
     following = with_notices(following, windows_reaching(situation, following))
-    parked = [
-        f"{truck} ({cargo.tonnes:g} t of {cargo.product})" for truck, cargo in on_board.items() if cargo
+    return NextWeek(following, list(_notes(logbook, additions, undelivered)), sum(short.values()))
+
+
+def _tonnes_moved(logbook: Logbook) -> tuple[dict[Stock, float], list[str]]:
+    """What left each stock and reached each order, and the loads that never reached a mill.
+
+    A week starts with every truck empty, so a load left parked or stranded counts as still at its block.
+    """
+    moved: dict[Stock, float] = defaultdict(float)
+    on_board: dict[str, tuple[str, Stock, float]] = {}
+    undelivered = []
+    for (truck, _), move, tonnes, _ in carried(logbook.situation, logbook.followed):
+        stock = move.to, move.product or ""
+        moved[stock] += tonnes
+        earlier = on_board.pop(truck, None) if move.do in ("load", "unload") else None
+        if move.do == "load":
+            undelivered += [earlier] if earlier else []
+            on_board[truck] = truck, stock, tonnes
+    undelivered += on_board.values()
+    for _, stock, tonnes in undelivered:
+        moved[stock] -= tonnes
+    return moved, [
+        f"{truck} ({t:g} t of {product} from {block})" for truck, (block, product), t in undelivered
     ]
-    return NextWeek(following, list(_notes(logbook, additions, parked)), sum(short.values()))
+
+
+def _own_columns(week: Week, shift: timedelta, first_day: str) -> Iterator[OwnCells]:
+    """They follow rows whose dates change."""
+    for own in week.own_columns:
+        if own.table in ("supply", "quotas") and (day := own.key[-1]):
+            day = _moved(day, shift) if own.table == "quotas" else day if day > first_day else ""
+            own = own.model_copy(update={"key": (*own.key[:-1], day)})
+        yield own
 
 
 def _shift(week: Week, start: str | None) -> timedelta:
@@ -148,7 +174,7 @@ def _quotas(tables: list[Week | events.Addition], shift: timedelta) -> tuple[Quo
     return tuple(row.model_copy(update={"day": row.day and _moved(row.day, shift)}) for row in rows.values())
 
 
-def _notes(logbook: Logbook, additions: list[events.Addition], parked: list[str]) -> Iterator[str]:
+def _notes(logbook: Logbook, additions: list[events.Addition], undelivered: list[str]) -> Iterator[str]:
     if logbook.pending:
         waiting = some_of(quote(entry.news.id) for entry in logbook.pending)
         yield f"No option is accepted yet for {waiting}, so the wood that is left may still change."
@@ -157,5 +183,5 @@ def _notes(logbook: Logbook, additions: list[events.Addition], parked: list[str]
     changes = row_changes(logbook.situation)
     if once := [quote(c.id) for c in changes if isinstance(c, events.DemandChange | events.QuotaChange)]:
         yield f"Changes to orders and quotas held for this week alone: {some_of(once)}."
-    if parked:
-        yield f"A week starts with every truck empty, so these loads are in neither week: {some_of(parked)}."
+    if undelivered:
+        yield f"Loads left on a truck are back in their blocks' supply: {some_of(undelivered, 20)}."

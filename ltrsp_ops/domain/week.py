@@ -1,6 +1,6 @@
 """A week as it is written in `week.json`. Units are tonnes, kilometres and minutes."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -169,6 +169,17 @@ class Notice(Record):
     shapes: tuple[Shape, ...] | None = None
 
 
+class OwnCells(Record):
+    """What a planner's own columns hold in one row, by title. No rule reads them."""
+
+    table: str
+    key: tuple[str, ...]  # the row's id, its two ends, or its site, product and date
+    cells: dict[str, Any]
+
+    def __hash__(self) -> int:
+        return hash((self.table, self.key))
+
+
 class Week(Record):
     format: Literal[1] = 1
     id: Name
@@ -195,3 +206,4 @@ class Week(Record):
     demand: tuple[Demand, ...]
     quotas: tuple[Quota, ...] = ()
     notices: tuple[Notice, ...] = ()
+    own_columns: tuple[OwnCells, ...] = ()

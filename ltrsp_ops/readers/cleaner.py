@@ -20,7 +20,7 @@ from ltrsp_ops.readers.json_file import Repeated
 from ltrsp_ops.readers.moments import WeekClock, stamp
 from ltrsp_ops.readers.numbers import Number, parse_number, scaled
 from ltrsp_ops.readers.problems import Place, Problems
-from ltrsp_ops.readers.vocabulary import BIND_NOTHING, Vocabulary, truth
+from ltrsp_ops.readers.vocabulary import OWN, Vocabulary, truth
 from ltrsp_ops.text.clock import parse_clock
 from ltrsp_ops.text.spelling import did_you_mean, quote, tidy
 
@@ -50,6 +50,9 @@ class Cleaner:
     ) -> None:
         self.problems = problems
         self.clock = clock
+        self.own: defaultdict[Place, Fields] = defaultdict(
+            dict
+        )  # by record, the fields that it does not know
         self._delimiters = delimiters or {}
         self._marks: defaultdict[str, set[str]] = defaultdict(set)
         self._doubts: list[tuple[Fields, str, Place]] = []
@@ -82,15 +85,14 @@ class Cleaner:
             self.problems.add(place, f"expected a group of fields, not {quote(raw)}.")
             return {}
         vocabulary, parsers = layout(model)
+        if type(raw.get(OWN)) is dict:
+            self.own[place] |= raw.pop(OWN)
         fields: Fields = {}
         for name, value in (
             raw if raw.keys() <= parsers.keys() else self._renamed(raw, vocabulary, place)
         ).items():
             if type(name) is Repeated:
                 self.problems.add((*place, name), "given more than once. Keep one.")
-            elif name in BIND_NOTHING and not _is_label(name, value):
-                text = f"{quote(value)} cannot be used, so it is ignored, like any others."
-                self.problems.notice((*place, name), text, topic=f"unusable {name}")
             elif not is_blank(value) or value == "\t":  # a tab is a value where a delimiter is asked for
                 try:
                     fields[name] = parsers[name](self, value, (*place, name))
@@ -107,6 +109,12 @@ class Cleaner:
         found, misspelt = match_fields(titles, vocabulary, lambda at: (*place, titles[at]), self.problems)
         for name in misspelt:
             self.problems.excuse((*place, name))
+        known = set(found.values())
+        self.own[place] |= {
+            title: raw[title]
+            for at, title in enumerate(titles)
+            if at not in known and not is_blank(raw[title])
+        }
         given = sorted(found.items(), key=itemgetter(1))
         return {
             Repeated(name) if type(title) is Repeated else name: in_unit(
@@ -155,12 +163,6 @@ class Cleaner:
         if self.clock is None:
             # A week's own days are read together.
             return value if place[0] == "days" else Undated(Cleaner.day, value)
-        if place[0] == "supply" and truth(value) is not None:
-            text = (
-                f"{quote(value)} is no date, so it is ignored. For wood that is not ready yet, give the date."
-            )
-            self.problems.notice(place, text, topic="ready")
-            return None
         return self.clock.day(value, partial(self.problems.notice, place, topic="date order")).isoformat()
 
     def moment(self, value: object, place: Place) -> object:
@@ -176,7 +178,9 @@ class Cleaner:
     def entries(self, value: object, place: Place, parse: Parser) -> list[Any]:
         if isinstance(value, dict):
             raise ValueError("expected a list, [...], not a group of fields.")
-        found, listed = [], split_list(value)
+        # An encoded shape may hold a bar.
+        is_shapes = place[-1] == "shapes" and isinstance(value, str)
+        found, listed = [], str(value).split(";") if is_shapes else split_list(value)
         if isinstance(value, str):
             self.problems.limit(place, len(listed), "entries in one cell", limits.FIELDS)
         for position, entry in enumerate(listed):
@@ -194,16 +198,6 @@ def _slow_spell(text: str) -> Fields:
     if not match:
         raise ValueError(f"{quote(text)} is not a slow spell. Write it like 06:00-08:00=75.")
     return dict(zip(("start", "end", "minutes"), match.groups(), strict=True))
-
-
-def _is_label(name: str, value: object) -> bool:
-    """Whether a field that binds no plan can hold the value."""
-    most = limits.SHAPE_LENGTH if name.startswith(("shape", "map_")) else limits.NAME_LENGTH
-    try:
-        entries = split_list(value) if name in ("shapes", "map_files") else [value]
-        return all(is_blank(entry) or len(parse_text(entry)) <= most for entry in entries)
-    except ValueError:
-        return False
 
 
 def is_blank(value: object) -> bool:

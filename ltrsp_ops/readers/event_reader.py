@@ -31,7 +31,6 @@ from ltrsp_ops.readers.moments import WeekClock, WeekSpan, names_a_weekday, stam
 from ltrsp_ops.readers.problems import Problems, locate_in
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.vocabulary import BIND_NOTHING, Vocabulary
-from ltrsp_ops.readers.weeks.own_data import set_aside_in_event
 from ltrsp_ops.text.encoding import Warn, decode, read_bytes
 from ltrsp_ops.text.spelling import field_key, printable, quote, some_of
 
@@ -180,7 +179,6 @@ def open_event(path: Path) -> EventDraft:
     text = decode(read_bytes(path), str(path), notices.append)
     fields = parse_json(text, str(path))
     refuse_other_kind(fields, "an event", str(path))
-    set_aside_in_event(fields, Problems(str(path), notices.append, locate_in(fields)))
     return EventDraft(fields, str(path), tuple(notices))
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 from ltrsp_ops import limits
 from ltrsp_ops.readers.numbers import Headed
-from ltrsp_ops.readers.problems import Place, Problems
+from ltrsp_ops.readers.problems import RENAME, Place, Problems
 from ltrsp_ops.readers.units import unit_size
-from ltrsp_ops.readers.vocabulary import BIND_NOTHING, Vocabulary, is_remark
+from ltrsp_ops.readers.vocabulary import BIND_NOTHING, OWN, Vocabulary, is_remark
 from ltrsp_ops.text.spelling import quote, some_of
 
 
@@ -40,15 +40,13 @@ def match_fields(
         meant = None if vocabulary.find(title) else vocabulary.misspelt(title, tuple(found))
         if meant:
             misspelt.append(meant)
-            problems.add(place, f"unknown field {quote(title)}. Did you mean {quote(meant)}?")
+            problems.add(place, f"unknown field {quote(title)}. Did you mean {quote(meant)}? {RENAME}")
         elif problems.refuse_strangers:
             problems.unknown(place, "field", title, vocabulary.words)
-        elif rule := vocabulary.similar_rule(title):
-            text = f"unknown field {quote(title)} is ignored. If it is to bind the plan, use {quote(rule)}."
-            problems.notice(place, text)
         else:
-            text = f"unknown field {quote(title)} is ignored. The fields are {some_of(vocabulary.words, 20)}."
-            problems.notice(place, text)
+            fate = "is ignored, but kept as your own" if problems.keep_strangers else "is ignored"
+            known = some_of((word for word in vocabulary.words if word != OWN), 30)
+            problems.notice(place, f"unknown field {quote(title)} {fate}. The fields are {known}.")
     return {name: position for name, position in found.items() if name not in misspelt}, misspelt
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 
 from ltrsp_ops import limits
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.readers.vocabulary import COMMON_TITLES
 from ltrsp_ops.text.encoding import Warn
 from ltrsp_ops.text.spelling import did_you_mean, printable, quote, some_of
 
@@ -13,6 +14,7 @@ Locate = Callable[[Place], str]
 
 MOST_SHOWN = 200
 MOST_REPEATS = 5
+RENAME = "If it is your own, rename it."
 
 
 class Problems:
@@ -20,6 +22,7 @@ class Problems:
         self.source = printable(source)
         self.locate = locate
         self.refuse_strangers = False
+        self.keep_strangers = False
         self._warn = warn
         self._faults: list[tuple[Place, str]] = []
         self._places: set[Place] = set()
@@ -30,6 +33,9 @@ class Problems:
         return bool(self._faults)
 
     def add(self, place: Place, text: str) -> None:
+        field = next((step for step in reversed(place) if isinstance(step, str)), "")
+        if field in COMMON_TITLES and RENAME not in text and not text.startswith(("missing", "duplicate")):
+            text += f" If {quote(field)} means something of your own, rename it."
         self._faults.append((place, text))
         self._places.add(place)
         if len(self._faults) >= limits.ERRORS:

@@ -57,6 +57,7 @@ def _allow_offsets(node: Any) -> Any:
 
 def _adapt_week(schema: Schema) -> None:
     schema["required"].remove("roads")
+    del schema["properties"]["own_columns"], schema["$defs"]["OwnCells"]  # a file has them in its rows
     schema["properties"]["roads"] = {"anyOf": [schema["properties"]["roads"], _MATRIX]}
     schema["properties"]["days"]["uniqueItems"] = True
     notice = schema["$defs"]["Notice"]

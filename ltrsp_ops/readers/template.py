@@ -1,29 +1,41 @@
-"""A small filled-in week to start from, in each of the forms that a week may take."""
+"""A small filled-in week to start from, dated in the coming week, and the files that go with it."""
 
 import json
+import re
+from datetime import date, timedelta
 from importlib.resources import files
-from pathlib import Path
+from zoneinfo import ZoneInfo
 
-from ltrsp_ops.errors import InputError
-from ltrsp_ops.readers.week_writer import csv_bytes, week_grids, workbook_bytes
+from ltrsp_ops.domain.week import Week
+from ltrsp_ops.wall_clock import wall_clock
 
-
-def example(name: str) -> bytes:
-    return (files("ltrsp_ops.readers") / "example" / name).read_bytes()
+_MONDAY = date(2027, 1, 11)  # of the files in `example`
 
 
-def template_files(path: Path, form: str | None) -> dict[Path, bytes]:
-    """What to write for a file or a folder. `form` is `xlsx`, `csv`, `json`, or None for everything."""
-    week, suffix = example("week.json"), path.suffix.lower()[1:]
-    grids = week_grids(json.loads(week))
-    if suffix == "csv" or (suffix in ("xlsx", "json") and form not in (None, suffix)):
-        wanted = "a folder, with no ending" if "csv" in (form, suffix) else f"a file ending in .{form}"
-        raise InputError(f"{path}: for a week as {form or suffix}, name {wanted}.")
-    if suffix in ("xlsx", "json"):
-        return {path: workbook_bytes(grids) if suffix == "xlsx" else week}
-    if form == "csv":
-        return {path / f"{name}.csv": csv_bytes(grid) for name, grid in grids.items()}
-    if form:
-        return template_files(path / f"week.{form}", form)
-    weeks = template_files(path, "xlsx") | template_files(path / "week", "csv") | template_files(path, "json")
-    return weeks | {path / name: example(name) for name in ("event.json", "loads.csv", "map.geojson")}
+def example(name: str, monday: date = _MONDAY) -> bytes:
+    """With its dates moved to the week that begins on `monday`."""
+    text = (files("ltrsp_ops.readers") / "example" / name).read_text(encoding="utf-8")
+    text = re.sub(r"\d{4}-\d\d-\d\d", lambda day: str(date.fromisoformat(day[0]) + (monday - _MONDAY)), text)
+    return text.replace(f"{_MONDAY:%G-W%V}", f"{monday:%G-W%V}").encode()
+
+
+def coming_monday() -> date:
+    """Never today: once a week has begun, the clock limits what may be planned and accepted."""
+    today = wall_clock(ZoneInfo(json.loads(example("week.json"))["timezone"])).date()
+    return today + timedelta(days=7 - today.weekday())
+
+
+def is_example(week: Week) -> bool:
+    """Whether its sites, trucks and tonnes are still the template's. Its roads may have come from a map."""
+    written = json.loads(example("week.json"))
+    telling = {
+        "sites": ("id", "name"),
+        "trucks": ("id", "driver"),
+        "supply": ("tonnes",),
+        "demand": ("tonnes",),
+    }
+    return all(
+        [getattr(row, name) for row in getattr(week, table)] == [row.get(name) for row in written[table]]
+        for table, names in telling.items()
+        for name in names
+    )

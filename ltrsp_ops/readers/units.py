@@ -44,6 +44,7 @@ _UNITS: dict[str, Sizes] = {
     "per_t": _rates(_MASS),
     "per_km": _rates(_LENGTH),
     "per_hour": _rates({_HOURS: 1, r"mins?|minutes?": 1 / 60}),
+    "per_load": _rates({r"loads?|voyages?": 1}),
     "cost": {_MONEY: 1},
     "minutes": _TIME,
     "tonnes": _MASS,
@@ -56,7 +57,7 @@ _UNITS: dict[str, Sizes] = {
 }
 # What a field is counted over, which its unit may repeat, as in `t/day`.
 _PERIODS = {
-    r"d|j|day|jour": ("min_t", "max_t", "day_cost", "shift_minutes", "drive_minutes"),
+    r"d|j|day|jour": ("min_t", "max_t", "day_cost", "loader_day_cost", "shift_minutes", "drive_minutes"),
     r"wk|week|semaine": ("tonnes", "tolerance_t", "week_minutes"),
     r"load|voyage": ("payload_t", "service_minutes"),
 }

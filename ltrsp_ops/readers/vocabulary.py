@@ -1,13 +1,14 @@
 """Other words, English and French, that planners use for fields, tables and fixed values."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 
 from ltrsp_ops.readers.units import is_money, is_unit, plain, units_of, without_unit
 from ltrsp_ops.text.spelling import closest, field_key, fold
 
+# Where a week holds the planner's own columns, and where a row does while it is being read.
+OWN = "own_columns"
 SYNONYMS = {
     "id": "identifiant, code",
     "name": "nom",
@@ -38,6 +39,21 @@ SYNONYMS = {
     "hours": "hours rule, hours of service, heures de service",
     "drive_minutes": "driving minutes, conduite minutes, minutes de conduite",
     "week_minutes": "weekly minutes, minutes per week, minutes par semaine",
+    "earliest_start": "earliest departure, start after, départ au plus tôt, début au plus tôt",
+    "latest_start": "latest departure, start by, départ au plus tard, début au plus tard",
+    "driver": "driver name, driver's name, operator, chauffeur, conducteur, camionneur, nom du chauffeur, "
+    "nom chauffeur, nom du conducteur, nom du camionneur",
+    "phone": "telephone, tel, phone number, phone no, cell, cell phone, mobile, mobile phone, driver phone, "
+    "driver's phone, driver cell, cellulaire, portable, numéro de téléphone, no de téléphone, "
+    "téléphone du chauffeur, téléphone chauffeur, tél chauffeur",
+    "contractor": "contractor id, contractor name, carrier, haulier, hauler, entrepreneur, transporteur, "
+    "sous-traitant",
+    "min_loads": "minimum loads, promised loads, voyages minimum, voyages garantis",
+    "penalty_per_load": "pénalité par voyage, pénalité par chargement",
+    "loader_day_cost": "loader cost per day, coût journalier de la chargeuse, coût chargeuse par jour",
+    "callout_minutes": "notice minutes, préavis minutes, minutes de préavis",
+    "call_cost": "cost per call, coût par appel",
+    "change_cost": "cost per change, coût par changement",
     "blocks": "allowed blocks, blocs, chantiers",
     "mills": "allowed mills, usines, scieries",
     "products": "allowed products, produits, essences",
@@ -55,6 +71,8 @@ SYNONYMS = {
     "truck_breakdown": "panne de camion, bris de camion",
     "truck_delay": "retard de camion",
     "truck_off": "day off, congé",
+    "refusal": "refus",
+    "assignment": "affectation",
     "tonnes": "tonnage, quantité",
     "penalty_per_t": "pénalité",
     "tolerance_t": "tolerance",
@@ -81,6 +99,7 @@ SYNONYMS = {
     "week": "semaine, settings, paramètres",
     "roads": "road, routes, chemins",
     "trucks": "truck, camions, fleet",
+    "contractors": "contractor, carriers, hauliers, entrepreneurs, transporteurs, sous-traitants",
     "loads": "load list, plan, chargements, voyages",
     "supply": "supplies, offre",
     "demand": "demands, demande",
@@ -100,16 +119,20 @@ _IN_OTHER_UNITS = {
 _HINT = re.compile(r"hh?:mm|[yamdj]{2,4}(?:[-/][yamdj]{2,4}){2}|y/n|yes/no|o/n|oui/non|optional|facultatif")
 # Words in their own right, however close to a field or table.
 _NO_SLIPS = frozenset(
-    ("place", "space", "week", "drive", "hour", "quote", "quotes", "tours", "notifications")
+    {"place", "space", "week", "drive", "miles", "quote", "quotes", "tours", "notifications", "production"}
+    | {"contract", "contracts", "contrat", "contact", "contacts", "transport"}
 )
-# Planners had columns like these before the rules existed, so only a slip of the pen is refused.
-_OPTIONAL_RULES = frozenset(
+# Optional fields and tables whose names a planner may well have given to something else.
+COMMON_TITLES = frozenset(
     {"blocks", "mills", "products", "pace", "hours", "ready", "day_cost", "park_loaded", "loaded_minutes"}
-    | {"drive_minutes", "week_minutes", "quotas", "notices", "detours", "unload_day"}
+    | {"drive_minutes", "week_minutes", "earliest_start", "latest_start", "loader_day_cost", "unload_day"}
+    | {"quotas", "notices", "detours", "contractors", "address", "region", "shape", "place"}
 )
-_PLANNERS_OWN = re.compile(r"block?|mill|produ[ci]t|chantier|usine|scierie|essence|mill?es|locks|page|read")
 # These bind no plan, so a title close to one is not worth a refusal.
 BIND_NOTHING = (
+    OWN,
+    "driver",
+    "phone",
     "address",
     "city",
     "region",
@@ -159,13 +182,7 @@ class Vocabulary:
 
     def misspelt(self, written: str, present: tuple[str, ...] = ()) -> str | None:
         """The word, other than those already present, that `written` probably meant."""
-        spelling = self._nearest(written, present)
-        word = self._by_key.get(spelling)
-        return None if word in _OPTIONAL_RULES and not _is_slip(written, spelling, word) else word
-
-    def similar_rule(self, written: str) -> str | None:
-        word = self._by_key.get(self._nearest(written, ()))
-        return word if word in _OPTIONAL_RULES else None
+        return self._by_key.get(self._nearest(written, present))
 
     def _nearest_key(self, written: str, present: tuple[str, ...]) -> str:
         if (key := field_key(written)) in _NO_SLIPS:
@@ -194,17 +211,6 @@ class Vocabulary:
             if word and units_of(word) and (unit == "%" or (is_unit(unit, word) and not is_money(unit))):
                 return word, unit
         return None, ""
-
-
-def _is_slip(written: str, spelling: str, rule: str) -> bool:
-    """Whether a title is a rule's with a slip of the pen, rather than a word of its own."""
-    key, (*stem, last) = field_key(written), re.findall(r"[^\W_]+", written) or [""]
-    if stem:  # `drive_miles` and `ready_t` measure something else
-        measures = is_unit(last) and (units_of(rule) or field_key("".join(stem)) == spelling)
-        return not measures or is_unit(last, rule)
-    letters, wanted = Counter(key), Counter(spelling)
-    apart = max((letters - wanted).total(), (wanted - letters).total())
-    return apart <= 1 and key[:1] in spelling[:2] and not _PLANNERS_OWN.fullmatch(key)
 
 
 def is_remark(name: str) -> bool:

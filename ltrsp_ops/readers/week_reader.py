@@ -1,4 +1,4 @@
-"""A week from JSON, a workbook or a folder of CSV files."""
+"""A week from JSON, a workbook, a folder of CSV files or a published instance."""
 
 from pathlib import Path
 
@@ -10,13 +10,14 @@ from ltrsp_ops.readers.event_checks import check_notices
 from ltrsp_ops.readers.json_file import parse_json, refuse_other_kind
 from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.readers.problems import Place, Problems, locate_in
-from ltrsp_ops.readers.spreadsheets.csv_file import SUFFIXES, open_folder
+from ltrsp_ops.readers.spreadsheets.csv_file import SUFFIXES, UNFINISHED, open_folder
 from ltrsp_ops.readers.spreadsheets.sheets import Book
 from ltrsp_ops.readers.spreadsheets.workbook import is_workbook, open_workbook
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.weeks.calendar import check_days
 from ltrsp_ops.readers.weeks.checks import check_rows
-from ltrsp_ops.readers.weeks.own_data import set_aside_in_week
+from ltrsp_ops.readers.weeks.instances import ASSUMPTIONS, is_instance, week_of_instance
+from ltrsp_ops.readers.weeks.own_columns import gather_own
 from ltrsp_ops.readers.weeks.road_estimates import estimate_roads
 from ltrsp_ops.readers.weeks.road_join import join_roads
 from ltrsp_ops.readers.weeks.road_matrix import json_matrices
@@ -31,6 +32,7 @@ _MOST_ROWS = {
     "sites": limits.SITES,
     "roads": limits.ROADS,
     "trucks": limits.TRUCKS,
+    "contractors": limits.TRUCKS,
     "supply": limits.STOCKS,
     "demand": limits.STOCKS,
     "quotas": limits.STOCKS,
@@ -52,6 +54,8 @@ def read_week(path: Path, warn: Warn, *, roads_to_come: bool = False) -> Week:
 
 def _read_folder(folder: Path, warn: Warn) -> tuple[Fields, Cleaner]:
     book = open_folder(folder, warn)
+    if (folder / UNFINISHED).exists():
+        raise InputError(printable(f"{folder}: its writing was cut short. Write it again, with --force."))
     if len(book) < 2:
         wanted = "Name a .json or .xlsx file, or a folder with a CSV file for each table."
         raise InputError(printable(f"{folder}: this folder does not hold a week's CSV files. {wanted}"))
@@ -66,8 +70,13 @@ def _read_file(path: Path, warn: Warn) -> tuple[Fields, Cleaner]:
     if path.suffix.lower() in SUFFIXES and not text.lstrip().startswith("{"):
         raise InputError(printable(f"{path}: one table is not a week. Name the folder that holds them all."))
     raw = parse_json(text, source)
-    problems = Problems(source, warn, locate_in(raw))
     refuse_other_kind(raw, "a week", source)
+    if is_instance(raw):
+        raw = week_of_instance(raw, Problems(source, warn, locate_in(raw)))
+        heading = f"{printable(source)} is an instance of LTRSP-Benchmark. What it does not give is assumed:"
+        warn("\n  ".join([heading, *ASSUMPTIONS]))
+    problems = Problems(source, warn, locate_in(raw))
+    problems.keep_strangers = True
     if isinstance(raw.get("roads"), dict):
         _expand_matrices(raw, problems)
     return raw, Cleaner(problems)
@@ -75,6 +84,7 @@ def _read_file(path: Path, warn: Warn) -> tuple[Fields, Cleaner]:
 
 def _from_tables(book: Book, source: str, warn: Warn) -> tuple[Fields, Cleaner]:
     problems = Problems(source, warn, lambda place: tables.locate(place))
+    problems.keep_strangers = True
     tables: WeekTables = WeekTables(problems)
     tables.gather(book)
     return tables.raw, Cleaner(problems, delimiters=tables.delimiters)
@@ -94,8 +104,6 @@ def _expand_matrices(raw: Fields, problems: Problems) -> None:
 def _clean_week(raw: Fields, cleaner: Cleaner, roads_to_come: bool) -> Week:
     problems = cleaner.problems
     _refuse_oversize(raw, problems)
-    sites = next((rows for title, rows in raw.items() if layout(Week)[0].find(title) == "sites"), None)
-    set_aside_in_week(raw, site_ids(sites), problems)
     fields = cleaner.clean(Week, raw)
     check_timezone(fields, problems)
     check_days(fields, problems)
@@ -109,6 +117,8 @@ def _clean_week(raw: Fields, cleaner: Cleaner, roads_to_come: bool) -> Week:
         notice.setdefault("id", f"notice-{number + 1}")
     known = [None if roads_to_come and "via" in notice else notice for notice in notices]
     check_notices(fields | {"notices": known}, references)
+    if cleaner.own and not problems:
+        fields.setdefault("own_columns", []).extend(gather_own(fields, cleaner.own))
     return build(Week, fields, problems)
 
 

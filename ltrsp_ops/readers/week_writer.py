@@ -5,15 +5,19 @@ import io
 import json
 import re
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+from ltrsp_ops.domain.record import Record
 from ltrsp_ops.domain.week import Detour, Road, Week
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.files import write_atomically
+from ltrsp_ops.files import replace_file, sync_folder, write_atomically, writing_to
+from ltrsp_ops.outputs import check_output, write_output
 from ltrsp_ops.readers.cleaner import Fields, layout, split_list
-from ltrsp_ops.readers.spreadsheets.csv_file import SUFFIXES, open_folder
-from ltrsp_ops.readers.weeks.hours_rules import LIMITS
-from ltrsp_ops.readers.weeks.own_fields import TABLES
+from ltrsp_ops.readers.spreadsheets.csv_file import SUFFIXES, UNFINISHED, open_folder
+from ltrsp_ops.readers.vocabulary import OWN
+from ltrsp_ops.readers.weeks.own_columns import with_own
+from ltrsp_ops.readers.weeks.own_fields import TABLES, WEEK_FIELDS
 from ltrsp_ops.readers.weeks.tables import MODELS, table_named
 from ltrsp_ops.text.cells import guard
 from ltrsp_ops.text.spelling import printable, quote
@@ -29,52 +33,92 @@ _NOTES = {
     "slot_minutes": "The planning grid, 15 to 60; every duration rounds up to it",
     "overtime_minutes": "How late a truck caught by an event may get home",
     "strand_cost": "The cost of fetching a stranded truck",
+    "callout_minutes": "The notice that a driver at home needs",
+    "call_cost": "What ringing one driver is worth; if left out, an hour of a truck's time",
+    "change_cost": "What one changed step is worth; if left out, two minutes of a truck's time",
     "detour_factor": "With no roads table: road km for each km of straight line",
     "speed_kmh": "With no roads table: the average speed",
     "estimate_missing_roads": "Estimate whatever the roads table leaves out",
     "map_files": "The map that the roads were taken from",
     "map_credit": "Who made that map",
 }
-_SET_BY_LTRSP = ("estimated", "shape", "place")
+_MODELS: dict[str, type[Record]] = {"week": Week, "roads": Road, "detours": Detour, **MODELS}
+_SET_BY_LTRSP = ("estimated", "shape", "shapes", "place")
 _WIDEST_COLUMN = 75
 
 
-def write_week(week: Week, path: Path) -> list[Path]:
+def write_week(week: Week, path: Path, *, force: bool = True) -> list[Path]:
     """As a workbook for `.xlsx`, CSV files for a name with no ending, and otherwise JSON.
 
-    Fields at their defaults are left out. Replaces what is there, and returns the files written.
+    All of it is written or none. Without `force`, nothing is replaced. Returns the files written.
     """
-    document: Fields = {"format": 1} | week.model_dump(mode="json", exclude_defaults=True)
-    for truck, row in zip(week.trucks, document["trucks"], strict=True):
-        if truck.hours:  # or its rule would fill in a limit that was given at its default
-            row |= truck.model_dump(include=set(LIMITS), exclude_none=True)
+    document = week_document(week)
     if path.is_dir() or not path.suffix:
-        files = {path / f"{name}.csv": csv_bytes(grid) for name, grid in week_grids(document).items()}
-        _refuse_other_tables(path, files)
-    elif path.suffix.lower() == ".xlsx":
-        files = {path: workbook_bytes(week_grids(document))}
-    elif path.suffix.lower() in (*SUFFIXES, ".xls", ".ods"):
+        return write_folder(path, week_grids(document), force=force)
+    if path.suffix.lower() in (*SUFFIXES, ".xls", ".ods"):
         raise InputError(printable(f"{path}: name a .json or .xlsx file, or a folder for CSV files."))
+    if path.suffix.lower() == ".xlsx":
+        write_output(path, workbook_bytes(week_grids(document)), force=force)
     else:
-        files = {path: (json.dumps(document, indent=1, ensure_ascii=False) + "\n").encode()}
-    for file, content in files.items():
-        write_atomically(file, content)
-    return list(files)
+        write_output(path, json.dumps(document, indent=1, ensure_ascii=False) + "\n", force=force)
+    return [path]
 
 
-def _refuse_other_tables(folder: Path, files: dict[Path, bytes]) -> None:
+def week_document(week: Week) -> Fields:
+    """As `week.json`. Fields at their defaults are left out, and the planner's own are back in their rows."""
+    text = week.model_dump_json(exclude_defaults=True, exclude={OWN})
+    document: Fields = {"format": 1} | json.loads(text, parse_float=_plain_number)
+    for table, row, cells in list(with_own(document, week.own_columns)):
+        fields = layout(_MODELS[table])[0]
+        for title in cells:
+            # Were the field that it resembles left out, the title would be taken for that one.
+            while (name := fields.find(title) or fields.misspelt(title, tuple(row))) and name not in row:
+                row[name] = None
+        row |= {title: cell for title, cell in cells.items() if title not in row}
+    return document
+
+
+def _plain_number(text: str) -> float:
+    return int(text[:-2]) if text.endswith(".0") else float(text)
+
+
+def write_folder(folder: Path, grids: dict[str, Grid], *, force: bool) -> list[Path]:
+    """A new folder appears whole. One that exists keeps its other files, and is marked until it is whole."""
+    files = {f"{name}.csv": csv_bytes(grid) for name, grid in grids.items()}
     for name in open_folder(folder, lambda _: None) if folder.is_dir() else ():
-        if folder / name not in files and table_named(Path(name).stem):
+        if name not in files and table_named(Path(name).stem):
             text = "would be read along with the new tables. Move it away, or name another folder."
             raise InputError(printable(f"{folder / name} {text}"))
+    for name in files:
+        check_output(folder / name, force=force)
+    with writing_to(folder):
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        is_new = not folder.is_dir()
+        with TemporaryDirectory(prefix=".ltrsp-", dir=folder.parent if is_new else folder) as scratch:
+            draft = Path(scratch, "week")
+            for name, content in files.items():
+                write_atomically(draft / name, content)
+            if is_new:
+                draft.rename(folder)
+            else:
+                write_atomically(folder / UNFINISHED, "Some of these tables are old, and some are new.\n")
+                for name in files:
+                    replace_file(draft / name, folder / name)
+                sync_folder(folder)
+                (folder / UNFINISHED).unlink()
+        sync_folder(folder.parent)
+    return [folder / name for name in files]
 
 
 def week_grids(week: Fields) -> dict[str, Grid]:
     """A sheet for each table, with a column for every field that a planner may fill in."""
-    own = [[name, _cell(week[name]), note] for name, note in _NOTES.items() if name in week]
-    grids = {"week": [["field", "value", "note"], *own]}
+    fields = [[name, _cell(week[name]), note] for name, note in _NOTES.items() if name in week]
+    others = (name for name in week if name not in (*WEEK_FIELDS.words, *TABLES, OWN))
+    grids = {
+        "week": [["field", "value", "note"], *fields, *([name, _own_cell(week[name])] for name in others)]
+    }
     for table in TABLES:
-        grids[table] = _grid(layout(MODELS.get(table, Road))[0].words, week.get(table, ()))
+        grids[table] = _grid(layout(_MODELS[table])[0].words, week.get(table, ()))
     notices = week.get("notices", ())
     detours = [detour | {"notice": each["id"]} for each in notices for detour in each.get("detours") or ()]
     return grids | {"detours": _grid(["notice", *layout(Detour)[0].words], detours)}
@@ -82,8 +126,19 @@ def week_grids(week: Fields) -> dict[str, Grid]:
 
 def _grid(names: list[str], rows: list[Fields]) -> Grid:
     unused = [name for name in _SET_BY_LTRSP if not any(row.get(name) for row in rows)]
-    header = [name for name in names if name not in (*unused, "detours", "shapes")]
-    return [header, *([_cell(row.get(name), name) for name in header] for row in rows)]
+    header = [name for name in names if name not in (*unused, "detours")]
+    own = [title for title in dict.fromkeys(title for row in rows for title in row) if title not in names]
+    return [
+        [*header, *own],
+        *(
+            [*(_cell(row.get(name), name) for name in header), *(_own_cell(row.get(title)) for title in own)]
+            for row in rows
+        ),
+    ]
+
+
+def _own_cell(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
 
 
 def _cell(value: Any, name: str = "") -> Any:
@@ -93,6 +148,8 @@ def _cell(value: Any, name: str = "") -> Any:
         return f"{value['start']}-{value['end']}={value['minutes']}"
     if not isinstance(value, list):
         return value
+    if name == "shapes":
+        return "; ".join(value)
     for entry in (entry for entry in map(_cell, value) if split_list(entry) != [entry]):
         raise InputError(f"{quote(entry)} cannot go in a cell that lists {name}. Write the week as .json.")
     return "; ".join(map(_cell, value)) or ("none" if name in ("blocks", "mills", "products") else None)
@@ -101,10 +158,12 @@ def _cell(value: Any, name: str = "") -> Any:
 def csv_bytes(grid: Grid) -> bytes:
     """With the byte-order mark that tells Excel the accents are UTF-8."""
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [guard(cell) if isinstance(cell, str) else cell for cell in row] for row in grid
-    )
+    csv.writer(text).writerows(map(_csv_cell, row) for row in grid)
     return text.getvalue().encode("utf-8-sig")
+
+
+def _csv_cell(cell: Any) -> Any:
+    return guard(cell) if isinstance(cell, str) else json.dumps(cell) if isinstance(cell, bool) else cell
 
 
 def workbook_bytes(grids: dict[str, Grid]) -> bytes:

@@ -1,10 +1,13 @@
 import json
 import shlex
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
 
+from ltrsp_ops.desk.next_week import next_week
 from ltrsp_ops.desk.recording_news import record
+from ltrsp_ops.domain.timetable import Duty
 from ltrsp_ops.readers.event_reader import EventDraft
 from ltrsp_ops.readers.week_reader import read_week
 
@@ -91,3 +94,18 @@ def test_nothing_is_overwritten_or_misdated(planned, ltrsp, tmp_path, flags, wor
     (path := tmp_path / "mine.json").write_text("mine")
     assert words in ltrsp("next-week", "--out", path, *shlex.split(flags), code=2).stderr
     assert path.read_text() == "mine"
+
+
+@pytest.mark.parametrize("ending", ["parked", "stranded"])
+def test_a_load_that_reached_no_mill_is_back_in_its_blocks_supply(desk, ending):
+    logbook = desk.logbook()
+    key, duty = next(iter(sorted(logbook.followed.items())))
+    upto = next(number for number, move in enumerate(duty.moves) if move.do == "load") + 1
+    timetable = {key: Duty(duty.moves[:upto], ending == "stranded")}
+    if ending == "stranded":  # it is fetched home empty, and hauls again
+        timetable[key[0], key[1] + 1] = duty
+    driven = SimpleNamespace(week=logbook.week, situation=logbook.situation, followed=timetable, pending=())
+    left = next_week(driven, None, None, shortfalls=False)
+    delivered = 30 * sum(move.do == "unload" for duty in timetable.values() for move in duty.moves)
+    assert sum(tonnes(left.week.supply).values()) == sum(tonnes(logbook.week.supply).values()) - delivered
+    assert any("T01 (30 t of" in note for note in left.notes)

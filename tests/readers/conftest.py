@@ -7,8 +7,19 @@ from ltrsp_ops.domain.week import Week
 
 @pytest.fixture
 def raw(tiny):
-    """The tiny week as plain data, to be edited."""
-    return json.loads((tiny / "week.json").read_text())
+    """The tiny week as plain data with no optional rule, to be edited."""
+    week = json.loads((tiny / "week.json").read_text())
+    for row in (week, *week["trucks"]):
+        for name in (
+            "callout_minutes",
+            "call_cost",
+            "change_cost",
+            "drive_minutes",
+            "week_minutes",
+            "park_loaded",
+        ):
+            row.pop(name, None)
+    return week
 
 
 @pytest.fixture

@@ -36,11 +36,9 @@ def read(fields, state=None):
         (CLOSURE, {"place": {"lat": 48.5, "lon": -78.1}}),
     ],
 )
-def test_a_senders_own_field_with_the_name_of_a_rule_is_ignored(tmp_path, notices, fields, own):
+def test_a_senders_own_field_with_the_name_of_a_rule_is_refused(tmp_path, fields, own):
     path = save_json(tmp_path, {"id": "e", "at": f"{MONDAY}T07:30"} | fields | own)
-    assert read_event(path, situation(), notices.append) == read(fields)
-    (notice,) = notices
-    assert "is ignored" in notice
+    assert "rename it" in refusal(path, read_event, situation())
 
 
 @pytest.mark.parametrize("ready", ["tomorrow", "2027-13-01"])

@@ -29,13 +29,6 @@ def read_rows(tmp_path, rows, week, warn=print):
     return read_plan(save_csv(tmp_path / "loads.csv", rows), week, warn)
 
 
-def test_a_delivery_date_that_holds_no_dates_is_ignored(tmp_path, week, plan, notices):
-    header, *rows = load_rows(plan)
-    own = [[*header, "Delivery date"], *([*row, "as agreed"] for row in rows)]
-    assert read_rows(tmp_path, own, week, notices.append) == read_rows(tmp_path, [header, *rows], week)
-    assert any("are not a date" in notice for notice in notices)
-
-
 def test_a_loosely_written_json_plan_is_the_clean_one(tmp_path, week, plan):
     raw = plan.model_dump(mode="json")
     raw["routes"][0] |= {"truck": "t01 ", "day": "2027/01/11"}

@@ -22,7 +22,8 @@ def test_every_fault_is_reported_at_once_by_sheet_row_and_column(tmp_path, raw):
     heading, *lines = refusal(save_workbook(tmp_path, grids)).split("\n  ")
     assert heading.endswith("week.xlsx has 9 errors:")
     assert set(lines) == {
-        'sheet trucks, row 1, column F: unknown field "shift_minuts". Did you mean "shift_minutes"?',
+        'sheet trucks, row 1, column F: unknown field "shift_minuts". Did you mean "shift_minutes"? '
+        "If it is your own, rename it.",
         "sheet trucks, row 3, column C (payload_t): must be above 0, not -35.",
         'sheet trucks, row 4, column A (id): duplicate id "t01", first given at sheet trucks, row 2. '
         "Keep one.",

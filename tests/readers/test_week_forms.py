@@ -49,7 +49,7 @@ def test_french_csv_files(tmp_path, raw, week, notices, delimiter, encoding):
 
 
 def test_json_workbook_and_french_files_store_the_same_week_and_recover_alike(tmp_path, raw, tiny, ltrsp):
-    forms = [tiny / "week.json", save_workbook(tmp_path, week_grids(raw))]
+    forms = [save_json(tmp_path, raw), save_workbook(tmp_path, week_grids(raw))]
     forms.append(save_folder(tmp_path, french_grids(raw), ";", "cp1252"))
     results = []
     for number, path in enumerate(forms):
@@ -206,7 +206,8 @@ def test_a_cell_of_several_lines_is_one_cell(tmp_path, raw, week, notices):
     grids["demand"][0].append("note")
     grids["demand"][1].append("Call first.\nGate 2, then the scale")
     grids["demand"][2].append("Ann, Bo, Cy\nor Di")
-    assert read_week(save_folder(tmp_path, grids), notices.append) == week
+    found = read_week(save_folder(tmp_path, grids), notices.append)
+    assert (found.demand, found.own_columns[1].cells) == (week.demand, {"note": "Ann, Bo, Cy\nor Di"})
     (notice,) = notices
     assert "demand.csv: row 3" in notice
 
@@ -272,11 +273,11 @@ def test_what_the_rules_allow_is_accepted(tmp_path, raw, notices):
     raw["trucks"][0] |= {
         "shift_minutes": 495.5,
         "rest_minutes": 899.5,
-        "driver": "A",
+        "plate": "A",
         "code": "x",
         "note": "n",
     }
     week = read_week(save_json(tmp_path, raw), notices.append)
     assert (len(week.roads), week.trucks[0].shift_minutes, week.trucks[0].rest_minutes) == (22, 495, 900)
     assert len(notices) == 2
-    assert 'unknown field "driver" is ignored' in notices[0]
+    assert 'unknown field "plate" is ignored' in notices[0]

@@ -122,86 +122,56 @@ def test_a_named_rule_fills_the_limits_that_are_not_given(tmp_path, raw, notices
     assert "960 is used, though the rule" in notice
 
 
-def test_a_planners_own_columns_are_not_taken_for_rules(tmp_path, raw, week, notices):
-    raw["trucks"][0] |= {"hours": 10, "place": "Amos", "driver": "Ann", "loaded km": 5}
-    raw["trucks"][1] |= {"hours": "6:00-18:00"}
-    raw["supply"][0] |= {"ready": "yes"}
-    raw["sites"][0] |= {"county": "Penobscot"}
-    assert read_week(save_json(tmp_path, raw), notices.append) == week
-    assert len(notices) == 6
-    grids = week_grids(week.model_dump(mode="json"))
-    grids |= {"notices": [["Drive safely"]], "Hours": [["driver", "hours"], ["Ann", 40]], "Quotes": [[1, 2]]}
-    assert read_week(save_folder(tmp_path, grids), notices.append) == week
-    assert all("ignored" in notice for notice in notices)
-
-
 @pytest.mark.parametrize(
-    ("table", "title", "cell", "said"),
+    ("table", "title", "cell"),
     [
-        ("trucks", "Block", "F01", 'use "blocks"'),
-        ("trucks", "usine", "M01", 'use "mills"'),
-        ("trucks", "product", "pine", 'use "products"'),
-        ("trucks", "miles", 120_000, "is ignored"),
-        ("trucks", "production", 4, "is ignored"),
-        ("trucks", "pace", 65, "are not a factor"),
-        ("trucks", "pace", "steady", "are not a factor"),
-        ("trucks", "products", "tree-length logs", "are not the products"),
-        ("trucks", "mills", "northern group", "are not the mills"),
-        ("trucks", "hours", "nights", "are not one of canada"),
-        ("supply", "available", 300, 'use "ready"'),
-        ("supply", "ready", "at roadside", "are not a date"),
-        ("supply", "ready", 450, "are not a date"),
-        ("supply", "ready", "80%", "are not a date"),
-        ("supply", "ready_t", 450, 'use "ready"'),
-        ("trucks", "race", 3, 'use "pace"'),
-        ("trucks", "drive_miles", 450, 'use "drive_minutes"'),
-        ("trucks", "day_cost", "call 555 1234", "are not an amount"),
-        ("trucks", "drive_minutes", "see the logbook", "are not minutes"),
-        ("trucks", "week_minutes", "part time", "are not minutes"),
-        ("roads", "loaded_minutes", "slow", "are not minutes"),
-        ("sites", "address", "Past the bridge. " * 20, "cannot be used"),
+        ("trucks", "pace", 65),
+        ("trucks", "products", "tree-length logs"),
+        ("trucks", "mills", "northern group"),
+        ("trucks", "hours", 10),
+        ("trucks", "day_cost", "call 555 1234"),
+        ("supply", "ready", "yes"),
+        ("supply", "ready", 450),
+        ("roads", "loaded_minutes", "slow"),
     ],
 )
-def test_a_whole_column_that_is_no_rule_is_ignored_with_one_notice(
-    tmp_path, raw, week, table, title, cell, said
-):
-    grids = week_grids(raw)
-    header, *rows = grids[table]
-    at = header.index(title) if title in header else len(header)
-    grids[table] = [[*row[:at], title if row is header else cell, *row[at + 1 :]] for row in (header, *rows)]
+def test_a_column_with_the_name_of_a_rule_is_never_set_aside(tmp_path, raw, table, title, cell):
     for row in raw[table]:
         row[title] = cell
-    for path in (save_folder(tmp_path, grids), save_json(tmp_path, raw)):
-        notices = []
-        assert read_week(path, notices.append) == week
-        (notice,) = notices
-        assert said in notice
+    for path in (save_folder(tmp_path, week_grids(raw)), save_json(tmp_path, raw)):
+        assert "rename it" in refusal(path)
 
 
-@pytest.mark.parametrize("key", ["quotas", "Quota", "notices", "avis"])
+def test_nor_is_a_table(tmp_path, raw):
+    assert "rename it" in refusal(save_json(tmp_path, raw | {"quotas": "see the mill"}))
+    assert "rename it" in refusal(save_folder(tmp_path, week_grids(raw) | {"notices": [["Drive safely"]]}))
+
+
 @pytest.mark.parametrize(
-    "value", ["see Ann", 450, True, ["Drive safely"], {"M01": 80}, [{"id": 1, "type": "safety", "by": "Ann"}]]
+    "titles", [("Driver's name", "Cell", "Carrier"), ("Nom du chauffeur", "Téléphone", "Entrepreneur")]
 )
-def test_a_key_that_holds_no_table_of_rules_is_ignored_with_one_notice(
-    tmp_path, raw, week, notices, key, value
-):
-    assert read_week(save_json(tmp_path, raw | {key: value}), notices.append) == week
-    (notice,) = notices
-    assert f"{key}: " in notice and "is ignored" in notice
+def test_drivers_and_contractors_are_read_under_their_usual_titles(tmp_path, raw, notices, titles):
+    raw["trucks"][0] |= dict(zip(titles, ("Driver 1", 8195550101, "transport nord"), strict=True))
+    raw["contractors"] = [{"id": "Transport Nord", "min_loads": 2, "penalty_per_load": 50}]
+    truck = read_week(save_json(tmp_path, raw), notices.append).trucks[0]
+    assert (truck.driver, truck.phone, truck.contractor) == ("Driver 1", "8195550101", "Transport Nord")
+    assert not notices
 
 
-def test_own_sheets_and_values_of_other_kinds_are_ignored(tmp_path, raw, week, notices):
-    own = {
-        "quotas": [["date", "text"], ["2027-01-11", "Ask Ann"]],
-        "notices": [["id", "type"], [1, "safety"]],
-    }
-    assert read_week(save_workbook(tmp_path, week_grids(raw) | own), notices.append) == week
-    raw["supply"][0]["ready"], raw["map_credit"] = 120, True
-    raw["sites"][0]["address"], raw["roads"][0]["shape"] = {"street": "1 Mill St"}, [[48.5, -78.1]]
-    for truck in raw["trucks"]:
-        truck |= {"hours": [6, 18], "products": [{"name": "logs"}]}
-    assert read_week(save_json(tmp_path, raw), notices.append) == week
-    assert len(notices) == 8 and all("ignored" in notice for notice in notices)
+@pytest.mark.parametrize(
+    ("table", "fields", "expected"),
+    [
+        ("contractors", {"id": "Transprot Nord"}, 'Did you mean "Transport Nord"?'),
+        ("contractors", {"id": "other"}, "duplicate id"),
+        ("sites", {"loader_day_cost": 600}, "this is a base"),
+        ("trucks", {"earliest_start": "09:00", "latest_start": "08:00"}, "is before earliest_start"),
+    ],
+)
+def test_promises_and_starting_hours_must_agree_with_the_week(tmp_path, raw, table, fields, expected):
+    raw["trucks"][0]["contractor"] = "Transport Nord"
+    raw["contractors"] = [{"id": "Transport Nord", "min_loads": 2, "penalty_per_load": 50}, {"id": "Other"}]
+    raw[table][0] |= fields
+    assert expected in refusal(save_json(tmp_path, raw))
 
 
 @pytest.mark.parametrize(

@@ -88,6 +88,8 @@ def test_strict_open_xml(path, ruled):
         (' t="str"><f>A1*2</f>', ""),
         ("><f>A1*2</f><v/>", ""),
         ('><f t="shared" si="0"/>', ""),
+        ("><f>30*35</f><v>700</v>", 'fullCalcOnLoad="1"'),
+        ("><f>A1*2</f><v>700</v>", 'calcMode="manual" calcOnSave="0"'),
         ("><f>8.25 * 60</f><v>0</v>", ""),
     ],
 )
@@ -104,8 +106,8 @@ def test_libreoffice_does_not_launder_such_a_formula():
     ("cell", "shift", "notice"),
     [
         ("><f>A1*2</f><v>500</v>", 500, ""),
-        (' t="str"><f>IF(A1,"",1)</f><v></v>', 840, ""),
-        ("><f>A1*2</f><v>0</v>", 0, "every formula gives 0"),
+        (' t="str"><f>IF(A1,"",1)</f><v></v>', None, ""),
+        ("><f>A1*2</f><v>0</v>", 0, ""),
         (' t="inlineStr"><is><t>8h</t><rPh><t>x</t></rPh></is>', 480, ""),
     ],
 )
@@ -144,20 +146,46 @@ def test_a_unit_in_a_format_is_converted_or_refused(path, raw, code, value, expe
         assert "column E (tolerance_t): tolerance_t cannot be in" in refusal(path)
 
 
-def test_what_is_hidden_is_announced(path, raw, week, notices):
-    def edit(_, sheets):
-        sheets["demand"].set_row(2, options={"hidden": True})
+def test_a_hidden_sheet_is_never_read(path, raw, week):
+    def beside_a_visible_one(book, sheets):
+        sheets["demand"].hide()
+        visible = book.add_worksheet("Demand W02")
+        for row, cells in enumerate(week_grids(raw | {"demand": raw["demand"][:1]})["demand"]):
+            visible.write_row(row, 0, cells)
+
+    assert read_week(typed_workbook(path, raw, beside_a_visible_one), print).demand == week.demand[:1]
+    for table in ("demand", "quotas", "roads"):
+        typed_workbook(path, raw, lambda _, sheets, table=table: sheets[table].hide())
+        assert f"sheet {table}: is hidden" in refusal(path)
+
+
+def test_hidden_rows_are_refused_unless_a_filter_or_a_group_hides_them(path, raw, week):
+    def hide(_, sheets, **options):
+        sheets["demand"].set_row(2, options={"hidden": True, **options})
         sheets["demand"].set_row(50, options={"hidden": True})
-        sheets["trucks"].set_column("F:G", options={"hidden": True})
 
-    assert read_week(typed_workbook(path, raw, edit), notices.append) == week
-    read_week(SAVED / "hidden-sheet.xlsx", notices.append)
-    for expected in ("rows are read too: 3.", "columns are read too: F, G.", "demand: this sheet is hidden"):
-        assert any(expected in notice for notice in notices)
+    def filter_out(book, sheets):
+        hide(book, sheets)
+        sheets["demand"].autofilter("A1:E9")
+        sheets["demand"].filter_column("A", "x == M01")
+
+    assert "sheet demand: has hidden rows: 3." in refusal(typed_workbook(path, raw, hide))
+    for edit in (filter_out, lambda *parts: hide(*parts, level=1)):
+        assert read_week(typed_workbook(path, raw, edit), print) == week
 
 
-def test_float_noise_and_escaped_line_ends():
-    assert read_week(SAVED / "minutes-with-float-noise.xlsx", print).roads[0].minutes == 120
+def test_a_hidden_column_is_read_unless_a_visible_one_may_replace_it(path, raw, week):
+    def hide(_, sheets):
+        sheets["demand"].set_column("C:C", options={"hidden": True})
+
+    assert read_week(typed_workbook(path, raw, hide), print) == week
+    raw["demand"][0]["Order W02"] = 1000
+    assert '"tonnes" is hidden, while "Order W02" is shown' in refusal(typed_workbook(path, raw, hide))
+
+
+def test_float_noise_and_escaped_line_ends(path):
+    path.write_bytes((SAVED / "minutes-with-float-noise.xlsx").read_bytes())
+    assert read_week(rewritten(path, ('fullCalcOnLoad="1"', "")), print).roads[0].minutes == 120
     roads = read_week(SAVED / "carriage-return.xlsx", print).roads
     assert {name for road in roads for name in road.via} == {"Pont Héva", "Pont B"}
 

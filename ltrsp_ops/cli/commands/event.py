@@ -129,14 +129,14 @@ def command(
       withdraw EVENT
     """
     from ltrsp_ops.cli.offering import offer
+    from ltrsp_ops.desk.example_week import default_time
     from ltrsp_ops.desk.recording_news import UNNAMED
     from ltrsp_ops.readers.event_reader import EventDraft
-    from ltrsp_ops.wall_clock import written_now
 
     desk = open_desk(home)
     request = flag.request_from(desk.settings.recovery, context)
     given = {name: value for name, value in context.params.items() if name in _FIELD_FLAGS and value}
-    fields = {"id": name or UNNAMED, "at": at or written_now()}
+    fields = {"id": name or UNNAMED, "at": at or default_time(desk)}
     source = "The event" if at else "The event (timed now, since --at is not given)"
     drafts = _completed(desk, EventDraft(fields | _of_type(given, kind, words or []), source), week)
     offer(desk, drafts, request, week_id=week, what_if=what_if, show_all=show_all, as_json=as_json)

@@ -31,9 +31,14 @@ def week_command(
         ),
     ] = "small",
     seed: Seed = 1,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Default: print the week.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A .json or .xlsx file. Default: print the week.")
+    ] = None,
     slot_minutes: Annotated[
-        int | None, typer.Option(min=15, max=60, metavar="N", help="Default: 15 in a company week, 30 in a busy one, else 45.")
+        int | None,
+        typer.Option(
+            min=15, max=60, metavar="N", help="Default: 15 in a company week, 30 in a busy one, else 45."
+        ),
     ] = None,
     rules: Annotated[
         bool, typer.Option("--rules", help="Use every optional rule: quotas, notices and the rest.")
@@ -48,6 +53,7 @@ def week_command(
     as_json: AsJson = False,
 ) -> None:
     """Write a synthetic week. W1 to W20 have the dimensions of the paper's instances."""
+    from ltrsp_ops.readers.week_writer import write_week
     from ltrsp_ops.synthetic.documents import to_document
     from ltrsp_ops.synthetic.weeks import FIRST_DAY, generate_week
 
@@ -59,7 +65,9 @@ def week_command(
         rules=rules,
         first_day=first_day.date() if first_day else FIRST_DAY,
     )
-    if out:
+    if out and out.suffix.lower() == ".xlsx":
+        _announce(write_week(week, out, force=force), as_json)
+    elif out:
         _write({out: week}, force, as_json)
     else:
         print_json(to_document(week))
@@ -122,13 +130,13 @@ def sample_command(
 ) -> None:
     """Write the sample week, a plan of it, and one event of each type."""
     from ltrsp_ops.domain.timetable import to_plan
-    from ltrsp_ops.synthetic.sample import sample_events, sample_week
+    from ltrsp_ops.synthetic.sample import one_of_each_type, sample_week
     from ltrsp_ops.training.planned_weeks import checked_plan
 
     week = sample_week()
     timetable = checked_plan(week, plan_budget).timetable
     files: dict[Path, Record] = {folder / "week.json": week, folder / "plan.json": to_plan(timetable, week)}
-    files |= {folder / "events" / f"{event.id}.json": event for event in sample_events(week, timetable)}
+    files |= {folder / "events" / f"{event.id}.json": event for event in one_of_each_type(week, timetable)}
     _write(files, force, as_json)
 
 
@@ -161,14 +169,17 @@ def _only(types: list[str], laws: "EventLaws") -> "EventLaws":
 def _write(files: "dict[Path, Record]", force: bool, as_json: bool) -> None:
     import json
 
-    from ltrsp_ops.files import write_atomically
+    from ltrsp_ops.outputs import check_output, write_output
     from ltrsp_ops.synthetic.documents import to_document
 
-    taken = next((path for path in files if path.exists()), None)
-    if taken and not force:
-        raise InputError(f"{taken} already exists. Name another place, or replace it with --force.")
+    for path in files:
+        check_output(path, force=force)
     for path, record in files.items():
-        write_atomically(path, json.dumps(to_document(record), indent=1) + "\n")
+        write_output(path, json.dumps(to_document(record), indent=1) + "\n", force=force)
+    _announce(list(files), as_json)
+
+
+def _announce(files: list[Path], as_json: bool) -> None:
     if as_json:
         print_json({"files": [str(path) for path in files]})
     elif files:

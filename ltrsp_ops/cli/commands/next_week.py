@@ -8,7 +8,6 @@ import typer
 
 from ltrsp_ops.cli.options import AsJson, Home, WeekId, open_desk
 from ltrsp_ops.cli.output import print_json, say, warn
-from ltrsp_ops.errors import InputError
 
 
 def command(
@@ -44,11 +43,7 @@ def command(
     desk = open_desk(home)
     following, notes, shortfall_t = next_week(desk.logbook(week), name, start, shortfalls=shortfalls)
     path = out or Path(re.sub(r"[^\w-]+", "-", following.id)[:60].lstrip("-") + ".json")
-    if not force and (any(path.iterdir()) if path.is_dir() else path.exists()):
-        raise InputError(
-            printable(f"{path} already exists. Name another with --out, or replace it with --force.")
-        )
-    files = write_week(following, path)
+    files = write_week(following, path, force=force)
     if any(other.id == following.id for other in desk.weeks()):
         notes.append(f"A week {quote(following.id)} is already planned. For another name, give --id.")
     supply_t = round(sum(row.tonnes for row in following.supply), 6)

@@ -40,6 +40,7 @@ def command(
 ) -> None:
     """Plan a week and store the plan as version 1. Ctrl-C keeps the best plan so far."""
     from ltrsp_ops.desk import planning
+    from ltrsp_ops.desk.example_week import make_way_for
     from ltrsp_ops.readers.plan_reader import read_plan
     from ltrsp_ops.readers.week_reader import read_week
 
@@ -50,6 +51,7 @@ def command(
     settings = desk.settings.recovery.model_copy(update={"budget": None, "strategy": None})
     request = flag.request_from(settings, context)
     week = read_week(week_file, warn)
+    make_way_for(desk, week)
     if plan_file is None:
         with flag.searching(request) as (stop, progress):
             version = planning.solve_week(desk, week, request, stop, progress, replace=replace)

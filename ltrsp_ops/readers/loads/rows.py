@@ -18,7 +18,6 @@ from ltrsp_ops.readers.spreadsheets.sheets import Sheet
 from ltrsp_ops.readers.spreadsheets.tables import read_table
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.vocabulary import Vocabulary
-from ltrsp_ops.readers.weeks.own_data import may_be_day, set_aside_column
 from ltrsp_ops.text.clock import parse_clock
 from ltrsp_ops.text.spelling import fold, quote
 
@@ -78,7 +77,6 @@ def read_rows(
         problems.add((), "the file is empty. A load list needs a header row.")
     elif not table.records and not problems:
         problems.notice((), "the list has no loads, so no truck will move.")
-    set_aside_column(table.records, LoadRow, ("loads", "unload_day"), "a date", may_be_day, problems)
     clock, references = WeekClock(situation.week), references_in(situation, problems)
     fields = Cleaner(problems, clock, {"loads": sheet.delimiter}).clean(LoadList, {"loads": table.records})
     for number, row in enumerate(fields["loads"]):

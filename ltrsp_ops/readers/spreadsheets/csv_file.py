@@ -22,6 +22,8 @@ from ltrsp_ops.text.encoding import Warn, read_text
 from ltrsp_ops.text.spelling import printable, quote
 
 SUFFIXES = (".csv", ".tsv", ".txt")
+# Lies in a folder while its tables are being replaced.
+UNFINISHED = "ltrsp-unfinished"
 _DELIMITERS = ";\t,|"
 _DECLARED = re.compile(r'"?sep=([;\t,|])"?[;\t,| ]*\n', re.IGNORECASE)
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from turning 007 into 7
@@ -35,7 +37,7 @@ def open_folder(folder: Path, warn: Warn) -> Book:
         raise InputError(printable(f"{folder}: cannot be read ({error.strerror}).")) from None
     # Office and macOS leave lock and metadata files beside the real ones.
     tables = [path for path in paths if path.suffix.lower() in SUFFIXES and path.name[0] not in ".~"]
-    return {path.name: partial(_read_csv, path, warn) for path in tables}
+    return Book({path.name: partial(_read_csv, path, warn) for path in tables})
 
 
 def _read_csv(path: Path, warn: Warn, recognise: Recognise) -> Sheet:

@@ -24,7 +24,8 @@ class Sheet:
     label: str
     rows: Sequence[Cells]
     delimiter: str = ""
-    cautions: Sequence[str] = ()  # what its reader should hear of, such as hidden rows
+    cautions: Sequence[str] = ()  # what its reader should hear of, such as filtered rows
+    hidden_columns: frozenset[int] = frozenset()
 
     def announce(self, problems: Problems) -> None:
         for text in self.cautions:
@@ -52,8 +53,10 @@ class Sheet:
         return ", ".join(part for part in parts if part)
 
 
-# Sheets by name. Only those that are wanted are read.
-Book = dict[str, Callable[[Recognise], Sheet]]
+class Book(dict[str, Callable[[Recognise], Sheet]]):
+    """The visible sheets by name. Only those that are wanted are read."""
+
+    hidden: Sequence[str] = ()
 
 
 def filled_columns(cells: Cells) -> list[int]:

@@ -1,7 +1,9 @@
 """A sheet with a header row, as a list of loosely written records."""
 
+import json
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, pairwise
 from operator import itemgetter
@@ -10,11 +12,17 @@ from pydantic import BaseModel
 
 from ltrsp_ops.readers.cleaner import Fields, is_blank
 from ltrsp_ops.readers.field_names import check_unit, in_unit, match_fields
-from ltrsp_ops.readers.problems import Place, Problems
-from ltrsp_ops.readers.spreadsheets.sheets import HEADER_SEARCH_ROWS, Cells, Sheet, filled_columns
+from ltrsp_ops.readers.problems import RENAME, Place, Problems
+from ltrsp_ops.readers.spreadsheets.sheets import (
+    HEADER_SEARCH_ROWS,
+    Cells,
+    Sheet,
+    column_letters,
+    filled_columns,
+)
 from ltrsp_ops.readers.spreadsheets.workbook import RECALCULATE, UNCOMPUTED
 from ltrsp_ops.readers.units import is_unit, stated_unit, units_of
-from ltrsp_ops.readers.vocabulary import Vocabulary
+from ltrsp_ops.readers.vocabulary import COMMON_TITLES, OWN, Vocabulary, is_remark
 from ltrsp_ops.text.spelling import field_key, quote, some_of
 
 _PLACEHOLDERS = frozenset(("-", "--", "–", "—", "n/a", "na", "null", "none", "s.o.", "s/o", "\\n"))
@@ -67,9 +75,8 @@ def read_table(
     header, count = find_header(sheet, vocabulary.find)
     if count < 2:
         if any(sheet.filled_rows()):
-            problems.add(
-                (sheet.label,), f"no header row found. It needs the columns {some_of(required, 20)}."
-            )
+            text = f"no header row found. It needs the columns {some_of(required, 20)}."
+            problems.add((sheet.label,), f"{text} {RENAME}" if name in COMMON_TITLES else text)
             problems.excuse((name,))
         return table
     _read_header(table, header, vocabulary, required, problems)
@@ -78,6 +85,8 @@ def read_table(
         if not _is_furniture(table, header, row, problems):
             _check_width(sheet, header, row, ragged, problems)
             _add_record(table, (name, len(table.rows)), row, cells, required, problems)
+            if problems.keep_strangers and (own := _own_cells(table, header, cells)):
+                table.records[-1][OWN] = own
     return table
 
 
@@ -106,6 +115,45 @@ def _read_header(
             unit = stated_unit(sheet.titles(header), word)
         if unit and check_unit(unit, word, (sheet.label,), problems):
             table.units[word] = unit
+    _check_titles(
+        table, header, [column for at, column in enumerate(columns) if at not in found.values()], problems
+    )
+
+
+def _check_titles(table: Table, header: int, unread: list[int], problems: Problems) -> None:
+    """A column that is left unread may be the one that was meant."""
+    sheet = table.sheet
+    titles = {column: str(sheet.cell(header, column)) for column in unread}
+    for column, title in titles.items():
+        if title == UNCOMPUTED or _CELL_ERROR.fullmatch(title):
+            problems.add((sheet.where(header, column),), cell_fault(title) or "")
+    rivals = [
+        title for at, title in titles.items() if at not in sheet.hidden_columns and not is_remark(title)
+    ]
+    for word, column in table.columns.items():
+        if rivals and column in sheet.hidden_columns:
+            text = f"{quote(word)} is hidden, while {quote(rivals[0])} is shown and would not be read."
+            problems.add(
+                (sheet.where(header, column),), f"{text} Unhide it, or delete it if it is an old one."
+            )
+
+
+def _own_cells(table: Table, header: int, cells: Cells) -> Fields:
+    own: Fields = {}
+    for column in sorted(set(filled_columns(cells)) - {*table.columns.values(), table.unit_column}):
+        title, unnamed = table.sheet.cell(header, column), f"column {column_letters(column)}"
+        name = unnamed if is_blank(title) or str(title).strip() in own else str(title).strip()
+        own[name] = own_value(cells[column], table.sheet)
+    return own
+
+
+def own_value(cell: object, sheet: Sheet) -> object:
+    """A CSV file has only text. What reads back unchanged as a number is one, which 007 and 1.50 are not."""
+    if sheet.delimiter and len(text := str(cell)) < 16:
+        with suppress(ValueError):
+            if isinstance(value := json.loads(text), int | float) and json.dumps(value) == text:
+                return value
+    return cell
 
 
 def _is_furniture(table: Table, header: int, row: int, problems: Problems) -> bool:
@@ -198,7 +246,7 @@ def cell_fault(cell: object) -> str | None:
     if not isinstance(cell, str):
         return None
     if cell == UNCOMPUTED:
-        return f"holds a formula that was never calculated. {RECALCULATE}"
+        return f"holds a formula that was never calculated, or is out of date. {RECALCULATE}"
     if cell.strip().lower() in _DITTO_MARKS:
         return "holds a ditto mark. Write out the value."
     if _CELL_ERROR.fullmatch(cell):

@@ -8,8 +8,8 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
@@ -19,7 +19,7 @@ from ltrsp_ops.readers.spreadsheets.sheets import Book, Recognise, Sheet, column
 from ltrsp_ops.text.spelling import printable, some_of
 
 UNCOMPUTED = "#FORMULA!"
-RECALCULATE = "Open the workbook, recalculate it (in LibreOffice, with Ctrl+Shift+F9) and save it again."
+RECALCULATE = "Recalculate the workbook (in LibreOffice, with Ctrl+Shift+F9) and save it, or type the value."
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _YES, _NO = ("1", "true"), ("0", "false")
@@ -72,10 +72,13 @@ class _Workbook:
             or calculation.get("calcCompleted") in _NO
             or (calculation.get("calcMode") == "manual" and calculation.get("calcOnSave") in _NO)
         )
-        self.sheets: Book = {}
+        self.saved_by_excel = any(each.get("appName") == "xl" for each in root.findall("{*}fileVersion"))
+        self.sheets = Book()
         for sheet in root.findall("{*}sheets/{*}sheet"):
             kind, part = links[next(value for name, value in sheet.items() if name.endswith("}id"))]
-            if kind == "worksheet":
+            if sheet.get("state", "visible") != "visible":
+                self.sheets.hidden = [*self.sheets.hidden, sheet.attrib["name"]]
+            elif kind == "worksheet":
                 self.sheets[sheet.attrib["name"]] = partial(self._read_sheet, sheet, part)
 
     def _tree(self, part: str) -> Element:
@@ -97,16 +100,19 @@ class _Workbook:
         grid = _Grid(self, f"{self.source}, {label}")
         with _reading(self.source), self.archive.open(self._members[part.lower()]) as markup:
             for _event, element in iterparse(markup):
-                if element.tag.endswith(("}row", "}col", "}mergeCell", "}sheetCalcPr")):
+                if element.tag.endswith(("}row", "}col", "}mergeCell", "}sheetCalcPr", "}filterColumn")):
                     grid.add(element)
                     element.clear()
-            cautions = [*grid.check_formulas(), *grid.hidden()]
+            grid.check_formulas()
+            cautions = list(grid.check_hidden(lambda: self._has_filtered_table(part)))
             grid.fill_merged()
-        if entry.get("state", "visible") != "visible":
-            cautions.insert(
-                0, "this sheet is hidden, and is read all the same. Delete it if it is an old one."
-            )
-        return Sheet(label, grid.rows, cautions=cautions)
+        return Sheet(label, grid.rows, cautions=cautions, hidden_columns=grid.hidden_columns())
+
+    def _has_filtered_table(self, part: str) -> bool:
+        with suppress(KeyError):  # a sheet that refers to nothing has no list of links
+            tables = (self._tree(path) for kind, path in self._links(part).values() if kind == "table")
+            return any(table.findall("{*}autoFilter/{*}filterColumn") for table in tables)
+        return False
 
 
 class _Grid:
@@ -116,6 +122,7 @@ class _Grid:
         self.rows: list[list[object]] = []
         self._values, self._source = workbook.values, source
         self._awaits_calculation = workbook.awaits_calculation
+        self._saved_by_excel, self._is_filtered = workbook.saved_by_excel, False
         self._row, self._size = -1, 0
         self._formulas: list[tuple[int, int, str]] = []
         self._merged: list[str] = []
@@ -127,12 +134,15 @@ class _Grid:
         hidden = element.get("hidden") in _YES or float(element.get("ht") or element.get("width") or 1) == 0
         if name == "row" and not (len(element) == 0 and element.text):  # a drawing's anchor has rows too
             self._row = int(float(element.get("r") or self._row + 2)) - 1
-            self._hidden_rows += [self._row] * hidden
+            if hidden and element.get("outlineLevel", "0") == "0":  # a folded group still counts
+                self._hidden_rows.append(self._row)
             self._add_cells(element, space + "}")
         elif name == "col" and hidden:
             self._hidden_columns.append(range(int(element.attrib["min"]) - 1, int(element.attrib["max"])))
         elif name == "mergeCell":
             self._merged.append(element.attrib["ref"])
+        elif name == "filterColumn":
+            self._is_filtered = True
         elif element.get("fullCalcOnLoad") in _YES:
             self._awaits_calculation = True
 
@@ -159,29 +169,32 @@ class _Grid:
         cells += [None] * (column + 1 - len(cells))
         cells[column] = value
 
-    def check_formulas(self) -> Iterator[str]:
-        """A program that cannot calculate stores 0 or nothing. LibreOffice keeps the 0, but not the flag."""
+    def check_formulas(self) -> None:
+        """A program that cannot calculate stores 0, and marks the workbook. LibreOffice keeps only the 0."""
         results = [self.rows[row][column] for row, column, _ in self._formulas]
+        all_nil = not self._saved_by_excel and all(map(self._values.is_nil, results))
         for (row, column, formula), result in zip(self._formulas, results, strict=True):
-            if self._values.is_nil(result) and (
-                self._awaits_calculation or _NEVER_ZERO.fullmatch(formula[:50].replace(" ", ""))
-            ):
+            never_zero = self._values.is_nil(result) and _NEVER_ZERO.fullmatch(formula[:50].replace(" ", ""))
+            is_error = isinstance(result, str) and result.startswith("#")  # it has its own message
+            if not is_error and (self._awaits_calculation or never_zero or (all_nil and result != "")):
                 self.rows[row][column] = UNCOMPUTED
-        kept = [value for row, column, _ in self._formulas if (value := self.rows[row][column]) != UNCOMPUTED]
-        if kept and self._awaits_calculation:
-            yield f"its formulas are marked as out of date, and their stored results are read. {RECALCULATE}"
-        elif any(value != "" for value in kept) and all(map(self._values.is_nil, kept)):
-            yield f"every formula gives 0, as if it was never calculated. {RECALCULATE}"
 
-    def hidden(self) -> Iterator[str]:
+    def check_hidden(self, has_filtered_table: Callable[[], bool]) -> Iterator[str]:
+        """A filter only changes the view. A row hidden by other means may or may not be meant to count."""
         rows = [str(row + 1) for row in self._hidden_rows if row < len(self.rows) and self.rows[row]]
-        used = {column for cells in self.rows for column, cell in enumerate(cells) if cell is not None}
-        columns = [
-            column_letters(at) for at in sorted(used) if any(at in span for span in self._hidden_columns)
-        ]
-        for what, names in (("rows", rows), ("columns", columns)):
+        if rows and not (self._is_filtered or has_filtered_table()):
+            remedy = "Unhide those that count, and delete the others."
+            raise InputError(printable(f"{self._source}: has hidden rows: {some_of(rows)}. {remedy}"))
+        columns = [column_letters(column) for column in sorted(self.hidden_columns())]
+        for what, names in (("rows that the filter hides", rows), ("hidden columns", columns)):
             if names:
-                yield f"hidden {what} are read too: {some_of(names)}. Delete any that should not count."
+                yield f"{what} are read too: {some_of(names)}."
+
+    def hidden_columns(self) -> frozenset[int]:
+        width = max(map(len, self.rows), default=0)
+        return frozenset(
+            at for span in self._hidden_columns for at in range(span.start, min(span.stop, width))
+        )
 
     def fill_merged(self) -> None:
         """A merged cell holds for each filled row that it spans, and a number for each column too."""

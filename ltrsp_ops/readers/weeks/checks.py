@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 
 from ltrsp_ops import limits
+from ltrsp_ops.domain.calendar import DAY_MINUTES, clock_minutes
 from ltrsp_ops.domain.situation import Situation, Stock
 from ltrsp_ops.readers.cleaner import Fields
 from ltrsp_ops.readers.problems import Place, Problems
@@ -35,6 +36,10 @@ def check_rows(fields: Fields, problems: Problems, known: Situation | None = Non
     _check_roads(fields, references, known)
     _check_stocks(fields, references, known)
     _check_trucks(fields, references)
+    _check_contractors(fields, problems, known)
+    _check_starting_hours(
+        fields, known.week.model_dump(include={"day_start", "day_end"}) if known else fields, problems
+    )
     days = known.week.days if known else fields.get("days") or ()
     orders = [(row.get("mill", ""), row["product"]) for _, row in rows(fields, "demand") if "product" in row]
     stocks = {*orders, *(known.demand if known else ())}
@@ -59,6 +64,9 @@ def _check_sites(fields: Fields, problems: Problems, known: Situation | None) ->
         for name in needed:
             if name not in site and not problems.covers((*place, name)):
                 problems.add((*place, name), f"missing. Every {site['kind']} needs it.")
+        if site.get("loader_day_cost") and site.get("kind", "block") != "block":
+            text = f"only a block's loader is paid by the day, and this is a {site['kind']}. Leave it empty."
+            problems.add((*place, "loader_day_cost"), text)
         american = field_key(site.get("country", "")) in ("us", "usa", "unitedstates")
         if american and site.get("postal_code", "").isdigit():  # a spreadsheet drops the 0 of 04401
             site["postal_code"] = site["postal_code"].zfill(5)
@@ -115,6 +123,51 @@ def _check_trucks(fields: Fields, references: References) -> None:
                 sites[:] = dict.fromkeys(sites)
         if products := _read_list(truck, "products", references.products):
             _check_products(products, (*place, "products"), references)
+
+
+def _check_starting_hours(fields: Fields, week: Fields, problems: Problems) -> None:
+    """They count from the start of the working day, which may cross midnight. One outside it is no limit."""
+    if not week.keys() >= {"day_start", "day_end"}:
+        return
+
+    def into_day(clock: str) -> int:
+        return (clock_minutes(clock) - clock_minutes(week["day_start"])) % DAY_MINUTES
+
+    length = into_day(week["day_end"]) or DAY_MINUTES
+    for place, truck in rows(fields, "trucks"):
+        first, last = (
+            into_day(truck.get(name) or week["day_start"]) for name in ("earliest_start", "latest_start")
+        )
+        if "latest_start" in truck and last < first <= length:
+            text = (
+                f"{truck['latest_start']} is before earliest_start, {truck['earliest_start']}. Correct one."
+            )
+            problems.add((*place, "latest_start"), text)
+
+
+def _check_contractors(fields: Fields, problems: Problems, known: Situation | None) -> None:
+    """A contractor need not be in the table. One that has a promise there needs a truck to keep it."""
+    _refuse_repeats(fields, "contractors", ("id",), problems, name_key)
+    listed = [row["id"] for _, row in rows(fields, "contractors") if "id" in row]
+    if known:
+        listed += [row.id for row in known.week.contractors]
+        listed += [truck.contractor for truck in known.trucks.values() if truck.contractor]
+    hired = [truck for _, truck in rows(fields, "trucks") if "contractor" in truck]
+    spellings = _commonest_spellings([truck["contractor"] for truck in hired], listed)
+    for truck in hired:
+        truck["contractor"] = spellings[truck["contractor"]]
+    working = set(spellings.values())
+    for place, row in rows(fields, "contractors"):
+        if not row.get("min_loads") or "id" not in row:
+            continue
+        if not row.get("penalty_per_load"):
+            problems.notice((*place, "min_loads"), "has no penalty_per_load, so falling short costs nothing.")
+        if row["id"] not in working:
+            text = f"{quote(row['id'])} is promised loads, but is no truck's contractor."
+            if meant := closest(row["id"], sorted(working.difference(listed)), 0.8):
+                problems.add((*place, "id"), f"{text} Did you mean {quote(meant)}?")
+            else:
+                problems.notice((*place, "id"), text)
 
 
 def _read_list(truck: Fields, name: str, names: Names) -> list[str | None]:

@@ -1,7 +1,6 @@
 """Named hours-of-service rules, as a truck's four limits. docs/files.md says what each leaves out."""
 
 import math
-import re
 
 from ltrsp_ops.domain.law import LAWS, Law
 from ltrsp_ops.readers.cleaner import Fields
@@ -26,9 +25,6 @@ def fill_hours(truck: Fields, place: Place, problems: Problems) -> None:
             if given < lawful if name == "rest_minutes" else given > lawful:
                 text = f"{given:g} is used, though the rule {quote(rule)} says {lawful}."
                 problems.notice((*place, name), text, topic=f"{name} {text}")
-    elif written and re.match(r"\d", written):  # the planner's own column, of hours worked or of a timetable
-        text = f"{quote(written)} names no rule, so it is ignored. To limit the day, give shift_minutes."
-        problems.notice((*place, "hours"), text, topic="hours")
     elif written:
         problems.add(
             (*place, "hours"), f"unknown hours rule {quote(written)}. Choose from {', '.join(RULES)}."

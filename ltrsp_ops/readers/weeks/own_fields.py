@@ -7,13 +7,13 @@ from ltrsp_ops.readers.cleaner import Fields, is_blank, split_list
 from ltrsp_ops.readers.field_names import in_unit, match_fields
 from ltrsp_ops.readers.problems import Problems
 from ltrsp_ops.readers.spreadsheets.sheets import Sheet, filled_columns
-from ltrsp_ops.readers.spreadsheets.tables import cell_fault, find_header, is_placeholder
+from ltrsp_ops.readers.spreadsheets.tables import cell_fault, find_header, is_placeholder, own_value
 from ltrsp_ops.readers.units import is_unit, units_of
-from ltrsp_ops.readers.vocabulary import Vocabulary, is_remark
+from ltrsp_ops.readers.vocabulary import OWN, Vocabulary, is_remark
 from ltrsp_ops.text.spelling import field_key, quote
 
-TABLES = ("sites", "roads", "trucks", "supply", "demand", "quotas", "notices")
-WEEK_FIELDS = Vocabulary(name for name in Week.model_fields if name not in TABLES)
+TABLES = ("sites", "roads", "trucks", "contractors", "supply", "demand", "quotas", "notices")
+WEEK_FIELDS = Vocabulary(name for name in Week.model_fields if name not in (*TABLES, OWN))
 
 _VALUE_HEADINGS = {"value", "values", "valeur", "valeurs"}
 
@@ -39,6 +39,11 @@ def read_week_sheet(sheet: Sheet, problems: Problems) -> tuple[Fields, dict[str,
         beside = [str(sheet.cell(*spot)) for spot in spots[1:2] if units_of(name)]
         unit = next(filter(is_unit, beside), WEEK_FIELDS.split(titles[position])[1])
         fields[name] = in_unit(_value(sheet, name, spots, problems), unit)
+    fields[OWN] = {
+        titles[at].strip(): own_value(sheet.cell(*spots[0]), sheet)
+        for at, (_, spots) in enumerate(entries)
+        if spots and at not in found.values()
+    }
     return fields, found_at
 
 

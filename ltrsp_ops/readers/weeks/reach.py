@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from heapq import heappop, heappush
 
+from ltrsp_ops.domain.law import LawfulTruck
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timing import added_when_loaded, site_hours, slots_for, time_at_site, within_hours
-from ltrsp_ops.domain.week import Truck
 
 # By site, the next sites, with the fewest minutes to each and those that a load adds.
 Neighbours = dict[str, list[tuple[str, float, float]]]
@@ -60,11 +60,10 @@ class Reach:
         hours = site_hours(self.situation, site)
         return [n for n in range(self.day_slots) if within_hours(*hours, first + n * self.slot, length)]
 
-    def shift_slots(self, truck: Truck) -> int:
-        minutes = truck.shift_minutes if truck.week_minutes is None else truck.week_minutes
-        return min(min(minutes, truck.shift_minutes) // self.slot, self.day_slots)
+    def shift_slots(self, truck: LawfulTruck) -> int:
+        return min(min(truck.week_minutes, truck.shift_minutes) // self.slot, self.day_slots)
 
-    def products_for(self, truck: Truck) -> set[str]:
+    def products_for(self, truck: LawfulTruck) -> set[str]:
         """Those of which a block has a full load for it, and a mill takes one, wherever they lie."""
         least, sites = truck.payload_t - TONNE_TOLERANCE, self.situation.sites
         supplied, taken = (
@@ -102,7 +101,7 @@ class Reach:
                     pending.append(to)
         return served
 
-    def can_deliver(self, truck: Truck) -> bool:
+    def can_deliver(self, truck: LawfulTruck) -> bool:
         """Whether the truck, alone in the week, could bring one load to a mill, or park it, and get home."""
         too_small = bisect_right(self._sizes, truck.payload_t - TONNE_TOLERANCE)
         kit = truck.self_loading, truck.park_loaded, truck.pace, truck.blocks, truck.mills, truck.products
@@ -114,16 +113,18 @@ class Reach:
                 return True
         return False
 
-    def _can_deliver_from(self, truck: Truck, base: str) -> bool:
+    def _can_deliver_from(self, truck: LawfulTruck, base: str) -> bool:
         shift, driving = self.shift_slots(truck), truck.drive_minutes
-        if driving is not None and not self._search(truck, base, 0, driving // self.slot, timed=False):
+        if driving < shift * self.slot and not self._search(
+            truck, base, 0, driving // self.slot, timed=False
+        ):
             return False
         # Most sites are open in the middle of the day, so start from the departure centred there.
         centre = (self.day_slots - shift) // 2
         departures = sorted(range(self.day_slots), key=lambda slot: abs(slot - centre))
         return any(self._search(truck, base, slot, min(slot + shift, self.day_slots)) for slot in departures)
 
-    def _search(self, truck: Truck, base: str, leaves: int, due: int, timed: bool = True) -> bool:
+    def _search(self, truck: LawfulTruck, base: str, leaves: int, due: int, timed: bool = True) -> bool:
         """Earliest arrivals, nearest to being done first. Unless `timed`, only the driving counts."""
         earliest: dict[State, int] = {}
         queue = [(0, leaves, base, "", False)]
@@ -143,7 +144,7 @@ class Reach:
                     heappush(queue, (-progress, then, state[0], state[1] or "", state[2]))
         return False
 
-    def _drives(self, truck: Truck, base: str, state: State, now: int) -> Iterator[tuple[State, int]]:
+    def _drives(self, truck: LawfulTruck, base: str, state: State, now: int) -> Iterator[tuple[State, int]]:
         site, cargo, delivered = state
         goes_anywhere = truck.blocks is None and truck.mills is None
         for to, minutes, laden in self.onward[site]:
@@ -155,7 +156,9 @@ class Reach:
                 slots = self._slots((minutes + laden if cargo else minutes) * truck.pace)
                 yield (to, cargo, delivered), now + slots
 
-    def _services(self, truck: Truck, state: State, now: int, timed: bool) -> Iterator[tuple[State, int]]:
+    def _services(
+        self, truck: LawfulTruck, state: State, now: int, timed: bool
+    ) -> Iterator[tuple[State, int]]:
         site, cargo, delivered = state
         start = next((slot for slot in self.open_slots.get(site, ()) if slot >= now or not timed), None)
         if delivered or start is None or not (truck.self_loading or self.situation.sites[site].loaders):

@@ -3,16 +3,14 @@
 import re
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice
 
 from ltrsp_ops.domain.record import Record
-from ltrsp_ops.domain.week import Demand, Detour, Notice, Quota, Road, Site, Supply, Truck
+from ltrsp_ops.domain.week import Contractor, Demand, Detour, Notice, Quota, Road, Site, Supply, Truck
 from ltrsp_ops.readers.cleaner import Fields, layout, parse_text
-from ltrsp_ops.readers.problems import Locate, Place, Problems
-from ltrsp_ops.readers.spreadsheets.sheets import HEADER_SEARCH_ROWS, Book, Sheet
+from ltrsp_ops.readers.problems import RENAME, Locate, Place, Problems
+from ltrsp_ops.readers.spreadsheets.sheets import Book, Sheet
 from ltrsp_ops.readers.spreadsheets.tables import Table, find_header, read_table, required_fields
 from ltrsp_ops.readers.vocabulary import Vocabulary, is_remark
-from ltrsp_ops.readers.weeks.own_data import may_be_header
 from ltrsp_ops.readers.weeks.own_fields import TABLES, WEEK_FIELDS, read_week_sheet
 from ltrsp_ops.readers.weeks.road_join import join_roads
 from ltrsp_ops.readers.weeks.road_matrix import MATRICES, MEASURES, Matrix, read_matrix, site_named
@@ -22,15 +20,17 @@ SHEETS = Vocabulary(("week", *TABLES, "detours", *MATRICES))
 MODELS: dict[str, type[Record]] = {
     "sites": Site,
     "trucks": Truck,
+    "contractors": Contractor,
     "supply": Supply,
     "demand": Demand,
     "quotas": Quota,
     "notices": Notice,
 }
-_OPTIONAL = ("quotas", "notices", "detours")
+_OPTIONAL = ("contractors", "quotas", "notices", "detours")
 _ID_HEADERS = {
     "sites": ("site", "site id"),
     "trucks": ("truck", "truck id", "camion"),
+    "contractors": ("contractor", "contractor id", "entrepreneur", "transporteur"),
     "notices": ("notice", "notice id", "avis"),
 }
 _COLUMNS = {
@@ -74,10 +74,6 @@ class WeekTables:
         if name not in titles:
             return None
         sheet = book[titles[name]](_COLUMNS[name].find)
-        top = islice(sheet.filled_rows(), HEADER_SEARCH_ROWS)
-        if name in _OPTIONAL and not any(may_be_header(cells, name) for _, cells in top):
-            self.problems.notice((sheet.label,), f"ignored, since it holds no table of {name}.")
-            return None
         return read_table(sheet, name, _COLUMNS[name], required, self.problems)
 
     def _attach_detours(self, table: Table) -> None:
@@ -201,10 +197,17 @@ def _match_titles(book: Book, problems: Problems) -> dict[str, str]:
             titles[name] = title
             problems.notice((title,), f"read as the table {quote(name)}.")
         elif (meant := meant or name) and meant not in titles:
-            problems.add((title,), f"unknown table. Did you mean {quote(meant)}?")
+            problems.add((title,), f"unknown table. Did you mean {quote(meant)}? {RENAME}")
             problems.excuse((meant,))
         else:
             problems.notice((title,), f"ignored. The tables are {', '.join(SHEETS.words)}.")
+    for title in book.hidden:
+        if (name := table_named(title) or _guess(title)) and name not in titles:
+            text = f"is hidden, and no other sheet holds the table {quote(name)}."
+            problems.add((f"sheet {title}",), f"{text} Unhide it, or delete it if it is an old one.")
+            problems.excuse((name,))
+        elif name:
+            problems.notice((f"sheet {title}",), f"is hidden, so {quote(titles[name])} is read in its place.")
     for name in ("week", *MODELS):
         if name not in titles and name not in _OPTIONAL:
             if not problems.covers((name,)):

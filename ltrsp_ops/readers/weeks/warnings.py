@@ -4,11 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 
+from ltrsp_ops import limits
 from ltrsp_ops.domain.geography import on_globe, straight_km
 from ltrsp_ops.domain.impact import undisturbed
+from ltrsp_ops.domain.law import LawfulTruck
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timing import mill_ceiling, site_hours, time_at_site
-from ltrsp_ops.domain.week import Road, Truck, Week
+from ltrsp_ops.domain.week import Road, Week
 from ltrsp_ops.readers.weeks.reach import TONNE_TOLERANCE, Reach
 from ltrsp_ops.readers.weeks.time_zones import clock_warnings
 from ltrsp_ops.text.spelling import closest, did_you_mean, quote, some_of
@@ -192,7 +194,7 @@ def _idle_trucks(reach: Reach) -> Iterator[str]:
         yield f"{noun} {some_of(names, 20)} can do no legal route: {cause}."
 
 
-def _idle_cause(truck: Truck, reach: Reach) -> str:
+def _idle_cause(truck: LawfulTruck, reach: Reach) -> str:
     lists = [name for name in ("blocks", "mills", "products") if getattr(truck, name) is not None]
     if not truck.max_loads:
         return "max_loads is 0"
@@ -208,8 +210,8 @@ def _idle_cause(truck: Truck, reach: Reach) -> str:
         within = f" within the listed {' and '.join(lists)}" * bool(lists)
         return f"no full load of {truck.payload_t:g} t is both supplied and wanted{within}"
     for name, freed in (
-        ("drive_minutes", None),
-        ("week_minutes", None),
+        ("drive_minutes", limits.COUNT),
+        ("week_minutes", limits.COUNT),
         ("pace", 1),
         *((n, None) for n in lists),
     ):
