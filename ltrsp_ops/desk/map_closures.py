@@ -34,7 +34,7 @@ def on_the_map(desk: Desk, draft: EventDraft, near: str | None, week_id: str | N
     try:
         require("scipy")
         from ltrsp_ops.maps import closures, places
-        from ltrsp_ops.maps.road_map import open_map
+        from ltrsp_ops.maps.opening import open_map
 
         road_map = open_map(files, desk.settings.map, situation, lambda _: None)
     except InputError as error:
@@ -46,7 +46,7 @@ def on_the_map(desk: Desk, draft: EventDraft, near: str | None, week_id: str | N
         place = places.place_near(road_map, *point)
     else:
         place = places.named_place(road_map, situation, draft.fields["via"])
-    closure = closures.close(road_map, desk.settings.map, situation, place, window, desk.warn)
+    closure = closures.close(road_map, situation, place, window, desk.warn)
     completed = replace(draft, fields=draft.fields | {"via": None} | closure.fields)
     if not closure.relisted:
         return [completed]

@@ -4,12 +4,12 @@ import hashlib
 import json
 import math
 import mmap
-import os
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from platformdirs import user_cache_path
 
 from ltrsp_ops.errors import StorageError
 from ltrsp_ops.files import write_atomically
@@ -21,7 +21,7 @@ Part = TypeVar("Part")
 
 
 def folder() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "ltrsp" / "maps"
+    return user_cache_path("ltrsp", appauthor=False) / "maps"
 
 
 def path_for(*inputs: object) -> Path:

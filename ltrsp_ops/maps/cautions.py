@@ -4,14 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ltrsp_ops.maps.network import Ints, offsets_km
+from ltrsp_ops.maps.network import offsets_km
 from ltrsp_ops.maps.road_map import RoadMap
-from ltrsp_ops.settings.map import MapSettings
 from ltrsp_ops.text.spelling import some_of
 
 _NOTABLY_OFF_ROAD_KM = 0.2
-# By setting: what it measures, and a large log truck's size, below which a posted limit is worth a warning.
-_SIZES = {"height_m": ("height", 4.2), "width_m": ("width", 2.6), "length_m": ("length", 25.0)}
 
 
 def about_sites(road_map: RoadMap) -> Iterator[str]:
@@ -27,20 +24,3 @@ def about_sites(road_map: RoadMap) -> Iterator[str]:
     if nearest:
         near = some_of(sites[at] for at in sorted(nearest))
         yield f"Note: the only way is over a private road or gate near {near}. Check that trucks may use it."
-
-
-def about_size_limits(road_map: RoadMap, edges: Ints, settings: MapSettings) -> Iterator[str]:
-    """A week does not say how large its trucks are, so a limit binds only once the settings do."""
-    network, graph = road_map.network, road_map.graph
-    tails, heads = network.ends[graph.first[edges], 0], network.ends[graph.last[edges], 1]
-    barriers = network.barriers[np.isin(network.barriers[:, 0], [tails, heads])]
-    kinds = np.append(network.way_kind[network.way[graph.first[edges]]], barriers[:, 1])
-    points = network.points[np.append(tails, barriers[:, 0])]
-    for setting, (size, large) in _SIZES.items():
-        posted = np.array([getattr(kind, f"max_{setting}") for kind in network.kinds])[kinds]
-        if getattr(settings, setting) is None and posted.min(initial=large) < large:
-            lat, lon = points[posted.argmin()]
-            yield (
-                f"Warning: a road passes a {size} limit of {posted.min():.3g} m at {lat:.5f},{lon:.5f}. "
-                f"Set {setting} under [map] in the settings to keep them from limits that they exceed."
-            )

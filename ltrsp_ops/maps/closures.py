@@ -9,12 +9,12 @@ from ltrsp_ops.domain.amending import window_of
 from ltrsp_ops.domain.events import RoadClosure
 from ltrsp_ops.domain.situation import Link, Situation, Window
 from ltrsp_ops.domain.week import Detour, Road
-from ltrsp_ops.maps.cautions import about_size_limits
+from ltrsp_ops.maps import shapes
+from ltrsp_ops.maps.copies import and_copies
 from ltrsp_ops.maps.network import Ints, Mask
 from ltrsp_ops.maps.places import Place, segments_of
 from ltrsp_ops.maps.recording import Closure, recorded
-from ltrsp_ops.maps.road_map import RoadMap, encoded
-from ltrsp_ops.settings.map import MapSettings
+from ltrsp_ops.maps.road_map import RoadMap
 from ltrsp_ops.text.encoding import Warn
 from ltrsp_ops.text.spelling import quote
 
@@ -22,6 +22,7 @@ from ltrsp_ops.text.spelling import quote
 _SAME_ROAD = 0.25
 _MOST_NAMES = 6
 _MOST_SHAPES = 200
+_MOST_SPOTS = 5
 _LONG_KM = 2
 
 
@@ -33,9 +34,7 @@ class Other(NamedTuple):
     edges: Mask
 
 
-def close(
-    road_map: RoadMap, settings: MapSettings, situation: Situation, place: Place, window: Window, warn: Warn
-) -> Closure:
+def close(road_map: RoadMap, situation: Situation, place: Place, window: Window, warn: Warn) -> Closure:
     if not len(place.segments):
         warn(f"Note: {quote(place.name)} is not on the map, so no way round is known.")
         return Closure({"via": place.via})
@@ -49,7 +48,7 @@ def close(
         placed = [
             link for link in situation.roads if link in links and set(link) <= road_map.junctions.keys()
         ]
-        return road_map.quickest(
+        return road_map.cheapest(
             placed, np.logical_or.reduce([shut_off, *(other.edges for other in avoided)])
         )
 
@@ -64,7 +63,9 @@ def close(
     ways = ways_round(passing | diverted.keys(), others)
     detours = {link: _detour(road_map, link, situation.roads[link], arcs) for link, arcs in ways.items()}
     passing |= {
-        link for link, was in diverted.items() if link not in ways or detours[link].minutes > was.minutes
+        link
+        for link, was in diverted.items()
+        if link not in ways or detours[link].minutes > was.minutes or detours[link].km > was.km
     }
     detours = {link: detour for link, detour in detours.items() if link in passing}
 
@@ -81,22 +82,22 @@ def close(
                     f"{situation.calendar.local_time(other.window.end, '%a %H:%M')}. Then, end this closure "
                     "and report it again to have them worked out anew."
                 )
-    if ways:
-        taken = np.bincount(np.concatenate(list(ways.values())) >> 1, minlength=len(here)) > 0
-        for caution in about_size_limits(road_map, np.flatnonzero(taken & ~road_map.used), settings):
-            warn(caution)
     return recorded(situation, place, window, passing, detours, _shapes(road_map, place.segments))
 
 
 def _edges(road_map: RoadMap, segments: Ints) -> Mask:
     closed = np.zeros(len(road_map.graph.first) + 1, bool)
-    closed[road_map.graph.edges_of(segments)] = True
+    closed[road_map.graph.edges_of(and_copies(road_map.network, segments))] = True
     return closed[:-1]
 
 
 def _passes(road_map: RoadMap, link: Link, road: Road, place: Place, here: Mask) -> bool:
     if place.via in road.via:
         return True
+    if road_map.has_left(link, road):  # only its shape tells where it runs
+        some = place.segments[:: len(place.segments) // _MOST_SPOTS + 1]
+        line, spots = shapes.decode(road.shape or ""), road_map.network.at(some, np.full(len(some), 0.5))
+        return not place.via and bool(line) and shapes.passes(line, spots.tolist())
     arcs = road_map.usual.get(link)
     if arcs is None or not here[arcs >> 1].any():
         return False
@@ -118,7 +119,7 @@ def _detour(road_map: RoadMap, link: Link, road: Road, arcs: Ints) -> Detour:
     """The road's own figures plus what the way round adds, so that typed and measured times still count."""
     state, usual = road_map.states[link[1]], road_map.usual.get(link, arcs)
     km, minutes = road_map.km(arcs), road_map.minutes(arcs, state)
-    if np.array_equal(arcs, usual):  # the road is not the map's way
+    if np.array_equal(arcs, usual) or road_map.has_left(link, road):  # the road is not the map's way
         km, minutes = max(km, road.km), max(minutes, road.minutes)
     else:
         km = km if road.estimated else max(road.km + km - road_map.km(usual), km / 2)
@@ -154,4 +155,4 @@ def _shapes(road_map: RoadMap, segments: Ints) -> list[str]:
     ends = road_map.network.ends[ordered]
     runs = sorted(np.split(ends, np.flatnonzero(ends[1:, 0] != ends[:-1, 1]) + 1), key=len, reverse=True)
     points = (np.append(run[:: len(run) // 100 + 1, 0], run[-1, 1]) for run in runs[:_MOST_SHAPES])
-    return [encoded(road_map.network.points[line]) for line in points]
+    return [shapes.encode(road_map.network.points[line]) for line in points]

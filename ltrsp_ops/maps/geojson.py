@@ -7,43 +7,75 @@ from pathlib import Path
 from typing import Any
 
 from ltrsp_ops.maps import tags
-from ltrsp_ops.maps.network import NetworkBuilder
+from ltrsp_ops.maps.network import NetworkBuilder, id_at
+from ltrsp_ops.maps.properties import described
 from ltrsp_ops.readers.json_file import Repeated, parse_json
 from ltrsp_ops.readers.problems import Place, Problems, locate_in
-from ltrsp_ops.readers.vocabulary import truth
 from ltrsp_ops.text.encoding import Warn, read_text
-from ltrsp_ops.text.spelling import field_key, quote, tidy
+from ltrsp_ops.text.spelling import field_key, quote
 
-_TAGS = {field_key(key): key for key in (*tags.NAME_KEYS[::-1], *tags.KEYS)} | {
-    **dict.fromkeys(("nom", "roadname", "rdname", "nomroute", "nomchemin"), "name"),
-    **dict.fromkeys(("speed", "speedkmh", "maxspeedkmh"), "maxspeed"),
-    **dict.fromkeys(("maxweightt", "weightlimit", "weightlimitt"), "maxweight"),
-}
-_NOT_FOR_TRUCKS = {
-    "path", "footway", "cycleway", "bridleway", "steps", "pedestrian", "proposed", "construction",
-}  # fmt: skip
-_SOUNDS_LIKE_A_RULE = re.compile(r"weight|poids|gewicht|tonn|speed|vitesse|oneway|sensunique")
-_NO_LIMIT = re.compile(r"none|no|default|unsigned|signals|variable|n/?a|-|0*[.,]?0*|[a-z]{2}:\w+")
 _EXPORT_AGAIN = "Export it in WGS 84, as with: ogr2ogr -t_srs EPSG:4326 new.geojson old.geojson"
-_SPOTS_PER_DEGREE = 10**7
 
 
 def read_geojson(path: Path, builder: NetworkBuilder, warn: Warn) -> None:
     document = parse_json(read_text(path, warn), str(path))
-    problems, before = Problems(str(path), warn, locate_in(document)), builder.way_count
+    problems, before = Problems(str(path), warn, locate_in(document)), (builder.way_count, len(builder.signs))
+    _check_whole(document, problems)
     _check_reference_system(document.get("crs"), problems)
     for place, line, properties in _lines(document, (), {}, problems):
-        found, lon_lat = _as_tags(properties, place, problems), _positions(line, place, problems)
-        if found.get("highway") not in _NOT_FOR_TRUCKS and len(lon_lat) > 1:
-            kind = tags.way_rules(found, tags.ROAD_CLASSES.get(found.get("highway", ""), "forest_road"))
-            kind = kind._replace(access="no" if kind.access == "no" else "open")  # they are the company's own
+        lon_lat = _positions(line, place, problems)
+        try:
+            feature = described(properties)
+        except ValueError as title:
+            remedy = "Export it again, straight to GeoJSON: a shapefile cuts long texts."
+            problems.add(
+                (*place[:2], "properties", str(title)), f"its tags are cut short or damaged. {remedy}"
+            )
+            continue
+        if len(lon_lat) == 1 and feature.tags.keys() & {*tags.NODE_KEYS, "unread"}:
+            builder.signs.append((*lon_lat[0], tags.node_rules(*feature)))
+        elif len(lon_lat) > 1 and (other := feature.other_thing):
+            problems.notice(
+                place, f"lines like this, with {quote(other)}, are not roads, and are left out.", "other"
+            )
+        elif len(lon_lat) > 1:
             flat = [degrees for position in lon_lat for degrees in position]
-            builder.add_way([_node_id(*position) for position in lon_lat], flat, kind, tags.names(found))
-    if builder.way_count == before and not problems:
+            ids = [id_at(*position) for position in lon_lat]
+            builder.add_way(ids, flat, tags.way_rules(*feature), tags.names(feature.tags))
+    if (builder.way_count, len(builder.signs)) == before and not problems:
         problems.add(
             (), "holds no roads. They must be GeoJSON features of type LineString or MultiLineString."
         )
     problems.raise_any()
+
+
+def _check_whole(document: dict[str, Any], problems: Problems) -> None:
+    """By what ArcGIS, a WFS or OGC API server, or Overpass says beside the features."""
+    said = dict(document)
+    for part in (document.get(name) for name in ("properties", "metadata")):
+        said |= part if isinstance(part, dict) else {}
+    features, links = (
+        part if isinstance(part := said.get(name), list) else [] for name in ("features", "links")
+    )
+    signs = [
+        name
+        for name in ("exceededTransferLimit", "remark")
+        if said.get(name) not in (None, False, "false", "")
+    ]
+    signs += [
+        name
+        for name in ("numberMatched", "totalFeatures")
+        if str(said.get(name)).isdecimal() and float(said[name]) > len(features)
+    ]
+    # Some servers link to a next page even from the last one, and then the count decides.
+    if "numberMatched" not in said and any(
+        isinstance(link, dict) and link.get("rel") == "next" for link in links
+    ):
+        signs.append("links")
+    if signs:
+        remedy = "Download all of it, as with: ogr2ogr roads.geojson URL"
+        problems.add((signs[0],), f"the download says that it is only part of its layer. {remedy}")
+        problems.raise_any()
 
 
 def _check_reference_system(crs: Any, problems: Problems) -> None:
@@ -56,6 +88,7 @@ def _check_reference_system(crs: Any, problems: Problems) -> None:
 
 
 def _lines(item: Any, place: Place, properties: Any, problems: Problems) -> Iterator[tuple[Place, Any, Any]]:
+    """Each line's positions, and each point as a line of one."""
     if item is None:
         return
     kind = field_key(str(item.get("type"))) if isinstance(item, dict) else ""
@@ -64,8 +97,12 @@ def _lines(item: Any, place: Place, properties: Any, problems: Problems) -> Iter
         problems.add((*place, twice[0]), "given more than once. Keep one.")
     elif kind == "feature":
         yield from _lines(item.get("geometry"), (*place, "geometry"), item.get("properties"), problems)
-    elif kind in ("point", "multipoint", "polygon", "multipolygon"):
-        problems.notice(place, "points and polygons are not roads, and are left out.")
+    elif kind in ("polygon", "multipolygon"):
+        problems.notice(place, "polygons are not roads, and are left out.")
+    elif kind in ("point", "multipoint"):
+        spots = item.get(members) or []
+        for spot in spots if kind == "multipoint" and isinstance(spots, list) else filter(None, [spots]):
+            yield place, [spot], properties
     elif not kind.endswith(("collection", "linestring")) or not isinstance(item.get(members), list):
         problems.add(place, "not a GeoJSON feature or line. Export the roads as GeoJSON.")
     elif members == "coordinates":
@@ -97,32 +134,3 @@ def _number(value: Any) -> float:
     if isinstance(value, bool) or not isfinite(number):
         raise ValueError
     return number
-
-
-def _as_tags(properties: Any, place: Place, problems: Problems) -> dict[str, str]:
-    found, place = {}, (*place[:2], "properties")
-    for title, value in properties.items() if isinstance(properties, dict) else ():
-        key, text = _TAGS.get(field_key(title)), tidy(str(value))
-        if not key and _SOUNDS_LIKE_A_RULE.search(field_key(title)):
-            problems.notice(
-                place, f"{quote(title)} is not read. The rules are maxweight, maxspeed and oneway."
-            )
-        if not key or value is None or not text:
-            continue
-        found[key] = text if key in tags.NAME_KEYS else text.lower()
-        if key in ("oneway", "bridge", "tunnel", "access", "hgv") and (flag := truth(value)) is not None:
-            found[key] = "yes" if flag else "no"
-    if found.get("oneway", "no") not in ("yes", "no", "-1", "-1.0", "reverse", "reversible", "alternating"):
-        problems.add((*place, "oneway"), f"{quote(found['oneway'])} is not yes, no or -1 (against the line).")
-    for units, keys in tags.LIMITS.values():
-        for key in found.keys() & keys:
-            if tags.measure(found[key], units) is None and not _NO_LIMIT.fullmatch(found[key]):
-                remedy = f"Write a number, alone or with one of {', '.join(filter(str.isalpha, units))}."
-                problems.add((*place, key), f"{quote(found[key])} is not a limit. {remedy}")
-    return found | ({"oneway": "-1"} if found.get("oneway") == "-1.0" else {})
-
-
-def _node_id(lon: float, lat: float) -> int:
-    """The same for the same position, and below every id of OpenStreetMap."""
-    east, north = round((lon + 180) % 360 * _SPOTS_PER_DEGREE), round((lat + 90) * _SPOTS_PER_DEGREE)
-    return -1 - (east << 31 | north)

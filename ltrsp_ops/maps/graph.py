@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ltrsp_ops.maps.network import Floats, Ints, Mask, Network, distinct
-from ltrsp_ops.maps.profile import EMPTY, Profile
+from ltrsp_ops.maps.profile import Profile
+from ltrsp_ops.maps.truck import EMPTY
 
 # SciPy takes a cost of zero for no arc.
 _LEAST_KM = 1e-6

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ltrsp_ops.maps.nearby import SAMPLE_KM, SegmentIndex, samples
+from ltrsp_ops.maps.nearby import SAMPLE_KM, SegmentIndex, samples, uncrowded
 from ltrsp_ops.maps.network import SAME_SPOT_KM, Floats, Ints, Mask, Network, distinct, offsets_km
 
-_BATCH = 20_000  # segments whose crossings are sought at once, which bounds the memory
+_BATCH = 5_000  # segments whose crossings are sought at once, which bounds the memory
 
 # Two segments and the share of each at which they meet.
 Meetings = tuple[Ints, Ints, Floats, Floats]
@@ -13,7 +13,12 @@ Meetings = tuple[Ints, Ints, Floats, Floats]
 
 def joined(network: Network, first_own_way: int, reach_km: float) -> Network:
     """The ways from `first_own_way` on came from GeoJSON."""
-    index, own = SegmentIndex(network), np.flatnonzero(network.way >= first_own_way)
+    own = np.flatnonzero(network.way >= first_own_way)
+    (public, public_spots), (drawn, drawn_spots) = (
+        samples(network, np.arange(own[0])),
+        uncrowded(network, own),
+    )
+    index = SegmentIndex(network, (np.append(public, drawn), np.vstack([public_spots, drawn_spots])))
     is_level = network.is_level(slice(None))
     found = [_ends_near_roads(network, index, own, is_level, reach_km)]
     found += [

@@ -9,6 +9,8 @@ from ltrsp_ops.domain.geography import EARTH_RADIUS_KM
 from ltrsp_ops.maps.network import Floats, Ints, Mask, Network, distinct, offsets_km, spans
 
 SAMPLE_KM = 0.1
+# Where lines overlap, as recorded drives do, so many passes through a cell on one heading stand for all.
+_CELL_KM, _HEADINGS, _MOST_PASSES, _MOST_SAMPLES = 0.05, 6, 4, 100
 
 
 class Hits(NamedTuple):
@@ -27,16 +29,17 @@ class Hits(NamedTuple):
 
 
 class SegmentIndex:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, sampled: tuple[Ints, Floats] | None = None) -> None:
+        """Of all segments, or of those that `samples` gave."""
         from scipy.spatial import KDTree
 
         self._network = network
-        self._segment, spots = samples(network, np.arange(len(network.ends)))
+        self._segment, spots = sampled or samples(network, np.arange(len(network.ends)))
         self._tree = KDTree(_in_space(spots), leafsize=64, balanced_tree=False, compact_nodes=False)
 
-    def rough_km(self, points: Floats) -> Floats:
-        """To the nearest segment, at most half a `SAMPLE_KM` too far."""
-        return np.asarray(self._tree.query(_in_space(points))[0])
+    def rough_km(self, points: Floats, most: float = np.inf) -> Floats:
+        """To the nearest segment, at most half a `SAMPLE_KM` too far. Infinite beyond `most`."""
+        return np.asarray(self._tree.query(_in_space(points), distance_upper_bound=most)[0])
 
     def candidates(self, points: Floats, km: float | Floats) -> tuple[Ints, Ints]:
         """Pairs of a point and a segment that include all within `km`."""
@@ -63,6 +66,30 @@ def samples(network: Network, segments: Ints) -> tuple[Ints, Floats]:
     counts = (network.km(segments) // SAMPLE_KM).astype(int) + 1
     sampled = np.repeat(segments, counts)
     return sampled, network.at(sampled, (spans(counts * 0, counts) + 0.5) / np.repeat(counts, counts))
+
+
+def uncrowded(network: Network, segments: Ints, by_kind: bool = False) -> tuple[Ints, Floats]:
+    """`samples`, of which no place holds more than a few, however many lines run along each other there."""
+    sampled, spots = samples(network, segments)
+    heading = (headings(network, sampled) % np.pi * (_HEADINGS / np.pi)).astype(int)
+    kind = network.way_kind[network.way[sampled]] * by_kind
+    cells = np.column_stack([(_in_space(spots) // _CELL_KM).astype(int), heading, kind])
+    order = np.lexsort(cells.T)
+    opens_cell = np.diff(cells[order], axis=0, prepend=-1).any(axis=1)
+    is_apart = (np.diff(order, prepend=0) > _MOST_SAMPLES) | (
+        np.diff(network.way[sampled[order]], prepend=0) != 0
+    )
+    passes, at = np.cumsum(opens_cell | is_apart), np.arange(len(order))
+    first = np.maximum.accumulate(at * opens_cell)
+    kept = np.sort(order[(passes - passes[first] < _MOST_PASSES) & (at - first < _MOST_SAMPLES)])
+    return sampled[kept], spots[kept]
+
+
+def headings(network: Network, segments: Ints) -> Floats:
+    """In radians."""
+    tails, heads = (network.points[end] for end in network.ends[segments].T)
+    north, east = offsets_km(heads, tails).T
+    return np.asarray(np.arctan2(east, north))
 
 
 def _in_space(points: Floats) -> Floats:

@@ -16,6 +16,7 @@ Ints = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
 
 SAME_SPOT_KM = 0.001
+_SPOTS_PER_DEGREE = 10**7
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,8 @@ class Network:
     way: Ints  # by segment
     way_kind: Ints  # into `kinds`
     way_names: Ints  # into `names`, whose first entry is empty
-    barriers: Ints  # rows of a point and its kind
+    way_ids: Ints  # OpenStreetMap's, or 0
+    barriers: Ints  # rows of a point that restricts, its kind, and its OpenStreetMap id or 0
     kinds: list[Rules]
     names: list[Sequence[str]]
     credit: str
@@ -43,11 +45,11 @@ class Network:
         tails, heads = (self.points[end] for end in self.ends[segments].T)
         return np.asarray(tails + _short_way(heads - tails) * shares[:, None])
 
-    def split(self, segments: Ints, shares: Floats) -> tuple["Network", Ints]:
-        """With a point at each share of a segment, and those points. An end that is there serves."""
+    def split(self, segments: Ints, shares: Floats, anew: bool = False) -> tuple["Network", Ints]:
+        """With a point at each share of a segment, and those points. Unless `anew`, an end there serves."""
         nearer = self.ends[segments, (shares > 0.5).astype(int)]
         is_new = np.minimum(shares, 1 - shares) * self.km(segments) > SAME_SPOT_KM
-        is_new |= np.isin(nearer, self.barriers[:, 0])
+        is_new |= np.isin(nearer, self.barriers[:, 0]) | anew
         order = np.flatnonzero(is_new)[np.lexsort((shares[is_new], segments[is_new]))]
         cut, new = segments[order], np.arange(len(order)) + len(self.points)
         nearer[order] = new
@@ -56,6 +58,15 @@ class Network:
         )
         points = np.vstack([self.points, self.at(cut, shares[order])])
         return replace(self, points=points, ends=ends, way=np.insert(self.way, cut, self.way[cut])), nearer
+
+    def with_barriers(self, segments: Ints, shares: Floats, kinds: Sequence[Rules]) -> "Network":
+        network, points = self.split(segments, shares, anew=True)
+        numbers = {kind: number for number, kind in enumerate(dict.fromkeys(kinds), len(self.kinds))}
+        rows = np.column_stack([points, np.array([numbers[kind] for kind in kinds], int), points * 0])
+        return replace(network, barriers=np.vstack([self.barriers, rows]), kinds=[*self.kinds, *numbers])
+
+    def is_own(self, segments: Ints | slice) -> Mask:
+        return np.array([kind.is_own for kind in self.kinds])[self.way_kind[self.way[segments]]]
 
     def with_connectors(self, ends: Ints) -> "Network":
         """With an unnamed two-way segment between each pair of points."""
@@ -66,6 +77,7 @@ class Network:
             way=np.append(self.way, np.arange(len(ends), dtype=np.int32) + len(self.way_kind)),
             way_kind=np.append(self.way_kind, added * len(self.kinds)),
             way_names=np.append(self.way_names, added * 0),
+            way_ids=np.append(self.way_ids, added * 0),
             kinds=[*self.kinds, Rules()],
         )
 
@@ -74,24 +86,33 @@ class NetworkBuilder:
     """Ways meet where their nodes have the same id."""
 
     def __init__(self) -> None:
-        self._ids, self._degrees, self._ways = array("q"), array("d"), array("i")
+        self._ids, self._degrees, self._ways = array("q"), array("d"), array("q")
         self._kinds: dict[Rules, int] = {}
         self._names: dict[tuple[str, ...], int] = {(): 0}
         self._barriers: dict[int, Rules] = {}
+        # Restrictions at a longitude and latitude that is not yet known to be on a road.
+        self.signs: list[tuple[float, float, Rules]] = []
 
     def __len__(self) -> int:
         return len(self._ids)
 
     @property
     def way_count(self) -> int:
-        return len(self._ways) // 3
+        return len(self._ways) // 4
 
     def add_way(
-        self, ids: Sequence[int], lon_lat: Iterable[float], kind: Rules, names: tuple[str, ...]
+        self,
+        ids: Sequence[int],
+        lon_lat: Iterable[float],
+        kind: Rules,
+        names: tuple[str, ...],
+        osm_id: int = 0,
     ) -> None:
         self._ids.extend(ids)
         self._degrees.extend(lon_lat)
-        self._ways.extend((len(ids), self._kind(kind), self._names.setdefault(names, len(self._names))))
+        self._ways.extend(
+            (len(ids), self._kind(kind), self._names.setdefault(names, len(self._names)), osm_id)
+        )
 
     def add_barrier(self, node: int, kind: Rules) -> None:
         self._barriers[node] = kind
@@ -102,20 +123,26 @@ class NetworkBuilder:
 
     def build(self, credit: str, extents: dict[str, list[float]]) -> Network:
         ids, first, point = np.unique(np.array(self._ids), return_index=True, return_inverse=True)
-        sizes, way_kind, way_names = np.array(self._ways).reshape(-1, 3).T
+        sizes, way_kind, way_names, way_ids = np.array(self._ways).reshape(-1, 4).T
         way = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
         follows = (way[1:] == way[:-1]) & (point[1:] != point[:-1])
         ends = np.column_stack([point[:-1][follows], point[1:][follows]]).astype(np.int32)
         barred = np.flatnonzero(np.isin(ids, list(self._barriers)))
-        barriers = np.array([(at, self._kind(self._barriers[ids[at]])) for at in barred], int).reshape(-1, 2)
+        rows = [(at, self._kind(self._barriers[ids[at]]), max(ids[at], 0)) for at in barred]
         points = np.array(self._degrees).reshape(-1, 2)[first, ::-1].copy()
         kinds, names = list(self._kinds), list[Sequence[str]](self._names)
-        return Network(
-            points, ends, way[1:][follows], way_kind, way_names, barriers, kinds, names, credit, extents
-        )
+        by_way = way_kind.astype(np.int32), way_names.astype(np.int32), way_ids.copy()
+        barriers = np.array(rows, int).reshape(-1, 3)
+        return Network(points, ends, way[1:][follows], *by_way, barriers, kinds, names, credit, extents)
 
     def _kind(self, kind: Rules) -> int:
         return self._kinds.setdefault(kind, len(self._kinds))
+
+
+def id_at(lon: float, lat: float) -> int:
+    """A node's id that is the same for the same position, and below every id of OpenStreetMap."""
+    east, north = round((lon + 180) % 360 * _SPOTS_PER_DEGREE), round((lat + 90) * _SPOTS_PER_DEGREE)
+    return -1 - (east << 31 | north)
 
 
 def offsets_km(points: Floats, origins: Floats, latitude: Floats | None = None) -> Floats:

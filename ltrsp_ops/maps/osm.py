@@ -1,8 +1,7 @@
-"""The roads and barriers of an OpenStreetMap extract."""
+"""The roads of OpenStreetMap extracts, and the nodes that restrict them."""
 
 from array import array
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Iterator, Mapping
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -11,81 +10,118 @@ import osmium
 
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.maps import tags
-from ltrsp_ops.maps.network import NetworkBuilder
+from ltrsp_ops.maps.network import NetworkBuilder, id_at
+from ltrsp_ops.maps.osm_xml import HISTORY, deleted_in
 from ltrsp_ops.text.spelling import printable
 
 MOST_NODES = 30_000_000  # on roads
 _WKB_HEADER = 18  # hexadecimal digits before a line's coordinates
 
-
-def read_osm(path: Path, form: str, builder: NetworkBuilder) -> None:
-    """`form` is libosmium's name for the file's format."""
-    before = builder.way_count
-    try:
-        _read(osmium.io.File(str(path), form), builder)
-    except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
-        cause = f"{path}: the map is cut short or damaged ({str(error)[:120]})."
-        raise InputError(printable(f"{cause} Download it again.")) from None
-    if len(builder) > MOST_NODES:
-        cause = f"{path}: its roads have more than the limit of {MOST_NODES:,} nodes."
-        raise InputError(printable(f"{cause} Cut out your region with `osmium extract`."))
-    if builder.way_count == before:
-        raise InputError(
-            printable(
-                f"{path}: holds no road whose nodes it also holds. If it was cut short, download it again. "
-                "If it was edited or comes from Overpass, run `osmium sort` and `osmium renumber` on it."
-            )
-        )
+Spot = tuple[float, float]  # longitude and latitude
 
 
-def _read(file: osmium.io.File, builder: NetworkBuilder) -> None:
-    bridges = _bridge_names(file)
-    barriers = osmium.filter.KeyFilter("barrier")
-    barriers.enable_for(osmium.osm.NODE)
-    roads = osmium.filter.TagFilter(*(("highway", name) for name in tags.ROAD_CLASSES))
-    roads.enable_for(osmium.osm.WAY)
-    reader = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations()
-    lines = osmium.geom.WKBFactory()
-    for item in reader.with_filter(barriers).with_filter(roads):
+class ExtractReader:
+    """Of a way or node that several files hold, the first read counts, even if it is deleted there."""
+
+    def __init__(self, builder: NetworkBuilder, corrections: Mapping[str, tags.Tags]) -> None:
+        self._builder, self._corrections = builder, corrections
+        self.unused_corrections = set(corrections)
+        self._settled: dict[str, set[int]] = {"node": set(), "way": set()}
+
+    def read(self, path: Path, form: str) -> None:
+        """`form` is libosmium's name for the file's format."""
+        deleted: set[tuple[str, int]] = set()
+        try:
+            if form != "pbf":
+                deleted = deleted_in(path, form)
+            for kind, number in deleted:
+                self._settled[kind].add(number)
+            file = osmium.io.File(str(path), form)
+            if osmium.FileProcessor(file, osmium.osm.NOTHING).header.has_multiple_object_versions:
+                raise InputError(printable(f"{path}: {HISTORY}"))
+            has_roads = self._read(file)
+        except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
+            cause = f"{path}: the map is cut short or damaged ({str(error)[:120]})."
+            raise InputError(printable(f"{cause} Download it again.")) from None
+        if len(self._builder) > MOST_NODES:
+            cause = f"{path}: its roads have more than the limit of {MOST_NODES:,} nodes."
+            raise InputError(printable(f"{cause} Cut out your region with `osmium extract`."))
+        if not has_roads and not deleted:
+            remedy = "If it was cut short, download it again. Ask Overpass for the nodes too: (._;>;);out;"
+            raise InputError(printable(f"{path}: holds no road whose nodes it also holds. {remedy}"))
+        # An editor numbers what it adds from -1 in each file.
+        self._settled = {kind: {n for n in numbers if n > 0} for kind, numbers in self._settled.items()}
+
+    def _read(self, file: osmium.io.File) -> bool:
+        """Nodes and then ways, in whatever order the file has them."""
+        locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+        locations.ignore_errors()
+        tagged = osmium.filter.EmptyTagFilter(), osmium.filter.KeyFilter(*tags.NODE_KEYS)
+        for node in _items(file, osmium.osm.NODE, locations, *tagged):
+            if (found := self._tags("node", node)) is not None:
+                self._settled["node"].add(node.id)
+                number = node.id if node.id > 0 else id_at(node.lon, node.lat)
+                self._builder.add_barrier(number, tags.node_rules(found))
+        bridges, lines, has_roads = _bridge_names(file), osmium.geom.WKBFactory(), False
+        added: dict[int, Spot] = {}
+        roads = osmium.filter.TagFilter(*(("highway", name) for name in tags.ROAD_CLASSES))
+        for way in _items(file, osmium.osm.WAY, roads, locations):
+            found = self._tags("way", way)
+            if found is None or found.get("area") == "yes" or found.get("highway") not in tags.ROAD_CLASSES:
+                has_roads |= found is None
+                continue
+            ids, kind = [node.ref for node in way.nodes], tags.way_rules(found)
+            if "bridge" in found and (name := next(filter(None, map(bridges.get, ids)), None)):
+                found.setdefault("bridge:name", name)
+            try:
+                line = lines.create_linestring(way, osmium.geom.use_nodes.ALL)
+                pieces = [(ids, array("d", bytes.fromhex(line[_WKB_HEADER:])))]
+                self._settled["way"].add(way.id)
+            except (osmium.InvalidLocationError, RuntimeError):
+                if min(ids, default=0) < 0 and not added:
+                    added = _added_nodes(file)
+                pieces = list(_pieces(way, added))
+            for nodes, lon_lat in pieces:
+                self._builder.add_way(nodes, lon_lat, kind, tags.names(found), way.id)
+                has_roads = True
+            if min(ids, default=0) < 0:
+                self._settled["way"].add(way.id)
+            if len(self._builder) > MOST_NODES:
+                break
+        return has_roads
+
+    def _tags(self, kind: str, item: Any) -> dict[str, str] | None:
+        if item.id in self._settled[kind] or item.deleted:
+            return None
         found = {tag.k: tag.v for tag in item.tags}
-        if not isinstance(item, osmium.osm.Way):
-            builder.add_barrier(item.id, tags.barrier_rules(found))
-        elif found.get("area") != "yes":
-            kind = _way_rules(tuple(pair for pair in found.items() if pair[0] in tags.KEYS))
-            for ids, lon_lat in _pieces(item, lines):
-                if "bridge" in found and (name := next(filter(None, map(bridges.get, ids)), None)):
-                    found.setdefault("bridge:name", name)
-                builder.add_way(ids, lon_lat, kind, tags.names(found))
-            if len(builder) > MOST_NODES:
-                return
+        if self._corrections and (name := f"{kind}/{item.id}") in self._corrections:
+            self.unused_corrections.discard(name)
+            return {key: value for key, value in {**found, **self._corrections[name]}.items() if value}
+        return found
+
+
+def _items(file: osmium.io.File, kind: Any, *steps: Any) -> Iterator[Any]:
+    with osmium.io.Reader(file, kind) as reader:
+        yield from osmium.OsmFileIterator(reader, *steps)
 
 
 def _bridge_names(file: osmium.io.File) -> dict[int, str]:
     """By node. A bridge's name is often on its outline, which shares nodes with the road over it."""
-    outlines = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(
-        osmium.filter.TagFilter(("man_made", "bridge"))
-    )
-    return {
-        node.ref: way.tags["name"]
-        for way in outlines
-        if isinstance(way, osmium.osm.Way) and "name" in way.tags
-        for node in way.nodes
-    }
+    outlines = _items(file, osmium.osm.WAY, osmium.filter.TagFilter(("man_made", "bridge")))
+    return {node.ref: way.tags["name"] for way in outlines if "name" in way.tags for node in way.nodes}
 
 
-@lru_cache(maxsize=65_536)
-def _way_rules(pairs: tuple[tuple[str, str], ...]) -> tags.Rules:
-    found = dict(pairs)
-    return tags.way_rules(found, tags.ROAD_CLASSES[found["highway"]])
+def _added_nodes(file: osmium.io.File) -> dict[int, Spot]:
+    """Those with the negative ids that an editor gives, whose places libosmium does not keep."""
+    nodes = _items(file, osmium.osm.NODE)
+    return {0: (0, 0)} | {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
 
 
-def _pieces(way: osmium.osm.Way, lines: Any) -> Iterator[tuple[list[int], "array[float]"]]:
-    """The whole way or, where the extract's edge took some of its nodes, each run of those left."""
-    try:
-        line = lines.create_linestring(way, osmium.geom.use_nodes.ALL)
-    except (osmium.InvalidLocationError, RuntimeError):
-        for is_known, run in groupby(way.nodes, lambda node: node.location.valid()):
-            if is_known and len(nodes := list(run)) > 1:
-                yield [node.ref for node in nodes], array("d", [x for n in nodes for x in (n.lon, n.lat)])
-    else:
-        yield [node.ref for node in way.nodes], array("d", bytes.fromhex(line[_WKB_HEADER:]))
+def _pieces(way: Any, added: Mapping[int, Spot]) -> Iterator[tuple[list[int], "array[float]"]]:
+    """Each run of the way's nodes that the file holds: the extract's edge may have taken others."""
+    spots = [
+        (n.ref, (n.lon, n.lat) if n.ref > 0 and n.location.valid() else added.get(n.ref)) for n in way.nodes
+    ]
+    for _, run in groupby(spots, lambda node: node[1] is None):
+        if len(known := [(ref if ref > 0 else id_at(*spot), spot) for ref, spot in run if spot]) > 1:
+            yield [ref for ref, _ in known], array("d", [degrees for _, spot in known for degrees in spot])

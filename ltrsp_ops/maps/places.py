@@ -86,6 +86,6 @@ def _segments_near(road_map: RoadMap, lat: float, lon: float) -> Ints:
     ways = network.way[hits.segment]
     kinds = [network.kinds[kind] for kind in network.way_kind[ways]]
     runs = np.diff(network.points[network.ends[hits.segment]], axis=1)[:, 0]
-    runs *= np.array([[kind.forward - kind.backward] for kind in kinds])
+    runs *= np.array([[kind.heading] for kind in kinds])
     is_opposite = (runs @ runs[0] < 0) & (network.way_names[ways] == network.way_names[ways[0]])
     return hits.where((hits.km <= hits.km[0] + SAME_SPOT_KM / 10) | is_opposite).segment

@@ -11,14 +11,17 @@ from scipy.sparse.csgraph import connected_components
 
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.maps.nearby import Hits, SegmentIndex
-from ltrsp_ops.maps.network import SAME_SPOT_KM, Floats, Ints, Mask, Network
-from ltrsp_ops.maps.profile import EMPTY, LOADED, Profile
+from ltrsp_ops.maps.network import SAME_SPOT_KM, Floats, Ints, Mask, Network, offsets_km
+from ltrsp_ops.maps.profile import Profile
 from ltrsp_ops.maps.sources import osm_form
+from ltrsp_ops.maps.truck import EMPTY, LOADED
 from ltrsp_ops.text.encoding import Warn
 from ltrsp_ops.text.spelling import printable
 
 # A site whose nearest road leads nowhere takes a joined one that is at most this much farther.
 _SECOND_CHOICE_KM = 0.25
+_ON_THE_ROAD_KM = 0.03
+_MOST_BEND = 1.2  # a limit lies between two points if the way by it is no more times as long
 _MARGIN_DEGREES = 0.1
 _SIGN_SLIPS = (1, -1), (-1, 1)
 
@@ -76,12 +79,13 @@ def place(network: Network, profile: Profile, spots: Sequence[Spot], reach_km: f
     index, where = SegmentIndex(network), np.array([(spot.lat, spot.lon) for spot in spots])
     rough_km = index.rough_km(where)
     near = index.within(where, np.minimum(rough_km + _SECOND_CHOICE_KM + reach_km / 2, reach_km))
-    # Roads that no truck may use are nobody's nearest, but explain why a site is not joined.
-    is_open = np.isfinite(profile.cost_per_km[EMPTY]).any(axis=1)[network.way_kind[network.way[near.segment]]]
+    # A road that is shut counts as the nearest too, or a straight line would pass its low bridge.
     nearest_km = np.full(len(spots), np.inf)
-    np.minimum.at(nearest_km, near.asked[is_open], near.km[is_open])
+    np.minimum.at(nearest_km, near.asked, near.km)
     hits = near.where(near.km <= nearest_km[near.asked] + _SECOND_CHOICE_KM)
     (usable, when_empty), (_, when_loaded) = (_main_part(network, profile, hits, s) for s in (EMPTY, LOADED))
+    when_empty &= ~_past_a_limit(network, profile.does_not_fit[EMPTY], where, hits)
+    when_loaded &= ~_past_a_limit(network, profile.does_not_fit[LOADED], where, hits)
     needs_load = np.array([spot.is_loaded for spot in spots])[hits.asked]
     joined = hits.where(when_empty & (when_loaded | ~needs_load))
     # No truck turns off a motorway or a bridge, unless the map shows nothing else.
@@ -92,8 +96,8 @@ def place(network: Network, profile: Profile, spots: Sequence[Spot], reach_km: f
     for number in np.setdiff1d(np.arange(len(spots)), chosen.asked):
         if number in hits.asked[when_empty]:
             cause = (
-                f"a weight limit keeps a loaded truck of {profile.loaded_t:g} t from the other sites. "
-                "Check loaded_t under [map] in the settings, add the road that trucks take as GeoJSON"
+                f"a weight limit keeps a loaded truck of {profile.trucks[LOADED].weight:g} t from the other "
+                "sites. Check loaded_t under [map] in the settings, add the road that trucks take as GeoJSON"
             )
         elif number in near.asked:
             cause = (
@@ -111,6 +115,23 @@ def place(network: Network, profile: Profile, spots: Sequence[Spot], reach_km: f
     usable = np.append(usable, np.ones(len(network.points) - len(usable), bool))
     network = network.with_connectors(np.column_stack([own, on_road]))
     return Placing(network, points, faults, usable)
+
+
+def _past_a_limit(network: Network, does_not_fit: Mask, where: Floats, hits: Hits) -> Mask:
+    """The hits whose straight line to their site would stand in for a weak bridge or a low one."""
+    spots, ends = network.at(hits.segment, hits.share), network.ends[hits.segment]
+    on_way = does_not_fit[network.way_kind[network.way[hits.segment]]]
+    at_end, side = np.nonzero(np.isin(ends, network.barriers[does_not_fit[network.barriers[:, 1]], 0]))
+    sites = np.append(hits.asked[on_way], hits.asked[at_end])
+    limits, is_past = (
+        np.vstack([spots[on_way], network.points[ends[at_end, side]]]),
+        np.zeros(len(spots), bool),
+    )
+    for site, limit in zip(sites, limits, strict=True):
+        own = slice(*hits.asked.searchsorted([site, site + 1]))
+        before, after = np.hypot(*offsets_km(where[site], limit)), np.hypot(*offsets_km(spots[own], limit).T)
+        is_past[own] |= (hits.km[own] > _ON_THE_ROAD_KM) & (before + after <= hits.km[own] * _MOST_BEND)
+    return is_past
 
 
 def _main_part(network: Network, profile: Profile, hits: Hits, state: int) -> tuple[Mask, Mask]:

@@ -3,13 +3,10 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ltrsp_ops.domain.situation import Link, Situation, Window
 from ltrsp_ops.domain.week import Detour, Road
 from ltrsp_ops.maps.places import Place
-from ltrsp_ops.maps.road_map import encoded
-from ltrsp_ops.maps.shapes import road_line
+from ltrsp_ops.maps.shapes import encode, road_line
 
 
 class Closure(NamedTuple):
@@ -48,7 +45,7 @@ def recorded(
                 "origin": link[0],
                 "to": link[1],
                 "one_way": True,
-                "shape": encoded(np.array(line)) if line else None,
+                "shape": encode(line) if line else None,
             }
             relisted.append(roads[link].model_copy(update=own | {"via": (*roads[link].via, selector["via"])}))
     rows = [

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from ltrsp_ops import limits
 from ltrsp_ops.domain.geography import on_globe, straight_km
 from ltrsp_ops.domain.impact import undisturbed
@@ -13,9 +11,10 @@ from ltrsp_ops.domain.rows import both_ways
 from ltrsp_ops.domain.situation import Link, Situation
 from ltrsp_ops.domain.week import Notice, Road, Week
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.maps.cautions import about_sites, about_size_limits
-from ltrsp_ops.maps.profile import EMPTY, LOADED
-from ltrsp_ops.maps.road_map import RoadMap, open_map
+from ltrsp_ops.maps.cautions import about_sites
+from ltrsp_ops.maps.opening import open_map
+from ltrsp_ops.maps.road_map import RoadMap
+from ltrsp_ops.maps.truck import EMPTY, LOADED
 from ltrsp_ops.readers.problems import Problems
 from ltrsp_ops.settings.map import MapSettings
 from ltrsp_ops.text.encoding import Warn
@@ -23,6 +22,8 @@ from ltrsp_ops.text.spelling import Names, did_you_mean, quote, some_of
 
 # Besides estimates: nothing, the rows that an earlier map gave, or all rows.
 Replacing = Literal["none", "mapped", "all"]
+
+_RENEWED = "Note: {:,} rows that a map gave before are made again, since it now gives other ways."
 
 
 class Filled(NamedTuple):
@@ -37,7 +38,13 @@ def fill_roads(
     situation = undisturbed(week)
     road_map = open_map(files, settings, situation, warn)
 
+    outdated = _outdated(road_map, week)
+    if outdated and replacing == "none":
+        warn(_RENEWED.format(len(outdated)))
+
     def is_given(road: Road) -> bool:
+        if (road.origin, road.to) in outdated:
+            return False
         return not (road.estimated or replacing == "all" or (replacing == "mapped" and road.shape))
 
     _report_sites(road_map, [road for road in week.roads if is_given(road)], source, warn)
@@ -54,10 +61,7 @@ def fill_roads(
             f"{source}: its sites need more than the limit of {limits.ROADS:,} roads. Split the week."
         )
     if rows:
-        for caution in (
-            *about_sites(road_map),
-            *about_size_limits(road_map, np.flatnonzero(road_map.used), settings),
-        ):
+        for caution in about_sites(road_map):
             warn(caution)
     roads = (*kept, *mapped)
     changes = {
@@ -69,13 +73,37 @@ def fill_roads(
     return Filled(week.model_copy(update=changes), len(mapped), len(kept))
 
 
+def renew_roads(week: Week, files: Sequence[Path], settings: MapSettings, warn: Warn) -> Week:
+    """For a week that was copied to other dates. A site that can no longer be reached loses its roads."""
+    situation = undisturbed(week)
+    road_map = open_map(files, settings, situation, lambda _: None)
+    if not (outdated := _outdated(road_map, week)):
+        return week
+    warn(_RENEWED.format(len(outdated)))
+    for site, cause in road_map.in_the_way.items():
+        warn(f"Warning: the map has no way to {quote(site)} on these dates. {cause}")
+    links = [link for link, road in both_ways(week.roads).items() if (road.origin, road.to) in outdated]
+    rows = {link: _row(road_map, link, situation) for link in links if link in road_map.usual}
+    kept = [road for road in week.roads if (road.origin, road.to) not in outdated]
+    return week.model_copy(update={"roads": (*kept, *_two_way_where_alike(rows))})
+
+
+def _outdated(road_map: RoadMap, week: Week) -> set[Link]:
+    """Rows that a map gave for other dates, another truck or older tags, and that may be unlawful now."""
+    return {
+        (road.origin, road.to)
+        for link, road in both_ways(week.roads).items()
+        if road_map.has_left(link, road) or (road.shape and road_map.in_the_way.keys() & link)
+    }
+
+
 def _report_sites(road_map: RoadMap, given: list[Road], source: str, warn: Warn) -> None:
     """A site that is not on the map is a fault, unless the week gives its roads."""
     served = {site for road in given for site in (road.origin, road.to)}
     problems = Problems(source, warn, lambda place: f"site {quote(place[0])}")
     for site, fault in road_map.faults.items():
         if site not in served:
-            problems.add((site,), fault)
+            problems.add((site,), f"{fault} {road_map.in_the_way.get(site, '')}".strip())
     problems.raise_any()
     if road_map.faults:
         warn(f"Note: not on the map, so only the week's own roads lead there: {some_of(road_map.faults)}.")

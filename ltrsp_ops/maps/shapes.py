@@ -4,10 +4,12 @@ A shape is an encoded polyline with five decimals. On a road or detour it runs f
 and its points are equally far apart in driving time.
 """
 
-from collections.abc import Iterable
-from functools import cache, lru_cache
-from itertools import accumulate, pairwise
+from functools import lru_cache
+from itertools import pairwise
 from math import cos, hypot, radians
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from ltrsp_ops.domain.events import RoadClosure
 from ltrsp_ops.domain.geography import KM_PER_DEGREE
@@ -16,40 +18,29 @@ from ltrsp_ops.domain.week import Detour, Road
 
 Line = list[tuple[float, float]]  # latitudes and longitudes
 
-UNITS_PER_DEGREE = 100_000
+DECIMALS = 5
 OFF_ROAD_KM = 1.0
+_BESIDE_KM = 0.03
 
 
-def encode(steps: Iterable[int]) -> str:
-    """`steps` alternate latitude and longitude, in units, each from the point before."""
-    return "".join(map(_letters, steps))
+def encode(points: ArrayLike) -> str:
+    from pypolyline.cutil import encode_coordinates
 
-
-@cache
-def _letters(step: int) -> str:
-    bits, letters = ~(2 * step) if step < 0 else 2 * step, ""
-    while bits >= 32:
-        bits, low = divmod(bits, 32)
-        letters += chr(95 + low)
-    return letters + chr(63 + bits)
+    lat, lon = np.asarray(points, float).T
+    lon_lat = np.column_stack([np.where(abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat])
+    return str(encode_coordinates(lon_lat, DECIMALS).decode())
 
 
 @lru_cache(maxsize=4096)
 def decode(shape: str) -> Line:
     """Empty for text that is not a shape, since a damaged drawing must not stop a recovery."""
-    steps, bits, shift = [], 0, 0
-    for letter in shape:
-        code = ord(letter) - 63
-        if not 0 <= code < 64 or shift > 30:
-            return []
-        bits, shift = bits | (code & 31) << shift, shift + 5
-        if code < 32:
-            steps.append((~(bits >> 1) if bits & 1 else bits >> 1) / UNITS_PER_DEGREE)
-            bits = shift = 0
-    if shift or len(steps) % 2 or len(steps) < 4:
+    from pypolyline.cutil import decode_polyline
+
+    try:
+        line = [(lat, lon) for lon, lat in decode_polyline(shape.encode(), DECIMALS)]
+    except (RuntimeError, ValueError):
         return []
-    line = list(zip(accumulate(steps[::2]), accumulate(steps[1::2]), strict=True))
-    return line if all(abs(lat) <= 90 and abs(lon) <= 360 for lat, lon in line) else []
+    return line if len(line) > 1 else []
 
 
 def road_line(situation: Situation, link: Link) -> Line:
@@ -93,6 +84,12 @@ def share_left(situation: Situation, link: Link, lat: float, lon: float, left_at
     return min(found, key=lambda place: place[0] // 0.5)[1] if found else None
 
 
+def passes(line: Line, spots: Line) -> bool:
+    """Whether the road may pass any of the spots. Between two points of its shape it may bend."""
+    found = (_measured(line, lat, lon) for lat, lon in spots)
+    return any(km <= _BESIDE_KM + step_km / 4 for km, _, step_km in found)
+
+
 def _line(row: Road | Detour | None, link: Link) -> Line:
     if not row or not row.shape:
         return []
@@ -101,6 +98,12 @@ def _line(row: Road | Detour | None, link: Link) -> Line:
 
 def _nearest(line: Line, lat: float, lon: float) -> tuple[float, float] | None:
     """The kilometres from the line, and the share of its steps that lie beyond the nearest point."""
+    km, steps_done, step_km = _measured(line, lat, lon)
+    return (km, 1 - steps_done / (len(line) - 1)) if km <= OFF_ROAD_KM + step_km / 2 else None
+
+
+def _measured(line: Line, lat: float, lon: float) -> tuple[float, float, float]:
+    """The kilometres from the line, the steps up to its nearest point, and the length of that step."""
     east = cos(radians(lat)) * KM_PER_DEGREE
     spots = [(((x - lon + 180) % 360 - 180) * east, (y - lat) * KM_PER_DEGREE) for y, x in line]
     nearest = []
@@ -108,5 +111,4 @@ def _nearest(line: Line, lat: float, lon: float) -> tuple[float, float] | None:
         dx, dy = next_x - x, next_y - y
         along = min(1, max(0, -(x * dx + y * dy) / (dx * dx + dy * dy or 1)))
         nearest.append((hypot(x + along * dx, y + along * dy), step + along, hypot(dx, dy)))
-    km, steps_done, step_km = min(nearest)
-    return (km, 1 - steps_done / (len(line) - 1)) if km <= OFF_ROAD_KM + step_km / 2 else None
+    return min(nearest)

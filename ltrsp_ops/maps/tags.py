@@ -1,16 +1,17 @@
-"""What OpenStreetMap's tags mean for a log truck. GeoJSON properties are read as such tags."""
+"""The OpenStreetMap tags that concern a log truck. GeoJSON properties are read as such tags."""
 
 import re
 from collections.abc import Mapping
-from math import inf
-from typing import Literal, NamedTuple
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
 
 from ltrsp_ops.limits import NAME_LENGTH
 from ltrsp_ops.settings.map import Going
 from ltrsp_ops.text.spelling import tidy
 
 Tags = Mapping[str, str]
-Access = Literal["open", "local", "private", "no"]
+Pairs = tuple[tuple[str, str], ...]
 
 _MAIN_ROADS: tuple[Going, ...] = ("motorway", "trunk", "primary", "secondary", "tertiary")
 _OTHER_ROADS: tuple[Going, ...] = ("unclassified", "residential", "service", "track")
@@ -20,103 +21,150 @@ ROAD_CLASSES: dict[str, Going] = {
     "road": "unclassified",
     "living_street": "service",
 }
-_GRADES: dict[str, Going] = {
-    "grade1": "grade1",
-    "grade2": "grade2",
-    "grade3": "grade3",
-    "grade4": "grade4",
-    "grade5": "grade5",
-}
+_GRADES: dict[str, Going] = {grade: grade for grade in ("grade1", "grade2", "grade3", "grade4", "grade5")}  # type: ignore[misc]
 _SURFACES: dict[str, Going] = {
     **dict.fromkeys(("gravel", "fine_gravel", "compacted", "unpaved", "pebblestone", "rock"), "gravel"),
     **dict.fromkeys(("ground", "dirt", "earth", "grass", "mud", "sand", "clay", "woodchips"), "earth"),
 }
-# From the most specific to the most general.
-_VEHICLES = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")
-_ACCESS: dict[Access, set[str]] = {
-    "open": {"yes", "designated", "permissive", "forestry", "public", "official", "discouraged"},
-    "local": {"destination", "delivery", "local"},
-    "private": {"private", "permit", "customers", "agricultural"},
-    "no": {"no", "military", "emergency", "psv", "bus"},
-}
-_PASSABLE_BARRIERS = {
-    "no", "gate", "lift_gate", "swing_gate", "sliding_gate", "bump_gate", "hampshire_gate", "cattle_grid",
-    "toll_booth", "border_control", "entrance", "sally_port", "height_restrictor", "kerb", "checkpoint",
-}  # fmt: skip
-_IMPASSABLE_SMOOTHNESS = {"very_horrible", "impassable"}
 
-_TONNES = {"": 1, "t": 1, "tonnes": 1, "kg": 1e-3, "st": 0.90718474, "lt": 1.0160469, "lbs": 4.5359237e-4}
-_TONNES |= {"lb": _TONNES["lbs"], "ton": _TONNES["st"], "tons": _TONNES["st"]}
-_METRES = {"": 1, "m": 1, "cm": 0.01, "ft": 0.3048, "'": 0.3048}
-_KMH = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344}
-# By field: its units, and its keys from the most specific.
-LIMITS: dict[str, tuple[Mapping[str, float], tuple[str, ...]]] = {
-    "max_kmh": (_KMH, ("maxspeed:hgv", "maxspeed")),
-    "max_t": (_TONNES, ("maxweight:hgv", "maxweight", "maxweight:forward", "maxweight:backward")),
-    "max_rated_t": (_TONNES, ("maxweightrating:hgv", "maxweightrating", "maxgcweight")),
-    "max_height_m": (_METRES, ("maxheight", "maxheight:physical")),
-    "max_width_m": (_METRES, ("maxwidth", "maxwidth:physical")),
-    "max_length_m": (_METRES, ("maxlength:hgv", "maxlength")),
+# The classes of vehicle that speak for a log truck, from the most specific. The last stands for all.
+_VEHICLES = (
+    "trailer", "hgv_articulated", "hgv", "forestry", "goods", "motorcar", "motor_vehicle", "vehicle", "",
+)  # fmt: skip
+# A log truck is not of these classes, or not only: their bans bind it, but their permissions are not its own.
+_ONLY_BANNING = ("trailer", "goods", "motorcar")
+_LIMITS = (
+    "maxweight", "maxweightrating", "maxgcweight", "maxaxleload", "maxbogieweight", "maxaxles",
+    "maxheight", "maxwidth", "maxlength",
+)  # fmt: skip
+_PHYSICAL = ("maxheight:physical", "maxwidth:physical", "maxlength:physical", "width")
+SEASONAL = ("seasonal", "ice_road", "winter_road")
+_YES_OR_UNKNOWN = re.compile(r"(?!no$).*")
+# By key, the values that make a way unfit whatever its signs allow.
+UNFIT = {
+    **dict.fromkeys(("impassable", "disused", "abandoned", "razed", "demolished"), _YES_OR_UNKNOWN),
+    **dict.fromkeys(("proposed", "planned", "4wd_only", "closed"), re.compile("yes")),
+    "construction": re.compile(r"(?!(?:no|minor|widening)$).*"),
+    "smoothness": re.compile("horrible|very_horrible|impassable"),
+    "status": re.compile("impassable|closed|abandoned|disused|de(?:commission|activat)ed|planned|proposed"),
 }
-_MEASURE = re.compile(r"(\d{1,9}(?:[.,]\d+)?) ?([a-z/']*) ?(?:(\d\d?(?:\.\d+)?) ?(?:\"|''|in))?")
-_THOUSANDS = re.compile(r"(?<=\d)[, ](?=\d{3} ?(?:lb|kg))")
-_EXCEPT_FOR_ACCESS = re.compile(r"\b(?:none|no) ?@[^;]*(?:destination|delivery|forestry)")
+NOT_FOR_TRAFFIC = ("emergency_access", "bus", "busway", "drive-through")  # values of `service`
+
+
+class Key(NamedTuple):
+    """What a key such as `maxweight:hgv:forward:conditional` restricts. The one that prevails sorts first."""
+
+    rank: int
+    subject: str
+    direction: str = ""
+    is_conditional: bool = False
+    only_bans: bool = False
+
+
+def _restricting_keys() -> dict[str, Key]:
+    """A class of vehicle prevails over a wider one, then a direction over none, then a condition."""
+    keys: dict[str, Key] = {}
+    for subject, vehicle, direction, lanes, condition in product(
+        ("access", "oneway", "maxspeed", *_LIMITS),
+        _VEHICLES,
+        ("forward", "backward", ""),
+        ("lanes", ""),
+        ("conditional", ""),
+    ):
+        if subject == "access" or vehicle not in ("goods", "motorcar"):
+            key = Key(len(keys), subject, direction, bool(condition), bool(lanes) or vehicle in _ONLY_BANNING)
+            for start in (subject, vehicle), (vehicle, subject * (subject != "access" or not vehicle)):
+                keys[":".join(filter(None, (*start, lanes, direction, condition)))] = key
+    return keys | {key: Key(len(keys), key) for key in _PHYSICAL}
+
+
+RESTRICTING = _restricting_keys()
+_OTHER_RULES = (*SEASONAL, *UNFIT, "service", "barrier", "locked", "opening_hours", "unread")
 NAME_KEYS = ("bridge:name", "bridge_name", "tunnel:name", "name", "ref")
 KEYS = frozenset(
-    {"highway", "tracktype", "surface", "smoothness", "oneway", "oneway:hgv", "junction", "forestry"}
+    {"highway", "tracktype", "surface", "junction", "bridge", "tunnel", "area", *RESTRICTING, *_OTHER_RULES}
+)
+# Those that make a node an obstacle. Few, since every tagged node of an extract is searched for each.
+NODE_KEYS = frozenset(
+    {"barrier", "impassable", *_PHYSICAL[:3]}
     | {
-        "bridge",
-        "tunnel",
-        "area",
-        "barrier",
-        "locked",
-        "maxweight:conditional",
-        "maxweightrating:hgv:conditional",
+        ":".join(filter(None, parts))
+        for parts in (
+            *product(_LIMITS, ("hgv", ""), ("forward", "backward", ""), ("conditional", "")),
+            *product(("hgv", "motorcar", "motor_vehicle", "vehicle", "access"), ("conditional", "")),
+            *product(("hgv", "motor_vehicle", "vehicle", "access"), ("forward", "backward")),
+        )
     }
-    | {*_VEHICLES, *(key for _, keys in LIMITS.values() for key in keys)}
 )
 
 
 class Rules(NamedTuple):
-    """What holds on a way or at a barrier, whichever truck comes."""
+    """What holds on a way or at a node, whichever truck comes in whichever week."""
 
     road_class: Going = "service"
     surface: Going | None = None
     grade: Going | None = None
-    forward: bool = True
-    backward: bool = True
-    access: Access = "open"
     is_level: bool = True  # whether a road that crosses it meets it
-    exempts_locals: bool = False  # from its weight limits
-    max_kmh: float = inf
-    max_t: float = inf
-    max_rated_t: float = inf
-    max_height_m: float = inf
-    max_width_m: float = inf
-    max_length_m: float = inf
+    is_own: bool = False  # drawn by the company, and not taken from OpenStreetMap
+    restrictions: Pairs = ()
+
+    @property
+    def heading(self) -> int:
+        """1 or -1 on a one-way road."""
+        return ONE_WAY.get(dict(self.restrictions).get("oneway", "no"), 0)
 
 
-def way_rules(tags: Tags, road_class: Going) -> Rules:
-    implied = road_class == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    oneway = tags.get("oneway:hgv") or tags.get("oneway") or ("yes" if implied else "no")
-    unusable = oneway == "reversible" or tags.get("smoothness") in _IMPASSABLE_SMOOTHNESS
+ONE_WAY = {
+    "yes": 1,
+    "true": 1,
+    "1": 1,
+    "-1": -1,
+    "reverse": -1,
+    "no": 0,
+    "false": 0,
+    "0": 0,
+    "alternating": 0,
+}
+
+
+def way_rules(tags: Tags, is_own: bool = False) -> Rules:
+    return _way_rules(tuple(pair for pair in tags.items() if pair[0] in KEYS), is_own)
+
+
+@lru_cache(maxsize=65_536)
+def _way_rules(pairs: Pairs, is_own: bool) -> Rules:
+    tags = dict(pairs)
+    highway, surface = tags.get("highway", ""), tags.get("surface", "")
+    if highway == "motorway" or tags.get("junction") in ("roundabout", "circular"):
+        tags.setdefault("oneway", "yes")
+    if surface in ("ice", "snow"):
+        tags.setdefault("ice_road" if surface == "ice" else "winter_road", "yes")
     off_ground = any(tags.get(key, "no") != "no" for key in ("bridge", "tunnel"))
-    return _limits(tags)._replace(
-        road_class=road_class,
-        surface=_SURFACES.get(tags.get("surface", "")),
-        grade=_GRADES.get(tags.get("tracktype", "")),
-        forward=oneway not in ("-1", "reverse"),
-        backward=oneway not in ("yes", "true", "1"),
-        access="no" if unusable else _access(tags) or "open",
-        is_level=not off_ground and not tags.get("highway", "").startswith("motorway"),
+    return Rules(
+        ROAD_CLASSES.get(highway, "forest_road"),
+        _SURFACES.get(surface),
+        _GRADES.get(tags.get("tracktype", "")),
+        not off_ground and not highway.startswith("motorway"),
+        is_own,
+        _restrictions(tags),
     )
 
 
-def barrier_rules(tags: Tags) -> Rules:
-    usual: Access = "open" if tags["barrier"] in _PASSABLE_BARRIERS else "no"
-    if tags["barrier"] == "chain" or (usual == "open" and tags.get("locked") == "yes"):
-        usual = "private"
-    return _limits(tags)._replace(access=_access(tags) or usual)
+def node_rules(tags: Tags, is_own: bool = False) -> Rules:
+    """A node may be a shop or a footpath's crossing, whose hours, width and access are not the road's."""
+    foreign = {"oneway", "maxspeed"} | (set() if "barrier" in tags else {"opening_hours", "width", *SEASONAL})
+    if "barrier" not in tags and {tags.get("highway"), tags.get("railway")} & {"crossing"}:
+        foreign.add("access")
+    return Rules(is_own=is_own, restrictions=_restrictions({k: tags[k] for k in tags.keys() - foreign}))
+
+
+def _restrictions(tags: Tags) -> Pairs:
+    def restricts(key: str, value: str) -> bool:
+        if key in UNFIT:
+            return bool(UNFIT[key].fullmatch(value.lower()))
+        return value in NOT_FOR_TRAFFIC if key == "service" else key in RESTRICTING or key in _OTHER_RULES
+
+    return tuple(sorted((key, tidy(value)) for key, value in tags.items() if value and restricts(key, value)))
 
 
 def names(tags: Tags) -> tuple[str, ...]:
@@ -124,34 +172,3 @@ def names(tags: Tags) -> tuple[str, ...]:
     parts = (part for key in NAME_KEYS if key in tags for part in re.split(r"[;|\n]", tags[key]))
     shown = ("".join(filter(str.isprintable, tidy(part)))[:NAME_LENGTH].strip() for part in parts)
     return tuple(dict.fromkeys(filter(None, shown)))
-
-
-def measure(text: str, units: Mapping[str, float]) -> float | None:
-    """In the default unit. None for `none`, `signals` and the like; the least of several values."""
-    values = []
-    for part in _THOUSANDS.sub("", text.lower()).split(";"):
-        if (match := _MEASURE.fullmatch(part.strip())) and match[2] in units:
-            values.append(float(match[1].replace(",", ".")) * units[match[2]] + float(match[3] or 0) * 0.0254)
-    return min(filter(None, values), default=None)
-
-
-def _limits(tags: Tags) -> Rules:
-    found = {
-        field: measure(next((tags[key] for key in keys if key in tags), ""), units) or inf
-        for field, (units, keys) in LIMITS.items()
-    }
-    exempt = any(
-        _EXCEPT_FOR_ACCESS.search(text) for key, text in tags.items() if key.endswith(":conditional")
-    )
-    return Rules(exempts_locals=exempt)._replace(**found)  # type: ignore[arg-type]
-
-
-def _access(tags: Tags) -> Access | None:
-    if tags.get("forestry") in ("yes", "designated", "permissive") and tags.get("hgv") != "no":
-        return "open"
-    for vehicle in _VEHICLES:
-        given = {value.strip() for value in tags.get(vehicle, "").split(";")}
-        for access, values in _ACCESS.items():
-            if given & values:
-                return access
-    return None

@@ -12,6 +12,7 @@ Going = Literal[
     "service", "track", "forest_road", "gravel", "earth", "grade1", "grade2", "grade3", "grade4", "grade5",
 ]  # fmt: skip
 Speeds = dict[Going, Annotated[float, Field(ge=0, le=200)]]
+_OsmId = Annotated[str, Field(pattern=r"^(way|node)/-?[0-9]+$")]
 
 _EMPTY_AND_LOADED_KMH: dict[Going, tuple[float, float]] = {
     "motorway": (90, 85),
@@ -58,12 +59,24 @@ class MapSettings(Record):
         examples=[57.5],
         description="The weight when loaded. If unset, empty_t plus the week's largest payload.",
     )
+    axle_t: Positive = Field(default=9, le=50, description="The load on its heaviest axle when loaded.")
+    axles: int = Field(default=6, ge=2, le=30, description="The axles of truck and trailer.")
     height_m: Positive | None = Field(
-        default=None, le=10, examples=[4.15], description="The truck's height. If unset, limits only warn."
+        default=None,
+        le=10,
+        examples=[4.15],
+        description="The truck's height. If unset, 4.15 in the Americas and 4 elsewhere.",
     )
-    width_m: Positive | None = Field(default=None, le=10, examples=[2.6], description="Its width, likewise.")
+    width_m: Positive | None = Field(
+        default=None, le=10, examples=[2.6], description="Its width. If unset, 2.6 there and 2.55 elsewhere."
+    )
     length_m: Positive | None = Field(
-        default=None, le=100, examples=[23], description="Its length, likewise."
+        default=None, le=100, examples=[23], description="Its length. If unset, 23 there and 18.75 elsewhere."
+    )
+    corrections: dict[_OsmId, dict[str, str]] = Field(
+        default={},
+        examples=[{"way/123": {"maxweight": "62"}}],
+        description="Tags that replace those of a way or node of the extract. An empty value removes one.",
     )
     empty_kmh: Speeds = Field(
         default_factory=lambda: _speeds(loaded=False),

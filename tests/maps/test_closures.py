@@ -1,5 +1,4 @@
 import json
-import random
 
 import pytest
 
@@ -7,7 +6,7 @@ from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.domain import timing
 from ltrsp_ops.maps import shapes
 from ltrsp_ops.maps.cut_off import cut_off
-from tests.maps.valley import SITES, WAYS, lat_lon, near, retagged, week
+from tests.maps.valley import SITES, WAYS, feature, lat_lon, near, retagged, save_geojson, week
 
 NOON = 12 * 60
 QUICK = "--engine", "arcs", "--budget", 0
@@ -17,8 +16,8 @@ QUICK = "--engine", "arcs", "--budget", 0
 def plan_on(fill, ltrsp, tmp_path):
     """Stores the filled week with an empty plan."""
 
-    def run(path, given=None):
-        fill(path, week=given)
+    def run(path=None, given=None):
+        fill(*filter(None, [path]), week=given)
         (tmp_path / "plan.json").write_text(json.dumps({"format": 1, "week": "valley", "routes": []}))
         ltrsp("plan", tmp_path / "filled.json", "--from", tmp_path / "plan.json")
         return path
@@ -148,7 +147,7 @@ def test_closing_a_detour_sends_its_roads_farther_round_until_there_is_no_way(pl
 def test_the_way_round_keeps_to_the_trucks_rights(plan_on, osm, close, tags, loaded, empty):
     plan_on(osm(retagged(high=tags)))
     situation, _ = close("--via", "Old Bridge")
-    assert (km(situation, "B", "M"), km(situation, "M", "B")) == (loaded, empty)
+    assert (km(situation, "F1", "M") - 2, km(situation, "M", "F1") - 2) == (loaded, empty)
 
 
 def test_a_private_road_is_no_way_round(plan_on, osm, close):
@@ -244,10 +243,30 @@ def test_the_share_left_follows_the_time_along_the_road_or_its_detour(plan_on, o
 
 
 def test_shapes_are_encoded_polylines_and_damage_gives_none():
-    steps = [random.Random(seed).randint(-(10**5), 10**5) for seed in range(4)]
-    shape = shapes.encode(steps)
-    assert shapes.decode(shape)[1] == pytest.approx(
-        ((steps[0] + steps[2]) / 1e5, (steps[1] + steps[3]) / 1e5)
-    )
-    assert shapes.encode([-17998321]) == "`~oia@"  # the example in the format's description
-    assert shapes.decode(shape[:-1]) == shapes.decode("not a shape") == []
+    line, shape = [(38.5, -120.2), (40.7, -120.95)], "_p~iF~ps|U_ulLnnqC"  # from the format's description
+    assert (shapes.encode(line), shapes.decode(shape)) == (shape, line)
+    assert shapes.decode(shape[:-5]) == shapes.decode("not a shape") == shapes.decode("é\0") == []
+    assert shapes.decode(shapes.encode([(0, 179.9), (0, 180.1)]))[1] == (0, -179.9)
+
+
+@pytest.mark.parametrize("where", [("--via", "Old Bridge"), ("--near", near(5, 0))])
+def test_a_copy_of_a_closed_road_is_no_way_round(plan_on, osm, close, home, where):
+    save_geojson(home / "drive.geojson", feature([(1, 0.006), (9, 0.006)]))
+    (home / "ltrsp.toml").write_text(f"[map]\nfiles = ['{osm()}', 'drive.geojson']")
+    plan_on()
+    assert km(close(*where)[0], "B", "M") == 18
+
+
+@pytest.mark.parametrize(("spot", "way"), [((5, 0), 18), ((5, 4), 10)])
+def test_a_stored_road_that_the_map_no_longer_gives_is_closed_where_it_runs(plan_on, osm, close, spot, way):
+    plan_on(osm())
+    osm(retagged(old={"maxheight": "3"}))
+    assert km(close("--near", near(*spot))[0], "B", "M") == way
+
+
+def test_the_next_week_leaves_the_ice_road_when_it_has_thawed(plan_on, osm, ltrsp, tmp_path):
+    plan_on(osm(retagged(old={"ice_road": "yes"})))
+    for start, length in (("2027-01-18", 10), ("2027-07-12", 18)):
+        ltrsp("next-week", "--start", start, "--out", out := tmp_path / f"{start}.json")
+        roads = json.loads(out.read_text())["roads"]
+        assert {round(row["km"]) for row in roads if {row["from"], row["to"]} == {"B", "M"}} == {length}

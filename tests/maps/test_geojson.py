@@ -1,9 +1,13 @@
 import json
+import random
 
 import pytest
 
-from tests.maps.valley import SITES, WAYS, feature, save_geojson, week
+from ltrsp_ops.maps.sources import read_network
+from ltrsp_ops.settings.map import MapSettings
+from tests.maps.valley import SITES, WAYS, feature, lat_lon, retagged, save_geojson, week
 
+LINE = [[9, 47], [9.1, 47]]
 WITH_F3 = week(SITES | {"F3": ("block", 2, -3)})
 
 
@@ -82,8 +86,11 @@ def test_other_ways_to_write_it(fill, osm, own):
         ([[47, 9], [47, 9.1]], {}, {}, "own.geojson: its positions seem to have the latitude first"),
         ([[19, 47], [19.1, 47]], {}, {}, "own.geojson: the map is of another region"),
         ([[9, 47], ["east", 47]], {}, {}, "entry 1, geometry: each position must be"),
-        ([[9, 47], [9.1, 47]], {"maxweight": "heavy"}, {}, 'maxweight: "heavy" is not a limit'),
-        ([[9, 47], [9.1, 47]], {"oneway": "FT"}, {}, "is not yes, no or -1"),
+        (LINE, {"other_tags": '"bridge"=>"yes","maxwei'}, {}, "other_tags: its tags are cut short"),
+        (LINE, {}, {"exceededTransferLimit": True}, "exceededTransferLimit: the download says"),
+        (LINE, {}, {"properties": {"exceededTransferLimit": True}}, "only part of its layer"),
+        (LINE, {}, {"numberMatched": 2, "numberReturned": 1}, "only part of its layer"),
+        (LINE, {}, {"links": [{"rel": "next", "href": "page2"}]}, "only part of its layer"),
         ([], {}, {}, "holds no roads"),
     ],
 )
@@ -97,9 +104,85 @@ def test_a_file_that_lies_far_from_the_extract_beside_it_is_named(fill, osm, own
     assert "own.geojson: its positions seem to have the latitude first" in fill(osm(), own(swapped), code=2)
 
 
-def test_a_limit_under_another_name_is_not_passed_over(fill, osm, own):
-    _, said = fill(osm(), own(feature([(2, -3), (2, 0)], MAX_WEIGHT_LB=40_000)), week=WITH_F3)
-    assert '"MAX_WEIGHT_LB" is not read' in said
+def valley_with(own, *more, **old):
+    lines = (feature(line, **(old if name == "old" else tags)) for name, (tags, line) in WAYS.items())
+    return own(*lines, *more, numberMatched=len(WAYS), properties={"exceededTransferLimit": False})
+
+
+@pytest.mark.parametrize(
+    ("properties", "km"),
+    [
+        ({"highway": "primary", "other_tags": '"name"=>"a \\"b\\", c","maxweight"=>"10"'}, 18),
+        ({"highway": "primary", "other_tags": '{"hgv": "no"}'}, 18),
+        ({"all_tags": '"highway"=>"primary","access"=>"private"'}, 18),
+        ({"tags": {"highway": "primary", "maxheight": "3"}}, 18),
+        ({"highway": "primary", "other_tags": '"bridge"=>"yes","maxweight:bus"=>"10"'}, 10),
+        ({"osm_id": "7", "highway": None}, 18),
+        ({"highway": None, "railway": "rail"}, 18),
+        ({"route": "ferry"}, 18),
+        ({"abandoned:highway": "track"}, 18),
+        ({"highway": "raceway"}, 18),
+        ({"fclass": "primary", "oneway": "T", "maxspeed": 0}, 18),
+        ({"ONEWAY": "TF"}, 18),
+        ({"STATUS": "Decommissioned"}, 18),
+        ({"hgv_conditional": "no @ (Nov-Apr)"}, 18),
+        ({"motor_vehi": "no"}, 18),
+        ({"MAX_WEIGHT_LB": 40_000}, 18),
+        ({"MAX_WEIGHT_LB": 140_000}, 10),
+        ({"maxweight": 0, "Route": "R0810", "vehicle": "T12", "construction": 1998, "width": 2}, 10),
+        ({"highway": "17", "barrier": "gate", "access": "private", "waterway": None}, 10),
+    ],
+)
+def test_what_a_lines_properties_mean(fill, own, properties, km):
+    assert round(fill(valley_with(own, **properties))[0]["B", "M"].km) == km
+
+
+@pytest.mark.parametrize(
+    ("title", "value"), [("maxweight", "heavy"), ("CHARGE_MAX", "12"), ("oneway", "sud")]
+)
+def test_a_restriction_that_cannot_be_read_binds_and_is_named(fill, own, title, value):
+    roads, said = fill(valley_with(own, name="Pont", **{title: value}))
+    assert round(roads["B", "M"].km) == 18
+    assert all(part in said for part in ("Pont at 47.00000,9.06461", title, value, "cannot be read"))
+
+
+@pytest.mark.parametrize(
+    ("north", "properties", "km"),
+    [(0.01, {"maxheight": 3}, 18), (0, {"barrier": "block"}, 18), (0, {"barrier": "gate"}, 10),
+     (0.1, {"maxheight": 3}, 10), (0.01, {"osm_id": "1", "barrier": "bollard"}, 10)],
+)  # fmt: skip
+def test_a_point_restricts_the_road_that_it_is_on(fill, osm, own, north, properties, km):
+    point = feature([], **properties) | {
+        "geometry": {"type": "Point", "coordinates": lat_lon(7, north)[::-1]}
+    }
+    assert round(fill(osm(), own(point))[0]["B", "M"].km) == km
+
+
+@pytest.mark.parametrize(
+    ("ways", "nodes", "line"),
+    [
+        (retagged(old={"maxweight": "10"}), None, feature([(1, 0.006), (9, 0.006)])),
+        (WAYS, {(8, 0): {"maxheight": "3"}}, feature([(6, 0.006), (9, 0.006)])),
+        (WAYS, None, feature([(4.9, 0.004), (5.1, 0.004)], maxweight=10)),
+    ],
+)
+def test_a_limit_holds_on_every_copy_of_its_road(fill, osm, own, ways, nodes, line):
+    assert round(fill(osm(ways, nodes=nodes), own(line))[0]["B", "M"].km) == 18
+
+
+def test_a_shut_spur_that_forks_off_does_not_shut_its_road(fill, own):
+    spur = feature([(2, 0), (2.05, 0.01), (3, 0.6)], access="no")
+    assert round(fill(valley_with(own, spur))[0]["B", "M"].km) == 10
+
+
+def test_overlapping_drives_cost_in_step_with_their_points(fill, own):
+    noise, sizes = random.Random(1), []
+    for count in (20, 80):
+        lines = ([(step / 5 - 2, noise.gauss(0, 0.004)) for step in range(61)] for _ in range(count))
+        path = own(*map(feature, lines))
+        sizes.append(len(read_network([path], MapSettings(), print).ends))
+    assert sizes[1] < 7 * sizes[0]  # every pair joined would be 16 times
+    assert fill(path)[0]["F1", "M"].km == pytest.approx(12, abs=0.1)
 
 
 def test_a_file_that_is_cut_off(fill, own):

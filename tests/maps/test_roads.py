@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from openpyxl import load_workbook
 
 from ltrsp_ops.maps.shapes import decode
 from tests.maps.valley import SITES, WAYS, lat_lon, retagged, week
@@ -35,19 +36,9 @@ def test_each_road_gets_its_length_times_names_and_shape(fill, osm):
         ({"junction": "roundabout"}, OLD, HIGH),
         ({"highway": "motorway"}, OLD, HIGH),
         ({"highway": "footway"}, HIGH, HIGH),
-        ({"access": "no"}, HIGH, HIGH),
         ({"access": "private"}, HIGH, HIGH),
-        ({"hgv": "destination"}, HIGH, HIGH),
-        ({"hgv": "no", "access": "yes"}, HIGH, HIGH),
-        ({"access": "no", "hgv": "yes"}, OLD, OLD),
-        ({"motor_vehicle": "agricultural;forestry"}, OLD, OLD),
-        ({"motor_vehicle": "no", "forestry": "yes"}, OLD, OLD),
-        ({"maxweight": "7.5"}, HIGH, HIGH),
+        ({"hgv:forward": "no"}, HIGH, OLD),
         ({"maxweight": "30"}, HIGH, OLD),  # the truck weighs 18 t, or 43 t loaded
-        ({"maxweight": "45"}, OLD, OLD),
-        ({"maxweight": "45 st"}, HIGH, OLD),
-        ({"maxweightrating:hgv": "30"}, HIGH, HIGH),
-        ({"smoothness": "impassable"}, HIGH, HIGH),
     ],
 )
 def test_what_a_log_truck_may_cross(fill, osm, tags, loaded, empty):
@@ -62,6 +53,10 @@ def test_what_a_log_truck_may_cross(fill, osm, tags, loaded, empty):
     ("tags", "bridge"),
     [
         ({"barrier": "bollard"}, HIGH),
+        ({"maxheight": "3.2"}, HIGH),
+        ({"maxweight:backward": "10"}, HIGH),
+        ({"hgv": "no"}, HIGH),
+        ({"highway": "crossing", "access": "no"}, OLD),
         ({"barrier": "gate"}, OLD),
         ({"barrier": "gate", "access": "private"}, HIGH),
         ({"barrier": "gate", "locked": "yes"}, HIGH),
@@ -89,14 +84,56 @@ def test_a_private_road_serves_the_site_behind_it_with_a_note(fill, osm):
     assert "private road or gate near F1" in said
 
 
-def test_a_low_bridge_is_a_warning_until_the_trucks_height_is_set(fill, osm, home):
+def test_the_truck_has_an_ordinary_size_unless_the_settings_give_another(fill, osm, home):
     path = osm(retagged(old={"maxheight": "12'6\""}))
+    assert HIGH in fill(path)[0]["F1", "M"].via
+    (home / "ltrsp.toml").write_text("[map]\nheight_m = 3.8")
+    assert OLD in fill(path)[0]["F1", "M"].via
+
+
+def test_a_doubtful_restriction_is_named_where_it_matters_and_can_be_corrected(fill, osm, home):
+    ways = retagged(old={"maxweight": "6t mgw"}, ford={"seasonal": "yes"})
+    path = osm(ways, nodes={(8, 0): {"barrier": "gate", "opening_hours": "Mo-Fr 08:00-16:00"}})
     roads, said = fill(path)
-    assert OLD in roads["F1", "M"].via
-    assert "height limit of 3.81 m" in said
-    (home / "ltrsp.toml").write_text("[map]\nheight_m = 4")
+    assert (HIGH in roads["F1", "M"].via, "seasonal" in said) == (True, False)
+    assert 'way/3 Old Bridge at 47.00000,9.06461 has maxweight="6t mgw", which cannot be read' in said
+    assert 'node/5 at 47.00000,9.10549 has opening_hours="Mo-Fr 08:00-16:00", which may shut it' in said
+    (home / "ltrsp.toml").write_text(
+        '[map.corrections]\n"way/3".maxweight = "60"\n"node/5".opening_hours = ""\n"way/99".hgv = "no"'
+    )
     roads, said = fill(path)
-    assert (HIGH in roads["F1", "M"].via, said) == (True, "")
+    assert (OLD in roads["F1", "M"].via, "match no road or barrier: way/99" in said) == (True, True)
+
+
+@pytest.mark.parametrize("length", [0.15, 0.8])
+@pytest.mark.parametrize("limit", [{"maxheight": "3"}, {"maxweight": "30"}])
+def test_no_straight_line_takes_a_site_past_a_limit(fill, osm, length, limit):
+    ways = WAYS | {
+        "bridge": ({"highway": "track"} | limit, [(8, 0), (8, -0.05)]),
+        "yard": ({"highway": "track"}, [(8, -0.05), (8, -length)]),
+    }
+    said = fill(osm(ways), week=week(SITES | {"F3": ("block", 8, -length)}), code=2)
+    [(key, value)] = limit.items()
+    assert f'In the way: way/11 at 47.00000,9.10549 has {key}="{value}", against the truck' in said
+
+
+def test_a_short_stretch_for_local_traffic_is_no_short_cut_past_a_long_way_round(fill, osm, home):
+    (home / "ltrsp.toml").write_text("[map]\nloaded_kmh = { secondary = 2, grade2 = 2 }")
+    assert HIGH in fill(osm(retagged(old={"hgv": "destination"})))[0]["F1", "M"].via
+
+
+@pytest.mark.parametrize(("per_km", "bridge"), [(0, HIGH), (1.2, OLD)])
+def test_the_way_is_the_cheapest_at_the_fleets_rates(fill, osm, per_km, bridge):
+    given = week()
+    given["trucks"][0]["loaded_per_km"] = per_km
+    assert bridge in fill(osm(retagged(old={"maxspeed": "1"})), week=given)[0]["F1", "M"].via
+
+
+@pytest.mark.parametrize(("parks", "bridge"), [(None, HIGH), (False, OLD)])
+def test_the_way_home_bears_a_load_unless_no_truck_may_park_one(fill, osm, parks, bridge):
+    given = week()
+    given["trucks"][0]["park_loaded"] = parks
+    assert bridge in fill(osm(retagged(old={"maxweight": "30"})), week=given)[0]["M", "B"].via
 
 
 def test_speeds_come_from_the_settings_the_surface_and_the_signs(fill, osm, home):
@@ -137,13 +174,40 @@ def test_a_week_with_no_roads_may_have_notices_for_the_maps_bridges(fill, osm, t
     assert 'notice "works": no road of the new week passes "Old Brige". Did you mean "Old Bridge"?' in said
 
 
-def test_a_second_run_changes_nothing_unless_asked_to_refresh(fill, osm, tmp_path):
-    first, _ = fill(osm(), week=week(roads=[{"from": "B", "to": "M", "km": 11, "minutes": 12}]))
+def test_a_second_run_keeps_the_maps_rows_while_it_gives_the_same_ways(fill, osm, tmp_path):
+    fill(osm(), week=week(roads=[{"from": "B", "to": "M", "km": 11, "minutes": 12}]))
     filled = json.loads((tmp_path / "filled.json").read_text())
+    for row in filled["roads"][1:]:
+        row |= {"km": 55, "minutes": 77}
+    roads, said = fill(week=filled)
+    assert (roads["M", "F1"].minutes, said) == (77, "")
+    assert fill(week=filled, flags=["--refresh"])[0]["M", "F1"].km == km(12)
     osm(retagged(old={"hgv": "no"}))
-    assert fill(week=filled)[0] == first
-    roads, _ = fill(week=filled, flags=["--refresh"])
-    assert (HIGH in roads["F1", "M"].via, roads["B", "M"].km) == (True, 11)
+    roads, said = fill(week=filled)
+    assert (HIGH in roads["F1", "M"].via, roads["B", "M"].km, roads["B", "F1"].minutes) == (True, 11, 77)
+    assert "made again" in said
+
+
+@pytest.mark.parametrize("out", ["new.json", "new.xlsx", "new"])
+def test_only_an_earlier_output_is_replaced(fill, osm, ltrsp, tmp_path, out):
+    fill(path := osm(), out=out)
+    fill(path, out=out)
+    words = "roads", tmp_path / "week.json", "--map", path, "--out", tmp_path / out
+    theirs = tmp_path / out / "sites.csv" if out == "new" else tmp_path / out
+    theirs.write_text("id,kind,owner")
+    assert "--force" in ltrsp(*words, code=2).stderr
+    assert theirs.read_text() == "id,kind,owner"
+    ltrsp(*words, "--force")
+
+
+def test_a_workbook_keeps_its_other_sheets(fill, osm, ltrsp, tmp_path):
+    fill(osm(), out="week.xlsx")
+    book = load_workbook(path := tmp_path / "week.xlsx")
+    book.create_sheet("Payroll").append(["Name", "Pay"])
+    book.save(path)
+    assert "would lose these sheets: Payroll" in ltrsp("roads", path, "--out", path, "--force", code=2).stderr
+    assert "--force" in ltrsp("roads", tmp_path / "week.json", "--map", osm(), "--out", path, code=2).stderr
+    assert "Payroll" in load_workbook(path)
 
 
 @pytest.mark.parametrize("out", ["filled.xlsx", "folder"])

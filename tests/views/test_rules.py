@@ -34,8 +34,7 @@ def page(ltrsp, home):
 
 
 def shape(*points):
-    units = [round(degrees * 1e5) for point in points for degrees in point]
-    return encode(unit - before for unit, before in zip(units, [0, 0, *units], strict=False))
+    return encode(points)
 
 
 def test_a_parked_load_and_the_quota_that_it_misses(desk_with, ltrsp, home):

@@ -35,6 +35,7 @@ def command(
 
     Dates move on. It has the wood that is left, what additions brought, and events that still run as notices.
     """
+    from ltrsp_ops.desk.map_roads import with_roads_of_its_dates
     from ltrsp_ops.desk.next_week import next_week
     from ltrsp_ops.readers.week_writer import write_week
     from ltrsp_ops.system import command_line
@@ -42,6 +43,7 @@ def command(
 
     desk = open_desk(home)
     following, notes, shortfall_t = next_week(desk.logbook(week), name, start, shortfalls=shortfalls)
+    following = with_roads_of_its_dates(desk, following)
     path = out or Path(re.sub(r"[^\w-]+", "-", following.id)[:60].lstrip("-") + ".json")
     files = write_week(following, path, force=force)
     if any(other.id == following.id for other in desk.weeks()):

@@ -7,6 +7,7 @@ import typer
 
 from ltrsp_ops.cli.options import AsJson, Home, WeekFile, home_folder
 from ltrsp_ops.cli.output import print_json, say, warn
+from ltrsp_ops.cli.plan_options import Force
 from ltrsp_ops.errors import InputError
 
 
@@ -28,10 +29,12 @@ def command(
         bool, typer.Option("--refresh", help="Also replace the rows that a map gave before.")
     ] = False,
     replace: Annotated[bool, typer.Option("--replace", help="Replace all rows, your own too.")] = False,
+    force: Force = False,
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:
     """Fill in a week's roads from a map and its sites' coordinates. The rows that you gave stay."""
+    from ltrsp_ops.maps.output import check_out
     from ltrsp_ops.maps.setup import map_files, require
     from ltrsp_ops.readers.settings_file import read_settings
     from ltrsp_ops.readers.week_reader import read_week
@@ -55,6 +58,7 @@ def command(
         )
     if out.resolve() in [path.resolve() for path in files]:
         raise InputError(f"--out: {out} is the map. Name a file for the new week.")
+    check_out(out, week_file, week, force=force)
     filled = fill_roads(
         week, str(week_file), files, settings, "all" if replace else "mapped" if refresh else "none", warn
     )

@@ -17,6 +17,7 @@ from llvmlite import binding as llvm
 from numba.core import caching
 from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
 from numba.core.compiler import Compiler
+from platformdirs import user_cache_path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -24,7 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _cache_roots() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen)
-    yield Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "ltrsp"
+    yield user_cache_path("ltrsp", appauthor=False)
     yield Path(tempfile.gettempdir()) / f"ltrsp-{getpass.getuser()}"
 
 
