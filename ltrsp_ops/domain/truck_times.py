@@ -20,6 +20,7 @@ class TruckTimes:
         self._least: dict[tuple[float, Link, bool], int] = {}
         self._drives: dict[tuple[float, Link, bool, int], int] = {}
         self._open: dict[SiteSlot, bool] = {}
+        self._loaders: dict[SiteSlot, int] = {}
         self._days_open: dict[str, list[int]] = {}
 
     def least_drive(self, truck: str, link: Link, loaded: bool) -> int:
@@ -91,9 +92,11 @@ class TruckTimes:
 
     def loaders(self, site: str, slot_start: int) -> int:
         """For a service that is still to begin, which every breakdown binds."""
-        broken, end = self.situation.broken_loaders.get(site, ()), slot_start + self.slot
-        lost = math.fsum(window.amount for window in broken if window.start < end and slot_start < window.end)
-        return (self.situation.sites[site].loaders or 0) - int(lost)
+        if (site, slot_start) not in self._loaders:
+            broken, end = self.situation.broken_loaders.get(site, ()), slot_start + self.slot
+            lost = math.fsum(each.amount for each in broken if each.start < end and slot_start < each.end)
+            self._loaders[site, slot_start] = (self.situation.sites[site].loaders or 0) - int(lost)
+        return self._loaders[site, slot_start]
 
     def _is_open(self, site: str, start: int) -> bool:
         if (site, start) not in self._open:

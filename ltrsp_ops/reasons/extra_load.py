@@ -1,7 +1,7 @@
 """The search for one more load to a mill, under the real limits or with some of them lifted."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -11,11 +11,14 @@ from ltrsp_ops.domain.situation import Situation, Stock
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, differing
 from ltrsp_ops.domain.timing import km_driven, mill_ceiling
 from ltrsp_ops.domain.week import Truck
+from ltrsp_ops.reasons.effort import Effort
 from ltrsp_ops.reasons.gaps import Gap, Legs, gaps_of
 from ltrsp_ops.reasons.lifting import Limit, lift
 from ltrsp_ops.reasons.spare_time import Haul, SpareTime
 
 TONNE_TOLERANCE = 1e-6
+# The effort of finding a truck's gaps, of trying one gap for a block, and of timing a day.
+_PER_TRUCK, _PER_GAP, _PER_FIT = 300, 2, 250
 
 Books = dict[Stock, list[float]]  # tonnes loaded or unloaded, by day
 Counts = Counter[
@@ -53,6 +56,7 @@ class Plan:
     books: Books
     counts: Counts
     pinned: frozenset[TruckDay]
+    effort: Effort
     _gaps: dict[str, list[tuple[Gap, Gap]]] = field(default_factory=dict)  # by truck
     _legs: dict[str, Legs] = field(default_factory=dict)  # by truck
     _lifted: dict[frozenset[Limit], "Plan"] = field(default_factory=dict)
@@ -60,28 +64,35 @@ class Plan:
     @classmethod
     def of(cls, situation: Situation, timetable: Timetable, pinned: frozenset[TruckDay]) -> "Plan":
         books, counts = _booked({}, situation, timetable, 1), _counted(situation, timetable)
-        return cls(SpareTime(situation, timetable), books, counts, pinned)
+        return cls(SpareTime(situation, timetable), books, counts, pinned, Effort())
 
     @cached_property
     def situation(self) -> Situation:
         return self.free.situation
 
-    def changed_to(self, timetable: Timetable) -> "Plan":
-        """Costs only the trucks that differ."""
+    def changed_to(self, timetable: Timetable, keys: Collection[TruckDay] | None = None) -> "Plan":
+        """Costs only the trucks that differ. `keys` are their days that do, where the caller knows them."""
         before, situation = self.free.timetable, self.situation
-        keys = differing(before, timetable)
+        keys = differing(before, timetable) if keys is None else keys
         trucks = {truck for truck, _ in keys}
-        old, new = ({key: side[key] for key in side if key[0] in trucks} for side in (before, timetable))
+        days = [(truck, day) for truck in sorted(trucks) for day in range(len(situation.week.days))]
+        old, new = ({key: side[key] for key in days if key in side} for side in (before, timetable))
         books = _booked(_booked(self.books, situation, old, -1), situation, new, 1)
         gaps = {truck: gaps for truck, gaps in self._gaps.items() if truck not in trucks}
-        counts = self.counts + _counted(situation, new) - _counted(situation, old)
-        return Plan(self.free.changed_to(timetable, keys), books, counts, self.pinned, gaps, self._legs)
+        counts, free = self.counts.copy(), self.free.changed_to(timetable, keys)
+        counts.update(_counted(situation, new))
+        counts.subtract(_counted(situation, old))
+        return Plan(free, books, counts, self.pinned, self.effort, gaps, self._legs)
+
+    def with_load(self, extra: ExtraLoad) -> "Plan":
+        self.effort.spend(_PER_FIT + len(self.free.timetable))
+        return self.changed_to(self.free.timetable | extra.duties, extra.duties)
 
     def without(self, limits: frozenset[Limit]) -> "Plan":
         if limits not in self._lifted:
             free = self.free.under(lift(self.situation, limits))
             pinned = frozenset() if "pins" in limits else self.pinned
-            self._lifted[limits] = Plan(free, self.books, self.counts, pinned)
+            self._lifted[limits] = Plan(free, self.books, self.counts, pinned, self.effort)
         return self._lifted[limits]
 
     def short(self, need: Need) -> float:
@@ -143,6 +154,7 @@ class Plan:
             self.wood_left((block, product), key[1]), self.mill_room(stock, unloading.shift.key[1])
         ):
             return None
+        self.effort.spend(_PER_FIT)
         hauls = loading.with_haul(Haul(block, mill if loading is unloading else None, product))
         if not (duty := free.fit(loading.shift, hauls, loading.base)):
             return None
@@ -188,6 +200,7 @@ class Plan:
     ) -> Iterator[Candidate]:
         legs, at_site = self._legs[truck.id], self.free.times.at_site
         haul, serving = legs[block, mill, True], at_site[block] + at_site[mill]
+        self.effort.spend(_PER_GAP * (3 + len(self._gaps[truck.id])))
         for one, other in self._gaps[truck.id]:
             if one is other and one.minutes < haul[0] + serving:
                 continue
@@ -208,6 +221,7 @@ class Plan:
 
     def _gaps_of(self, truck: Truck) -> list[tuple[Gap, Gap]]:
         if truck.id not in self._gaps:
+            self.effort.spend(_PER_TRUCK)
             legs = self._legs.setdefault(truck.id, Legs(self.free, truck))
             self._gaps[truck.id] = gaps_of(self.free, truck, legs, self.pinned)
         return self._gaps[truck.id]
@@ -223,9 +237,9 @@ def _counted(situation: Situation, timetable: Timetable) -> Counts:
 
 
 def _booked(books: Books, situation: Situation, timetable: Timetable, sign: int) -> Books:
-    changed: Books = defaultdict(lambda: [0.0] * len(situation.week.days))
-    changed |= {stock: list(by_day) for stock, by_day in books.items()}
+    changed, nothing = dict(books), [0.0] * len(situation.week.days)
     for (_, day), move, tonnes, _ in carried(situation, timetable):
         if tonnes and move.product:
-            changed[move.to, move.product][day] += sign * tonnes
-    return dict(changed)
+            by_day = changed[move.to, move.product] = list(changed.get((move.to, move.product), nothing))
+            by_day[day] += sign * tonnes
+    return changed

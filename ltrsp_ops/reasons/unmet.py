@@ -5,16 +5,27 @@ one to see which of them would let it. Other loads keep their trucks and their o
 """
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Literal, NamedTuple, get_args
 
 from ltrsp_ops.domain.situation import Situation, Stock
 from ltrsp_ops.domain.timetable import Timetable, TruckDay
+from ltrsp_ops.reasons.effort import OutOfEffortError
 from ltrsp_ops.reasons.extra_load import TONNE_TOLERANCE, Candidate, ExtraLoad, Need, Plan
 from ltrsp_ops.reasons.lifting import Limit
 
 Finding = (
     Literal[
-        "option", "fits", "too_dear", "load_size", "no_supply", "no_road", "no_truck", "no_time", "several"
+        "option",
+        "fits",
+        "too_dear",
+        "load_size",
+        "no_supply",
+        "no_road",
+        "no_truck",
+        "no_time",
+        "several",
+        "unexamined",
     ]
     | Limit
 )
@@ -43,6 +54,7 @@ CAUSES: dict[Finding, str] = {
     "refusals": "truck",
     "pins": "pin",
     "several": "several",
+    "unexamined": "not examined",
 }
 
 _SHARES = 1000
@@ -80,7 +92,11 @@ def explain_unmet(
     needs.sort(key=lambda need: (need.day is not None, -plan.short(need), need.stock, need.day))
     others = {number: plan.changed_to(other) for number, other in (further_options or {}).items() if needs}
     better = {number: other for number, other in others.items() if _short(other) < _short(plan)}
-    return [each._replace(day=need.day) for need in needs for each in _explain(plan, need, better)]
+    obstacles: list[Obstacle] = []
+    for place, need in enumerate(needs):
+        plan.effort.begin(len(needs) - place)
+        obstacles += (each._replace(day=need.day) for each in _explain(plan, need, better))
+    return obstacles
 
 
 def _short(plan: Plan) -> float:
@@ -101,10 +117,13 @@ def _explain(plan: Plan, need: Need, better: dict[int, Plan]) -> Iterator[Obstac
             break
     if added:
         yield Obstacle(need.stock, short - plan.short(need), "fits", added[0], len(added))
-    if plan.short(need) and dear:
+    if plan.short(need) and dear and not plan.effort.is_spent:
         yield Obstacle(need.stock, plan.short(need), "too_dear", dear, plan.added_cost(dear))
     elif plan.short(need):
-        yield _blocker(plan, need)
+        try:
+            yield _blocker(plan, need)
+        except OutOfEffortError:
+            yield Obstacle(need.stock, plan.short(need), "unexamined")
 
 
 def _add_loads(plan: Plan, need: Need) -> tuple[Plan, list[ExtraLoad], ExtraLoad | None]:
@@ -113,25 +132,21 @@ def _add_loads(plan: Plan, need: Need) -> tuple[Plan, list[ExtraLoad], ExtraLoad
     queues = {payload: plan.candidates(need, payload) for payload in payloads}
     added: dict[str, ExtraLoad] = {}
     dear: list[tuple[float, ExtraLoad]] = []
-    while plan.short(need) and (payload := _next_payload(plan, need, queues)):
-        for candidate in queues[payload]:
-            saved = _penalty_saved(plan, need, candidate, payload)
-            if candidate.loading.shift.key[0] in added or (
-                len(dear) >= _DEAR_LOADS and candidate.cost >= saved
-            ):
-                continue
-            if extra := plan.fit(candidate, need.stock):
-                if (cost := plan.added_cost(extra)) < saved:
-                    plan, added[extra.truck_day[0]] = (
-                        plan.changed_to(plan.free.timetable | extra.duties),
-                        extra,
-                    )
-                    break
-                dear.append((cost, extra))
-        else:
-            del queues[payload]
-            if added:
-                break  # its trucks may each have room for another
+    with suppress(OutOfEffortError):
+        while plan.short(need) and (payload := _next_payload(plan, need, queues)):
+            for candidate in queues[payload]:
+                truck, saved = candidate.loading.shift.key[0], _penalty_saved(plan, need, candidate, payload)
+                if truck in added or (len(dear) >= _DEAR_LOADS and candidate.cost >= saved):
+                    continue
+                if extra := plan.fit(candidate, need.stock):
+                    if (cost := plan.added_cost(extra)) < saved:
+                        plan, added[truck] = plan.with_load(extra), extra
+                        break
+                    dear.append((cost, extra))
+            else:
+                del queues[payload]
+                if added:
+                    break  # its trucks may each have room for another
     return plan, list(added.values()), min(dear, key=lambda each: each[0])[1] if dear else None
 
 
@@ -171,6 +186,7 @@ def _blocker(plan: Plan, need: Need) -> Obstacle:
         return Obstacle(stock, short, "no_supply")
     if not plan.blocks(stock, smallest):
         return Obstacle(stock, short, "no_road")
+    plan.effort.spend(0)  # a search for loads that was cut short has shown nothing
     limits: tuple[Limit, ...] = get_args(Limit)
     if not _any_load(plan.without(frozenset(limits)), need):
         return Obstacle(stock, short, "no_time")

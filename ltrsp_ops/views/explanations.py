@@ -138,6 +138,7 @@ def obstacle_in_words(words: Wording, obstacle: Obstacle) -> str:
         "starting_hours": f"{example} but for its starting hours",
         "callout": f"{example} if its driver needed no notice",
         "refusals": f"{example} but for a site that it has refused",
+        "unexamined": "so much is unmet that the search for reasons stopped here",
         "days_off": f"{example} if it were not off",
         "holds": f"{example} if it were not held",
         "pins": f"{example} if it were not pinned",
