@@ -5,6 +5,7 @@ journal, under the same id, and the copy follows every amendment.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -16,6 +17,7 @@ from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain import events
 from ltrsp_ops.domain.amending import window_of
 from ltrsp_ops.domain.amendments import Amendment, EarlyEnd, Extension, News, Withdrawal
+from ltrsp_ops.domain.calendar import DAY_MINUTES
 from ltrsp_ops.domain.impact import named_roads, undisturbed
 from ltrsp_ops.domain.situation import BEFORE_THE_WEEK, Situation
 from ltrsp_ops.domain.week import Week
@@ -42,15 +44,23 @@ def with_running_events(desk: Desk, week: Week) -> Week:
 
 def with_notices(week: Week, spells: list[events.AnySpell]) -> Week:
     """But for those that the week has already, or that name nothing in it."""
+    if not spells:
+        return week
+    situation, notices = undisturbed(week), list(week.notices)
     for spell in spells:
-        situation = undisturbed(week)
         if (copy := _copy_for(spell, situation)) and not _twin(copy, situation):
-            week = week.model_copy(update={"notices": (*week.notices, events.notice_of(copy))})
-    return week
+            situation = replace(situation, events=situation.events | {copy.id: copy})
+            notices.append(events.notice_of(copy))
+    return week.model_copy(update={"notices": tuple(notices)})
 
 
 def windows_reaching(situation: Situation, other: WeekSpan) -> list[events.AnySpell]:
-    spells = (_as_it_stands(situation, name, other) for name in situation.events)
+    if set(other.days) <= set(situation.week.days):
+        return []
+    # No two time zones are two days apart.
+    begins = situation.calendar.minute(other.days[0]) - 2 * DAY_MINUTES
+    windows = (window_of(situation, e) for e in situation.events.values() if isinstance(e, events.Spell))
+    spells = (_as_it_stands(situation, window.event, other) for window in windows if window.end > begins)
     return [spell for spell in spells if spell and _reaches(spell, situation, other)]
 
 

@@ -1,13 +1,12 @@
 """What later news does to an event in force. Moves that have already started stay as they were."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from ltrsp_ops.domain import events
 from ltrsp_ops.domain.amendments import EarlyEnd, Extension, News, TimePassed, Withdrawal
 from ltrsp_ops.domain.detours import keep_detours_taken
-from ltrsp_ops.domain.impact import advance, apply_event, commit_stocks, hold_on_arrival
+from ltrsp_ops.domain.impact import advance, apply_event, commit_stocks, holds_on_arrival, with_limits
 from ltrsp_ops.domain.rows import rows_afresh
 from ltrsp_ops.domain.situation import WINDOW_FIELDS, Assigned, Situation, Window
 from ltrsp_ops.domain.timetable import Timetable
@@ -51,15 +50,10 @@ def apply_news(
 
 def window_of(situation: Situation, event: events.Spell) -> Window:
     """The span of an event in force, as last amended."""
+    if event.id in situation.first_windows:
+        return situation.first_windows[event.id][1]
     start = situation.calendar.minute(event.starts or event.at)
-    windows = (window for _, window in _windows(situation, event))
-    return next(windows, Window(event.id, situation.now, start, start + event.minutes))
-
-
-def _windows(situation: Situation, event: events.Spell) -> Iterator[tuple[str, Window]]:
-    for name in WINDOW_FIELDS:
-        for windows in getattr(situation, name).values():
-            yield from ((name, window) for window in windows if window.event == event.id)
+    return Window(event.id, situation.now, start, start + event.minutes)
 
 
 def _event_in_force(situation: Situation, event_id: str) -> events.Event:
@@ -100,15 +94,16 @@ def _extend(
         for key, duty in followed.items()
         if any(window.end <= move.start < situation.now for move in duty.moves)
     }
-    return hold_on_arrival(situation, event, window._replace(known=situation.now, end=end, amount=0), spared)
+    longer = window._replace(known=situation.now, end=end, amount=0, first_known=None)
+    return with_limits(situation, holds_on_arrival(situation, event, longer, spared))
 
 
 def _move_end(situation: Situation, event: events.AnySpell, end: float) -> Situation:
     """Only the event's own windows move, not the holds that a road delay brought with it."""
-    name = next((name for name, _ in _windows(situation, event)), None)
-    if name is None:  # a closure on the map that no road passes yet
+    if event.id not in situation.first_windows:  # a closure on the map that no road passes yet
         resized = event.model_copy(update={"minutes": end - window_of(situation, event).start})
         return replace(situation, events={**situation.events, event.id: resized})
+    name = situation.first_windows[event.id][0]
     moved: Any = {
         key: tuple(_ending(w, end, situation.now) if w.event == event.id else w for w in windows)
         for key, windows in getattr(situation, name).items()

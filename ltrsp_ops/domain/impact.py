@@ -1,8 +1,9 @@
 """What each type of event does to the roads, sites, trucks and stocks of a week."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any
 
 from ltrsp_ops.domain import events
 from ltrsp_ops.domain.calendar import Calendar
@@ -11,17 +12,18 @@ from ltrsp_ops.domain.rows import both_ways, change_rows, refuse_known_rows
 from ltrsp_ops.domain.situation import Assigned, Link, Situation, Stock, Window
 from ltrsp_ops.domain.timetable import Move, Timetable, TruckDay
 from ltrsp_ops.domain.truck_reports import apply_report
-from ltrsp_ops.domain.week import Week
+from ltrsp_ops.domain.week import Detour, Road, Week
 
-Key = TypeVar("Key", bound=Hashable)
+# One of a situation's `WINDOW_FIELDS`, a key of it, and a window to add there.
+Limit = tuple[str, Hashable, Window]
 
 
 def undisturbed(week: Week) -> Situation:
     """The week before any event, with its notices in force."""
     situation = change_rows(Situation(week, Calendar(week), {}, {}, {}, {}, {}), week)
-    for notice in week.notices:
-        situation = take_effect(situation, events.event_of(notice), {})
-    return situation
+    notices = {notice.id: events.event_of(notice) for notice in week.notices}
+    # All at once, since a week may have thousands.
+    return with_limits(replace(situation, events=dict(notices)), _limits(situation, notices.values(), {}))
 
 
 def apply_event(
@@ -46,27 +48,53 @@ def take_effect(situation: Situation, event: events.Event, followed: Timetable) 
             refuse_known_rows(situation, event)
         orders = [(event.mill, event.product)] if isinstance(event, events.DemandChange) else []
         return commit_stocks(change_rows(situation, event), orders, followed)
-    start = situation.calendar.minute(event.starts or event.at)
-    window = Window(event.id, situation.now, start, start + event.minutes)
-    match event:
-        case events.RoadClosure():
-            return _close_roads(situation, event, window)
-        case events.RoadDelay():
-            return _delay_roads(situation, event, window, followed)
-        case events.SiteClosure():
-            return replace(situation, closed_sites=add_window(situation.closed_sites, [event.site], window))
-        case events.LoaderBreakdown():
-            broken = add_window(situation.broken_loaders, [event.site], window._replace(amount=event.loaders))
-            return replace(situation, broken_loaders=broken)
-        case events.TruckOff():
-            return replace(situation, trucks_off=add_window(situation.trucks_off, [event.truck], window))
-        case events.Refusal():
-            refused = add_window(situation.refused, [(event.truck, event.site)], window)
-            return replace(situation, refused=refused)
-        case events.TruckHold():
-            begins = max(start, _step_ends(situation, event.truck, followed))
-            hold = window._replace(start=begins, end=begins + event.minutes)
-            return replace(situation, held_trucks=add_window(situation.held_trucks, [event.truck], hold))
+    return with_limits(situation, _limits(situation, [event], followed))
+
+
+def with_limits(situation: Situation, limits: Iterable[Limit]) -> Situation:
+    added = defaultdict[str, defaultdict[Hashable, list[Window]]](lambda: defaultdict(list))
+    for name, key, window in limits:
+        added[name][key].append(window)
+    fields: dict[str, Any] = {}
+    for name, windows in added.items():
+        before = getattr(situation, name)
+        fields[name] = before | {key: (*before.get(key, ()), *more) for key, more in windows.items()}
+    return replace(situation, **fields)
+
+
+def _limits(situation: Situation, spells: Iterable[events.AnySpell], followed: Timetable) -> Iterator[Limit]:
+    closed, named = set(situation.closed_roads), dict[object, list[Link]]()
+
+    def roads(event: events.RoadSpell) -> list[Link]:
+        if (naming := (event.road, event.via, event.site)) not in named:
+            named[naming] = named_roads(situation, event)
+        return named[naming]
+
+    for event in spells:
+        start = situation.calendar.minute(event.starts or event.at)
+        window = Window(event.id, situation.now, start, start + event.minutes)
+        match event:
+            case events.RoadClosure():
+                detours = both_ways(event.detours)
+                for link in roads(event):
+                    if link in closed or not _spares(detours.get(link), situation.roads[link]):
+                        closed.add(link)
+                        yield "closed_roads", link, window._replace(detour=detours.get(link))
+            case events.RoadDelay():
+                delay = window._replace(amount=event.extra_minutes)
+                yield from (("delayed_roads", link, delay) for link in roads(event))
+                yield from holds_on_arrival(situation, event, window, followed) if followed else ()
+            case events.SiteClosure():
+                yield "closed_sites", event.site, window
+            case events.LoaderBreakdown():
+                yield "broken_loaders", event.site, window._replace(amount=event.loaders)
+            case events.TruckOff():
+                yield "trucks_off", event.truck, window
+            case events.Refusal():
+                yield "refused", (event.truck, event.site), window
+            case events.TruckHold():
+                begins = max(start, _step_ends(situation, event.truck, followed))
+                yield "held_trucks", event.truck, window._replace(start=begins, end=begins + event.minutes)
 
 
 def advance(
@@ -119,19 +147,11 @@ def drives_caught(
     }
 
 
-def hold_on_arrival(
+def holds_on_arrival(
     situation: Situation, event: events.RoadDelay, window: Window, followed: Timetable
-) -> Situation:
-    held = situation.held_trucks
+) -> Iterator[Limit]:
     for truck, move in drives_caught(situation, event, window, followed).items():
-        held = add_window(held, [truck], window._replace(start=move.end, end=move.end + event.extra_minutes))
-    return replace(situation, held_trucks=held)
-
-
-def add_window(
-    limits: dict[Key, tuple[Window, ...]], keys: Iterable[Key], window: Window
-) -> dict[Key, tuple[Window, ...]]:
-    return limits | {key: (*limits.get(key, ()), window) for key in keys}
+        yield "held_trucks", truck, window._replace(start=move.end, end=move.end + event.extra_minutes)
 
 
 def _step_ends(situation: Situation, truck: str, followed: Timetable) -> int:
@@ -143,23 +163,10 @@ def _step_ends(situation: Situation, truck: str, followed: Timetable) -> int:
     return max([move.end if move else now, *(minute(step.end) for step in steps)])
 
 
-def _close_roads(situation: Situation, event: events.RoadClosure, window: Window) -> Situation:
-    detours, closed = both_ways(event.detours), dict(situation.closed_roads)
-    for link in named_roads(situation, event):
-        road, detour = situation.roads[link], detours.get(link)
-        # A closure found on a map spares a road by giving it itself as its way round.
-        is_same = detour and (detour.km, detour.minutes, detour.via) == (road.km, road.minutes, ())
-        if link in closed or road.slow or not is_same:
-            closed[link] = (*closed.get(link, ()), window._replace(detour=detour))
-    return replace(situation, closed_roads=closed)
-
-
-def _delay_roads(
-    situation: Situation, event: events.RoadDelay, window: Window, followed: Timetable
-) -> Situation:
-    links = named_roads(situation, event)
-    delayed = add_window(situation.delayed_roads, links, window._replace(amount=event.extra_minutes))
-    return hold_on_arrival(replace(situation, delayed_roads=delayed), event, window, followed)
+def _spares(detour: Detour | None, road: Road) -> bool:
+    """A closure found on a map spares a road by giving it itself as its way round."""
+    is_same = detour is not None and (detour.km, detour.minutes, detour.via) == (road.km, road.minutes, ())
+    return is_same and not road.slow
 
 
 def commit_stocks(situation: Situation, orders: Sequence[Stock], followed: Timetable) -> Situation:

@@ -112,6 +112,16 @@ class Situation:
             links.setdefault(link[0], []).append(link)
         return links
 
+    @cached_property
+    def first_windows(self) -> dict[str, tuple[str, Window]]:
+        """By event, one of its own windows and the field that holds it."""
+        return {
+            window.event: (name, window)
+            for name in reversed(WINDOW_FIELDS)
+            for windows in getattr(self, name).values()
+            for window in windows
+        }
+
     def is_settled(self, truck_day: TruckDay, move: Move) -> bool:
         """Whether a move is past or reported, so that no rule binds it and no plan may change it."""
         return move.start < self.now or (
