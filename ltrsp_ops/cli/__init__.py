@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import time
 from contextvars import ContextVar
 
@@ -65,6 +66,8 @@ def main() -> None:
     # Imports make many objects and no garbage. Collecting rarely, and not at exit, saves time.
     gc.set_threshold(400_000, 10, 10)
     atexit.register(gc.freeze)
+    # Pydantic would otherwise look through every installed package for plug-ins.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     from ltrsp_ops.cli.application import run
 
     run()

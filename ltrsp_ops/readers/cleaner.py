@@ -84,14 +84,16 @@ class Cleaner:
         if not isinstance(raw, dict):
             self.problems.add(place, f"expected a group of fields, not {quote(raw)}.")
             return {}
-        vocabulary, parsers = layout(model)
+        (vocabulary, parsers), texts = layout(model), _text_fields(model)
         if type(raw.get(OWN)) is dict:
             self.own[place] |= raw.pop(OWN)
         fields: Fields = {}
         for name, value in (
             raw if raw.keys() <= parsers.keys() else self._renamed(raw, vocabulary, place)
         ).items():
-            if type(name) is Repeated:
+            if name in texts and type(name) is type(value) is str and value.isalnum() and value.isascii():
+                fields[name] = value  # most of a week is such ids, which need no cleaning
+            elif type(name) is Repeated:
                 self.problems.add((*place, name), "given more than once. Keep one.")
             elif not is_blank(value) or value == "\t":  # a tab is a value where a delimiter is asked for
                 try:
@@ -122,6 +124,9 @@ class Cleaner:
             )
             for name, title in ((name, titles[at]) for name, at in given)
         }
+
+    def text(self, value: object, place: Place) -> str:
+        return parse_text(value)
 
     def number(self, value: object, place: Place) -> float | Doubt:
         if type(value) is int and abs(value) <= limits.NUMBER:
@@ -254,6 +259,11 @@ def layout(model: type[BaseModel]) -> tuple[Vocabulary, dict[str, Parser]]:
     return Vocabulary(parsers), parsers
 
 
+@cache
+def _text_fields(model: type[BaseModel]) -> set[str]:
+    return {name for name, parser in layout(model)[1].items() if parser is Cleaner.text}
+
+
 def _parser(kind: Any) -> Parser:
     origin, inner = get_origin(kind), get_args(kind)
     if kind is ClockTime:
@@ -270,7 +280,7 @@ def _parser(kind: Any) -> Parser:
     if isinstance(kind, type) and issubclass(kind, BaseModel):
         return partial(Cleaner.record, model=kind)
     simple: dict[Any, Parser] = {
-        str: lambda _, value, place: parse_text(value),
+        str: Cleaner.text,
         bool: lambda _, value, place: _flag(value),
         int: Cleaner.number,
         float: Cleaner.number,

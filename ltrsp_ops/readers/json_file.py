@@ -3,7 +3,6 @@
 import json
 import re
 from collections import Counter
-from itertools import accumulate
 from typing import Any
 
 from ltrsp_ops import limits
@@ -11,8 +10,6 @@ from ltrsp_ops.errors import InputError
 from ltrsp_ops.text.encoding import IncompleteFileError
 from ltrsp_ops.text.spelling import printable, quote
 
-_STRING = r'"(?:[^"\\]++|\\.?)*+"?'
-_ALL_BUT_BRACKETS = re.compile(rf'{_STRING}|[^"\[\]{{}}]++')
 _HALF_A_VALUE = re.compile(r"(?:tr?u?|fa?l?s?|nu?l?|-|\.|[eE][-+]?|\\?u[0-9a-fA-F]{0,4})?\s*")
 _TELLTALES = {"a week": {"sites", "trucks"}, "a plan": {"week", "routes"}, "an event": {"type", "at"}}
 
@@ -29,15 +26,14 @@ def parse_json(text: str, source: str) -> dict[str, Any]:
         raise IncompleteFileError(f"{source}: the file is empty.")
     if text.count("{") + text.count("[") > limits.JSON_GROUPS:
         raise InputError(f"{source}: holds more than the limit of {limits.JSON_GROUPS:,} objects and lists.")
-    brackets = _ALL_BUT_BRACKETS.sub("", text)
-    if any(depth > limits.NESTING for depth in accumulate(1 if mark in "[{" else -1 for mark in brackets)):
-        raise InputError(f"{source}: nested deeper than the limit of {limits.NESTING} levels.")
     try:
         document = json.loads(text, object_pairs_hook=_fields, strict=False)
     except json.JSONDecodeError as error:
         raise _syntax_error(error, source) from None
     except (ValueError, RecursionError):
         raise InputError(f"{source}: holds a number or a nesting far beyond the limits.") from None
+    if _is_nested_too_deep(document):
+        raise InputError(f"{source}: nested deeper than the limit of {limits.NESTING} levels.")
     if isinstance(document, list) and len(document) == 1:
         document = document[0]
     if not isinstance(document, dict):
@@ -52,6 +48,16 @@ def refuse_other_kind(document: dict[str, Any], wanted: str, source: str) -> Non
         raise InputError(
             printable(f"{source}: this is {kinds[0]}, not {wanted}. Check the order of the files.")
         )
+
+
+def _is_nested_too_deep(document: object) -> bool:
+    level = [document]
+    for _ in range(limits.NESTING):
+        groups = (
+            each.values() if type(each) is dict else each for each in level if isinstance(each, dict | list)
+        )
+        level = [part for group in groups for part in group if type(part) is dict or type(part) is list]
+    return bool(level)
 
 
 def _fields(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -16,7 +16,6 @@ from ltrsp_ops.readers.spreadsheets.workbook import is_workbook, open_workbook
 from ltrsp_ops.readers.validation import build
 from ltrsp_ops.readers.weeks.calendar import check_days
 from ltrsp_ops.readers.weeks.checks import check_rows
-from ltrsp_ops.readers.weeks.instances import ASSUMPTIONS, is_instance, week_of_instance
 from ltrsp_ops.readers.weeks.own_columns import gather_own
 from ltrsp_ops.readers.weeks.road_estimates import estimate_roads
 from ltrsp_ops.readers.weeks.road_join import join_roads
@@ -71,7 +70,9 @@ def _read_file(path: Path, warn: Warn) -> tuple[Fields, Cleaner]:
         raise InputError(printable(f"{path}: one table is not a week. Name the folder that holds them all."))
     raw = parse_json(text, source)
     refuse_other_kind(raw, "a week", source)
-    if is_instance(raw):
+    if "sites" not in raw and not raw.keys().isdisjoint(("sets", "vehicles_info")):
+        from ltrsp_ops.readers.weeks.instances import ASSUMPTIONS, week_of_instance
+
         raw = week_of_instance(raw, Problems(source, warn, locate_in(raw)))
         heading = f"{printable(source)} is an instance of LTRSP-Benchmark. What it does not give is assumed:"
         warn("\n  ".join([heading, *ASSUMPTIONS]))

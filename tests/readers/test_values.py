@@ -66,6 +66,8 @@ def test_json_that_was_loosely_typed_is_refused_with_the_cause(text, cause):
 
 def test_deep_nesting_is_refused():
     with pytest.raises(InputError, match="limit of 20 levels"):
+        parse_json("[" * 21 + "]" * 21, "f")
+    with pytest.raises(InputError, match="nesting far beyond"):
         parse_json("[" * 100_000, "f")
 
 

@@ -1,14 +1,13 @@
-"""What a workbook's cell holds, going by its type and its number format."""
+"""What a workbook's cell holds, going by its type and its number format.
+
+openpyxl takes longer to import than a week takes to read, so it waits for a cell that needs it.
+"""
 
 import re
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
-from functools import partial
+from functools import cache, partial
 from xml.etree.ElementTree import Element
-
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
-from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
-from openpyxl.utils.escape import unescape
 
 from ltrsp_ops.readers.numbers import Formatted
 
@@ -17,23 +16,25 @@ _FORMAT_PART = re.compile(
     r'"([^"]*)"|\\(.)|[_*].|\[(\$)[^-\]][^\]]*]|\[[^\]]*]|general|e[-+]0+|[0#?,.@]|(.)', re.I
 )
 _FIRST_SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])*')
-_BUILT_IN = BUILTIN_FORMATS | {44: '"$"0'}  # openpyxl runs the sections of this one together
+_PLAIN_FORMATS = (0, 1, 2, 3, 4, 49)  # General, digits with or without decimals and thousands, and text
 
 
 class CellValues:
     def __init__(self, workbook: Element, strings: Element | None, styles: Element | None) -> None:
-        mac = any(each.get("date1904") in ("1", "true") for each in workbook.findall("{*}workbookPr"))
-        self._epoch = MAC_EPOCH if mac else WINDOWS_EPOCH
+        self._from_1904 = any(
+            each.get("date1904") in ("1", "true") for each in workbook.findall("{*}workbookPr")
+        )
         self._strings = [] if strings is None else [_rich_text(item) for item in strings]
         styles = Element("") if styles is None else styles
-        codes = _BUILT_IN | {
+        self._codes = {44: '"$"0'} | {  # openpyxl runs the sections of this built-in one together
             int(each.attrib["numFmtId"]): each.get("formatCode", "")
             for each in styles.findall("{*}numFmts/{*}numFmt")
         }
-        self._formats = {
-            str(number): self._format(codes.get(int(style.get("numFmtId", 0)), "")[:255])
+        self._format_ids = {
+            str(number): int(style.get("numFmtId", 0))
             for number, style in enumerate(styles.findall("{*}cellXfs/{*}xf"))
         }
+        self._shown = cache(self._format)
 
     def read(self, cell: Element, space: str) -> object:
         """None if no value is stored."""
@@ -51,18 +52,26 @@ class CellValues:
         if kind == "b":
             return text in ("1", "true")
         if kind == "d":
+            from openpyxl.utils.datetime import from_ISO8601
+
             moment = from_ISO8601(text)
             return datetime.combine(moment, time()) if type(moment) is date else moment
         # A spreadsheet shows 15 digits, and what lies beyond is the noise of its arithmetic.
         number = int(text) if text.isdigit() else float(f"{float(text):.15g}")
-        shown = self._formats.get(cell.get("s", "0"))
+        shown = self._shown(cell.get("s", "0"))
         return shown(number) if shown else number
 
     def is_nil(self, value: object) -> bool:
         """Whether it is what a stored 0, or an empty result, reads as."""
         return value in (0, "", "0", time(), timedelta())
 
-    def _format(self, code: str) -> Callable[[float], object] | None:
+    def _format(self, style: str) -> Callable[[float], object] | None:
+        number = self._format_ids.get(style, 0)
+        if (number in _PLAIN_FORMATS and number not in self._codes) or self._codes.get(number) == "General":
+            return None
+        from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+
+        code = (BUILTIN_FORMATS | self._codes).get(number, "")[:255]
         if is_date_format(code):
             return partial(self._moment, is_span=is_timedelta_format(code))
         section = _FIRST_SECTION.findall(code)[0]
@@ -76,8 +85,10 @@ class CellValues:
         )
 
     def _moment(self, serial: float, is_span: bool) -> object:
+        from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel
+
         try:
-            return from_excel(serial, self._epoch, timedelta=is_span)
+            return from_excel(serial, MAC_EPOCH if self._from_1904 else WINDOWS_EPOCH, timedelta=is_span)
         except (OverflowError, ValueError):
             return "#VALUE!"
 
@@ -95,4 +106,8 @@ def _rich_text(item: Element) -> str:
 
 
 def _plain_text(text: str) -> str:
-    return unescape(text).replace("\r\n", "\n").replace("\r", "\n")
+    if "_x" in text:
+        from openpyxl.utils.escape import unescape
+
+        text = unescape(text)
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -13,6 +13,10 @@ Cells = Sequence[object]
 # Says whether a cell's text is expected in the table. This is how a CSV file's delimiter is found.
 Recognise = Callable[[str], object]
 
+# What stands in a cell whose formula has no result that can be trusted.
+UNCOMPUTED = "#FORMULA!"
+RECALCULATE = "Recalculate the workbook (in LibreOffice, with Ctrl+Shift+F9) and save it, or type the value."
+
 # How far down a header may lie, under titles and empty rows.
 HEADER_SEARCH_ROWS = 50
 

@@ -15,12 +15,13 @@ from ltrsp_ops.readers.field_names import check_unit, in_unit, match_fields
 from ltrsp_ops.readers.problems import RENAME, Place, Problems
 from ltrsp_ops.readers.spreadsheets.sheets import (
     HEADER_SEARCH_ROWS,
+    RECALCULATE,
+    UNCOMPUTED,
     Cells,
     Sheet,
     column_letters,
     filled_columns,
 )
-from ltrsp_ops.readers.spreadsheets.workbook import RECALCULATE, UNCOMPUTED
 from ltrsp_ops.readers.units import is_unit, stated_unit, units_of
 from ltrsp_ops.readers.vocabulary import COMMON_TITLES, OWN, Vocabulary, is_remark
 from ltrsp_ops.text.spelling import field_key, quote, some_of
@@ -80,13 +81,15 @@ def read_table(
             problems.excuse((name,))
         return table
     _read_header(table, header, vocabulary, required, problems)
-    ragged = len({len(cells) for _, cells in sheet.filled_rows(header + 1)}) > 1
-    for row, cells in sheet.filled_rows(header + 1):
+    filled, read = list(sheet.filled_rows(header + 1)), {*table.columns.values(), table.unit_column}
+    ragged = len({len(cells) for _, cells in filled}) > 1
+    for row, cells in filled:
         if not _is_furniture(table, header, row, problems):
-            _check_width(sheet, header, row, ragged, problems)
+            unread = [at for at, cell in enumerate(cells) if at not in read and not is_blank(cell)]
+            _check_width(sheet, header, row, unread, ragged, problems)
             _add_record(table, (name, len(table.rows)), row, cells, required, problems)
-            if problems.keep_strangers and (own := _own_cells(table, header, cells)):
-                table.records[-1][OWN] = own
+            if unread and problems.keep_strangers:
+                table.records[-1][OWN] = _own_cells(sheet, header, row, unread)
     return table
 
 
@@ -138,12 +141,12 @@ def _check_titles(table: Table, header: int, unread: list[int], problems: Proble
             )
 
 
-def _own_cells(table: Table, header: int, cells: Cells) -> Fields:
+def _own_cells(sheet: Sheet, header: int, row: int, unread: list[int]) -> Fields:
     own: Fields = {}
-    for column in sorted(set(filled_columns(cells)) - {*table.columns.values(), table.unit_column}):
-        title, unnamed = table.sheet.cell(header, column), f"column {column_letters(column)}"
+    for column in unread:
+        title, unnamed = sheet.cell(header, column), f"column {column_letters(column)}"
         name = unnamed if is_blank(title) or str(title).strip() in own else str(title).strip()
-        own[name] = own_value(cells[column], table.sheet)
+        own[name] = own_value(sheet.cell(row, column), sheet)
     return own
 
 
@@ -161,11 +164,14 @@ def _is_furniture(table: Table, header: int, row: int, problems: Problems) -> bo
     sheet = table.sheet
     if list(sheet.rows[row]) == list(sheet.rows[header]):
         return True
-    first, *others = (cell for cell in sheet.rows[row] if not is_blank(cell))
-    if not isinstance(first, str):
+    others = (cell for cell in sheet.rows[row] if not is_blank(cell))
+    if not isinstance(first := next(others), str):
         return False
-    remark = not others and (" " in first.strip() or first.lstrip().startswith(("#", "--")))
-    if remark or (is_total(first) and not any(map(_is_word, others))):
+    if is_total(first):
+        is_skipped = not any(map(_is_word, others))
+    else:
+        is_skipped = (" " in first.strip() or first.lstrip().startswith(("#", "--"))) and not list(others)
+    if is_skipped:
         problems.notice((sheet.where(row),), f"{quote(first)} is taken for a remark or a total, and skipped.")
         return True
     return _is_units_row(table, row, problems)
@@ -180,8 +186,8 @@ def _is_units_row(table: Table, row: int, problems: Problems) -> bool:
         name: str(cell) for name, cell in written.items() if not is_blank(cell) and not is_placeholder(cell)
     }
     measured = {name: unit for name, unit in units.items() if units_of(name)}
-    if (units and not any(map(is_unit, measured.values()))) or re.search(
-        r"(?<!m)\d", " ".join(units.values())
+    if re.search(r"(?<!m)\d", " ".join(units.values())) or (
+        units and not any(map(is_unit, measured.values()))
     ):
         return False
     for name, unit in measured.items():
@@ -194,7 +200,9 @@ def _is_word(cell: object) -> bool:
     return isinstance(cell, str) and cell.strip()[0].isalpha()
 
 
-def _check_width(sheet: Sheet, header: int, row: int, ragged: bool, problems: Problems) -> None:
+def _check_width(
+    sheet: Sheet, header: int, row: int, unread: list[int], ragged: bool, problems: Problems
+) -> None:
     """An unquoted decimal comma in a comma-separated file shifts every later value one column on."""
     cells, width = sheet.rows[row], len(sheet.rows[header])
     if sheet.delimiter and len(cells) > width:
@@ -203,9 +211,9 @@ def _check_width(sheet: Sheet, header: int, row: int, ragged: bool, problems: Pr
             text = f"has {len(cells)} cells, but the header has {width}."
             problems.add((sheet.where(row),), f"{text} Put quotes around a value that holds the separator.")
             return
-    for column, cell in enumerate(cells):
-        if not is_blank(cell) and is_blank(sheet.cell(header, column)):
-            text = f"{quote(cell)} is ignored, like all of this column, which has no header."
+    for column in unread:
+        if is_blank(sheet.cell(header, column)):
+            text = f"{quote(cells[column])} is ignored, like all of this column, which has no header."
             problems.notice((sheet.where(row, column),), text, topic=f"{sheet.label} {column}")
 
 
@@ -214,7 +222,8 @@ def _add_record(
 ) -> None:
     record: Fields = {}
     for word, column in table.columns.items():
-        cell = cells[column] if column < len(cells) else None
+        if column >= len(cells) or (cell := cells[column]) is None:
+            continue
         if fault := cell_fault(cell):
             problems.add((table.sheet.where(row, column),), fault)
             problems.excuse((*place, word))

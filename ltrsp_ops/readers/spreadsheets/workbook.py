@@ -10,16 +10,21 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
+from functools import lru_cache, partial
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
 from ltrsp_ops import limits
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.readers.spreadsheets.sheets import Book, Recognise, Sheet, column_letters, refuse_oversize
+from ltrsp_ops.readers.spreadsheets.cell_values import CellValues
+from ltrsp_ops.readers.spreadsheets.sheets import (
+    UNCOMPUTED,
+    Book,
+    Recognise,
+    Sheet,
+    column_letters,
+    refuse_oversize,
+)
 from ltrsp_ops.text.spelling import printable, some_of
-
-UNCOMPUTED = "#FORMULA!"
-RECALCULATE = "Recalculate the workbook (in LibreOffice, with Ctrl+Shift+F9) and save it, or type the value."
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _YES, _NO = ("1", "true"), ("0", "false")
@@ -56,8 +61,6 @@ def _reading(source: str) -> Iterator[None]:
 
 class _Workbook:
     def __init__(self, archive: zipfile.ZipFile, source: str) -> None:
-        from ltrsp_ops.readers.spreadsheets.cell_values import CellValues
-
         self.archive, self.source = archive, source
         self._members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
         main = next(part for kind, part in self._links("").values() if kind == "officeDocument")
@@ -214,6 +217,7 @@ def _corner(name: str) -> tuple[int, int]:
     return _column(letters), int(name[len(letters) :]) - 1
 
 
+@lru_cache(maxsize=1024)
 def _column(letters: str) -> int:
     column = 0
     for letter in letters.strip("$").upper()[:4]:

@@ -86,10 +86,6 @@ class _Instance(_Part):
     time_matrices: dict[str, list[list[Amount]]]
 
 
-def is_instance(document: Fields) -> bool:
-    return "sites" not in document and not document.keys().isdisjoint(("sets", "vehicles_info"))
-
-
 def week_of_instance(document: Fields, problems: Problems) -> Fields:
     """In the shape of `week.json`."""
     instance = build(_Instance, document, problems)
