@@ -78,8 +78,8 @@ def _syntax_error(error: json.JSONDecodeError, source: str) -> InputError:
         )
     if error.msg == "Extra data" and rest[0] in "{[":
         remedy = "Keep one object in a file."
-    elif rest.startswith(("//", "/*", "#", "```")):
-        remedy = 'JSON has no comments or code fences: remove it, or put the text in a field "note".'
+    elif rest.startswith(("//", "/*", "#")):
+        remedy = 'JSON has no comments: remove it, or put the text in a field "note".'
     elif rest[:1] in ",]}" and error.doc[: error.pos + 1].rstrip("]}").rstrip().endswith(","):
         remedy = "Remove the comma after the last entry."
     elif rest[:1] in "'“”‘«":

@@ -26,7 +26,9 @@ def read_settings(home: Path, warn: Warn = lambda _: None) -> Settings:
     except OSError:
         pass  # reading it gives the message
     source = printable(str(path))
-    fields = _parse(unicodedata.normalize("NFC", read_text(path, warn)).split("\n"), source)
+    fields = _parse(
+        unicodedata.normalize("NFC", read_text(path, warn)).replace("\xa0", " ").split("\n"), source
+    )
     for text in _texts(fields):
         if re.search(r"[\t\n\r\b\f]", text.strip()):
             raise InputError(

@@ -54,4 +54,6 @@ def decode(content: bytes, source: str, warn: Warn | None = None) -> str:
             read = f"not UTF-8, so read as Windows-1252, which gives {quote(word[0])}"
             warn(printable(f"{source}: {read}. If accents look wrong, save it as UTF-8."))
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if text.startswith("```"):  # copied from a manual, with its fence; the lines keep their numbers
+        text = re.sub(r"\A```\w*|```\s*\Z", "", text)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -30,6 +30,10 @@ def test_short_french_files_keep_their_accents(encoding, form):
         assert decode(form.format(word).encode(encoding), "f") == form.format(word)
 
 
+def test_a_code_fence_is_dropped_and_lines_keep_their_numbers():
+    assert decode(b"```json\r\n{}\r\n```\r\n", "f") == "\n{}\n"
+
+
 def test_other_bytes_are_refused_with_a_remedy():
     with pytest.raises(InputError, match="Save it as UTF-8"):
         decode(bytes(range(256)) + b"\x81", "f")
@@ -54,7 +58,6 @@ def test_bad_json_is_not_taken_for_incomplete(text):
     [
         ('{ // why\n "a": 1}', "no comments"),
         ('{"a": 1} /* why */', "no comments"),
-        ("```json\n{}\n```", "code fences"),
         ('{"a": [1,]}', "Remove the comma"),
         ('{"a": 1,\n}', "Remove the comma"),
     ],

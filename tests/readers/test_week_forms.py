@@ -176,6 +176,14 @@ def test_a_zero_opposite_a_small_figure_is_a_road(tmp_path, raw, notices, km, mi
     assert "row 7, column B: 0 is read as a road of no length" in notices[0]
 
 
+def test_a_zero_that_nothing_explains_is_refused(tmp_path, raw):
+    grids = with_matrices(raw)
+    for name in ("km", "minutes"):
+        put(grids[name], 2, "M01", 0)
+        put(grids[name], 7, "B01", 0)
+    assert "0 could mean no road, or a road of no length" in refusal(save_folder(tmp_path, grids))
+
+
 def test_a_zero_opposite_a_long_road_closes_that_direction_aloud(tmp_path, raw, notices):
     grids = with_matrices(raw)
     for name in ("km", "minutes"):

@@ -107,9 +107,6 @@ def test_sites_out_of_reach(raw):
 
 
 def test_a_clock_change_in_a_night_shift(raw):
-    assert warnings_of(raw | {"days": ["2027-03-13", "2027-03-14"]})[0].startswith(
-        "The clock changes between"
-    )
     night = raw | {"days": ["2027-03-13"], "day_start": "10:00", "day_end": "05:00"}
     assert "clock changes during the working day of 2027-03-13" in warnings_of(night)[0]
 

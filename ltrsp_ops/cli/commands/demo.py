@@ -45,12 +45,14 @@ def command(
 def _walk_through(folder: Path, budget: float) -> None:
     from ltrsp_ops.cli.options import open_desk
     from ltrsp_ops.files import write_atomically
+    from ltrsp_ops.readers.template import coming_monday
     from ltrsp_ops.readers.week_writer import write_week
     from ltrsp_ops.synthetic.sample import sample_events
     from ltrsp_ops.synthetic.weeks import generate_week
     from ltrsp_ops.views.choice import recommend
 
-    week, desk = generate_week("busy-12", rules=True).model_copy(update={"id": "demo"}), open_desk(folder)
+    week = generate_week("busy-12", rules=True, first_day=coming_monday()).model_copy(update={"id": "demo"})
+    desk = open_desk(folder)
     write_week(week, folder / "week.json")
     say(f"A synthetic week: {len(week.trucks)} trucks, {len(week.sites)} sites, {len(week.days)} days.")
     _run(folder, "plan", "week.json", "--budget", f"{budget:g}")

@@ -58,16 +58,29 @@ def join_roads(matrices: dict[str, Matrix], listed: Table | None, sites: Names, 
 
 
 def _settle_zeros(links: dict[Link, Fields], matrices: dict[str, Matrix], problems: Problems) -> None:
-    """A 0 is a road of no length, unless the way back is long and no matrix gives this way a figure."""
-    for (origin, to), fields in list(links.items()):
+    """Planners write 0 both for no road and for next door, so the other figures must show which is meant."""
+    no_road = []
+    for (origin, to), fields in links.items():
         zeros, back = [name for name in fields if is_zero(fields[name])], links.get((to, origin), {})
         if not zeros:
             continue
-        text = "0 is read as a road of no length. Leave the cell empty where there is no road."
+        place = (matrices[zeros[0]].where((origin, to)),)
+        others = [(name, cell) for name, cell in (*fields.items(), *back.items()) if not is_zero(cell)]
         if len(zeros) == len(fields) and all(is_far(back.get(name), name) for name in zeros):
             text = "0 is read as no road in this direction, since the way back is long. Leave it empty if so."
-            del links[origin, to]
-        problems.notice((matrices[zeros[0]].where((origin, to)),), text)
+            problems.notice(place, text)
+            no_road.append((origin, to))
+        elif others and not any(is_far(cell, name) for name, cell in others):
+            problems.notice(
+                place, "0 is read as a road of no length. Leave the cell empty where there is no road."
+            )
+        elif not problems.covers(place):
+            remedy = (
+                "Leave the cell empty for the first, or write a small figure, such as 0.1, for the second."
+            )
+            problems.add(place, f"0 could mean no road, or a road of no length. {remedy}")
+    for link in no_road:
+        del links[link]
 
 
 def _add_loaded_minutes(links: dict[Link, Fields], matrix: Matrix, problems: Problems) -> None:
