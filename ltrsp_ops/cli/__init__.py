@@ -18,6 +18,10 @@ GROUPS = {
         "recover": "Record an event and offer recovery options.",
         "show": "Show the menu, an option or a version, truck by truck.",
         "accept": "Make an option the current plan.",
+        "move": "Give a load to another truck.",
+        "send": "Send a truck's load to another mill.",
+        "refuse": "Keep a truck away from a block or mill.",
+        "sheets": "Write each driver's, contractor's, block's and mill's sheet.",
         "watch": "Show a live board of trucks, loaders and mills.",
     },
     "Start here": {
@@ -26,6 +30,7 @@ GROUPS = {
         "plan": "Plan a week, or store a plan made elsewhere.",
     },
     "Every week": {
+        "settle": "Give the week's account, by contractor, truck and disruption.",
         "next-week": "Write the coming week's file from this one.",
         "check": "Name every rule that a plan breaks.",
         "convert": "Write a week as JSON, a workbook or CSV files.",

@@ -28,9 +28,11 @@ def offer(
     show_all: bool,
     as_json: bool,
 ) -> None:
-    if request.pins and not what_if:
+    if (request.pins or request.keep_after is not None) and not what_if:
         # A pin that cannot hold is refused before anything is recorded.
-        read_pins(recording_news.report(desk, drafts, week_id, at, store=False)[0], request.pins)
+        read_pins(
+            recording_news.report(desk, drafts, week_id, at, store=False)[0], request.pins, request.keep_after
+        )
     logbook, receipts = recording_news.report(desk, drafts, week_id, at, store=not what_if)
     for receipt in receipts:
         for notice in receipt.notices:

@@ -50,6 +50,12 @@ Pins = Annotated[
     list[str] | None,
     typer.Option("--pin", metavar="TRUCK[:DAY]", help="Keep these routes as they are. May be repeated."),
 ]
+KeepAfter = Annotated[
+    str | None,
+    typer.Option(
+        "--keep-after", metavar="DAY", help="Keep every later day as it is, as far as it stays legal."
+    ),
+]
 WhatIf = Annotated[bool, typer.Option("--what-if", help="Show the menu, but record nothing.")]
 ShowAll = Annotated[bool, typer.Option("--all", help="List every option, not only those that differ much.")]
 

@@ -39,7 +39,7 @@ def find_menu(
         situation,
         with_reports(situation, logbook.current.timetable),
         settled_part(situation, logbook.followed),
-        read_pins(logbook, request.pins),
+        read_pins(logbook, request.pins, request.keep_after),
         request.allow_overtime,
         request.by,
     )

@@ -38,6 +38,7 @@ class Request:
     allow_overtime: bool = False
     by: Measure = "drivers"
     pins: tuple[str, ...] = ()  # TRUCK or TRUCK:DAY, as typed
+    keep_after: str | None = None  # a day, as typed
     started: float | None = field(
         default=None, compare=False
     )  # on `time.monotonic`; by default, when the search does

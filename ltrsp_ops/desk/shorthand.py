@@ -3,12 +3,16 @@
 import math
 import re
 from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.recording_news import UNNAMED, locate, made_up_id
+from ltrsp_ops.domain.calendar import DAY_MINUTES, clock_minutes
+from ltrsp_ops.domain.event_parts import part_id, with_parts
 from ltrsp_ops.domain.radio import Account, Radio, steps_of, weighed
 from ltrsp_ops.domain.record import Day, Duration, Name, Positive, Record
 from ltrsp_ops.errors import InputError
@@ -18,8 +22,11 @@ from ltrsp_ops.readers.event_reader import EventDraft, open_event, read_day, rea
 from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.readers.problems import Problems, locate_in
 from ltrsp_ops.readers.validation import build
+from ltrsp_ops.text.clock import parse_clock
 from ltrsp_ops.text.encoding import Warn
 from ltrsp_ops.text.spelling import printable, quote
+
+_QUOTA_FIELDS = "min_t", "max_t", "penalty_per_t"
 
 
 class _Call(Record):
@@ -118,6 +125,101 @@ def whole_day(desk: Desk, draft: EventDraft, week_id: str | None) -> EventDraft:
     ends = min([ends, *(start for start, _ in clock.shifts[place + 1 :])])
     window = {"starts": f"{opens:%Y-%m-%dT%H:%M}", "minutes": (ends - opens).total_seconds() / 60}
     return replace(draft, fields=fields | dated.fields | window)
+
+
+def refusal(desk: Desk, draft: EventDraft, week_id: str | None) -> EventDraft:
+    """With no `minutes` and no `day`, it lasts to the end of the week's last working day."""
+    if "day" in draft.fields:
+        return whole_day(desk, draft, week_id)
+    if "minutes" in draft.fields:
+        return draft
+    logbook, dated = locate(desk, draft, week_id)
+    flag = "starts" if "starts" in dated.fields else "at"
+    starts = datetime.fromisoformat(read_moment(dated.fields[flag], logbook.week, f"--{flag}"))
+    minutes = (WeekClock(logbook.week).shifts[-1][1] - starts) // timedelta(minutes=1)
+    if minutes <= 0:
+        raise InputError(f"The work of week {quote(logbook.week.id)} is over by then. Give --minutes.")
+    return replace(dated, fields=dated.fields | {"minutes": minutes})
+
+
+def not_before(desk: Desk, draft: EventDraft, week_id: str | None) -> list[EventDraft]:
+    """The truck is off from the start of each working day that is left, until the `time` on the clock."""
+    header, own = _split(draft)
+    if own.keys() != {"truck", "time"}:
+        raise InputError("not-before takes TRUCK TIME, like `not-before T02 06:00`.")
+    logbook, dated = locate(desk, replace(draft, fields=header | {"type": "truck_off"}), week_id)
+    week, calendar = logbook.week, logbook.situation.calendar
+    problems = Problems(draft.source, desk.warn, locate_in(own))
+    truck = references_in(logbook.situation, problems).truck(own, ("truck",)) or ""
+    problems.raise_any()
+    try:
+        clock = parse_clock(own["time"])
+    except ValueError as error:
+        raise InputError(f"not-before: {error}") from None
+    minutes = (clock_minutes(clock) - clock_minutes(week.day_start)) % DAY_MINUTES
+    if not 0 < minutes < calendar.day_length:
+        raise InputError(
+            f"not-before: {clock} is not inside the working day, {week.day_start} to {week.day_end}."
+        )
+    at = read_moment(dated.fields["at"], week)
+    now = calendar.minute(at)
+    left = {key for key, duty in logbook.followed_until(now).items() if duty.moves[0].start < now}
+    starts = [
+        s for day, s in enumerate(calendar.day_starts) if s + minutes > now and (truck, day) not in left
+    ]
+    if not starts:
+        raise InputError(f"not-before: {truck} has no start left in week {quote(week.id)}.")
+    name = made_up_id(header | {"at": at, "truck": truck}, clock.replace(":", ""))
+    off = dated.fields | {"truck": truck, "minutes": minutes}
+    days = [off | {"starts": calendar.local_time(start)} for start in starts]
+    return _as_parts(dated, days, unused_id(logbook, name))
+
+
+def quota_change(desk: Desk, draft: EventDraft, week_id: str | None) -> list[EventDraft]:
+    """What is not given stays as it is on each day. A `max_t` of `none` lifts the ceiling."""
+    if not draft.fields.keys() & set(_QUOTA_FIELDS):
+        raise InputError(
+            "quota-change takes --min-t, --max-t or --penalty-per-t. "
+            "To lift a quota, give --min-t 0 --max-t none."
+        )
+    logbook, dated = locate(desk, draft, week_id)
+    situation, days, typed = logbook.situation, logbook.week.days, dict(dated.fields)
+    if typed.get("max_t", "").strip().lower() == "none":
+        typed["max_t"] = None
+    references = references_in(situation, Problems(draft.source, desk.warn, locate_in(typed)))
+    mill = references.sites.find(typed.get("mill", "")) or ""
+    product = references.products.find(typed.get("product", "")) or ""
+    rows = {}
+    for day in [read_day(typed["day"], logbook.week)] if "day" in typed else days:
+        quota = situation.quotas.get((mill, product, days.index(day)))
+        rows[day] = (quota.model_dump(include=set(_QUOTA_FIELDS)) if quota else {}) | typed
+    first, *others = rows.values()
+    if all(row == first for row in others):
+        return [replace(dated, fields=first)]
+    name = made_up_id(typed | {"at": read_moment(typed["at"], logbook.week), "day": None})
+    return _as_parts(dated, [row | {"day": day} for day, row in rows.items()], unused_id(logbook, name))
+
+
+def withdrawal(desk: Desk, draft: EventDraft, week_id: str | None) -> list[EventDraft]:
+    """With the other events that the same line recorded."""
+    logbook, _ = locate(desk, draft, week_id)
+    _, *parts = with_parts(logbook.situation, draft.fields.get("event", "").strip())
+    return [draft, *(replace(draft, fields=draft.fields | {"id": UNNAMED, "event": name}) for name in parts)]
+
+
+SEVERAL_EVENTS = {"not_before": not_before, "quota_change": quota_change, "withdraw": withdrawal}
+
+
+def unused_id(logbook: Logbook, name: str) -> str:
+    """A line that was withdrawn, and is typed again in the same minute, is new news."""
+    gone = {entry.news.id for entry in logbook.entries} - logbook.situation.events.keys()
+    names = (f"{name[:190]}-{copy}" if copy > 1 else name for copy in count(1))
+    return next(name for name in names if name not in gone)
+
+
+def _as_parts(line: EventDraft, rows: list[Fields], made_up: str) -> list[EventDraft]:
+    name = made_up if line.fields["id"] == UNNAMED else line.fields["id"]
+    return [replace(line, fields=row | {"id": part_id(name, place)}) for place, row in enumerate(rows)]
 
 
 def addition(desk: Desk, draft: EventDraft, week_id: str | None) -> EventDraft:

@@ -47,6 +47,8 @@ def recovery_document(
         "recommended_because": menu.reason,
         "broken": [str(fault) for fault in menu.damage.faults],
         "cut_off": menu.cut_off,
+        "on_orders": menu.on_orders,
+        "unkept_orders": [order._asdict() for order in menu.unkept],
         "overtime_hint": menu.overtime_hint,
         "options": [menu.option_document(option) for option in recovery.options],
     }

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Container
 
+from ltrsp_ops.domain.assignments import unkept
 from ltrsp_ops.domain.calls import Drivers
 from ltrsp_ops.domain.fleet import quota_days, roadside
 from ltrsp_ops.domain.loads import loads_of, tonnes_of
@@ -76,7 +77,7 @@ def damage_summary(words: Wording, damage: Damage) -> str:
         f"The plan leaves {tonnes(short)} more {product} unmet at {words.site(mill)}."
         for (mill, product), short in damage.newly_short.items()
     ]
-    return " ".join(parts) or "The plan still obeys every rule."
+    return " ".join(parts)
 
 
 def fault_in_words(words: Wording, fault: Fault) -> tuple[str, str]:
@@ -87,7 +88,7 @@ def fault_in_words(words: Wording, fault: Fault) -> tuple[str, str]:
 
 
 def trouble(words: Wording, before: Timetable, after: Timetable) -> list[str]:
-    """Each route that becomes stranded, runs late, or leaves a load on its truck for good."""
+    """Each route that becomes stranded, runs late, keeps a load on its truck for good, or misses an order."""
     situation, days, stranded, late = words.situation, range(len(words.week.days)), [], []
     for key in differing(before, after):
         if not (duty := after.get(key)):
@@ -110,7 +111,14 @@ def trouble(words: Wording, before: Timetable, after: Timetable) -> list[str]:
             late.append(f"{truck} works {duration(minutes)} of overtime {home}.")
         if cargo:
             late.append(f"{truck} ends the week with {cargo} on board.")
-    return stranded + late
+    was_missed = unkept(situation, before)
+    missed = [
+        f"{truck} does not take {order.product} to {words.site(order.mill)} on {words.day(day)}, as ordered."
+        for (truck, day), orders in unkept(situation, after).items()
+        for order in orders
+        if order not in was_missed.get((truck, day), ()) or order.known == situation.now
+    ]
+    return stranded + late + missed
 
 
 def obstacle_in_words(words: Wording, obstacle: Obstacle) -> str:

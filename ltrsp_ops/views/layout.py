@@ -24,6 +24,8 @@ def text(content: str, style: str = "") -> Text:
 
 
 def paragraph(console: Console, content: Cell, style: str = "", indent: int = 0) -> None:
+    if not content:
+        return
     line = text(content, style) if isinstance(content, str) else content.copy()
     line.plain = _UNBROKEN.sub(_GLUE, line.plain)
     for wrapped in line.wrap(console, max(console.width - indent, 10), overflow="fold"):

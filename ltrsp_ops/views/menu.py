@@ -43,6 +43,8 @@ def print_menu(
     menu = Menu(recovery, noise)
     words, best = menu.words, menu.best
     print_news(console, menu)
+    for line in menu.on_orders:
+        paragraph(console, line, f"bold {BAD}" if menu.unkept else "bold")
     paragraph(console, menu.summary)
     for warning in recovery.warnings:
         paragraph(console, f"Note: {warning}", CAUTION)

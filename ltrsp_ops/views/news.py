@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ltrsp_ops.domain import amendments, events
+from ltrsp_ops.domain.event_parts import is_part
 from ltrsp_ops.domain.journal import Entry
 from ltrsp_ops.domain.timetable import Duty, Timetable, moves_of
 from ltrsp_ops.domain.week import Quota
@@ -69,6 +70,8 @@ def describe(news: amendments.News, words: Wording) -> str:
             return f"{news.truck} is off {_window(news, words)}."
         case events.Refusal():
             return f"{news.truck} is kept away from {words.site_in_full(news.site)} {_window(news, words)}."
+        case events.Assignment() if is_part(news.id):
+            return f"{news.truck} also keeps a like load that it had on {words.weekday(news.day)}."
         case events.Assignment():
             return f"{news.truck} is to {order_in_words(news, words)}."
         case events.TruckReport():

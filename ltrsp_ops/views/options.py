@@ -17,6 +17,7 @@ from ltrsp_ops.views.text import Wording, duration, listed, money, quantity, ton
 
 if TYPE_CHECKING:
     from ltrsp_ops.tracking.chances import Chance
+    from ltrsp_ops.views.orders import Unkept
 
 
 # A bound that lies further than this share of the total under its option tells a dispatcher nothing.
@@ -65,7 +66,27 @@ class Menu(Choice):
     @property
     def summary(self) -> str:
         places = listed([self.words.site_in_full(site) for site in self.cut_off], most=8)
-        return (f"Cut off: {places}. " if places else "") + damage_summary(self.words, self.damage)
+        usual = "" if self.on_orders else "The plan still obeys every rule."
+        return (
+            f"Cut off: {places}. " * bool(places) + (damage_summary(self.words, self.damage) or usual)
+        ).strip()
+
+    @cached_property
+    def unkept(self) -> "list[Unkept]":
+        if not self.recovery.situation.assigned:
+            return []
+        from ltrsp_ops.views.orders import unkept_orders
+
+        return unkept_orders(self, self.words)
+
+    @property
+    def on_orders(self) -> list[str]:
+        """What stands in the way of the dispatcher's orders, or else what they cost."""
+        if not (self.recovery.situation.assigned or self.recovery.situation.refused):
+            return []
+        from ltrsp_ops.views.orders import cost_of_order
+
+        return [order.text for order in self.unkept] or list(filter(None, [cost_of_order(self)]))
 
     def trouble(self, option: Option) -> list[str]:
         return trouble(self.words, self.recovery.version.timetable, option.timetable)

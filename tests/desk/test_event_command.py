@@ -161,7 +161,7 @@ def test_a_report_that_an_accepted_plan_holds_is_replaced_not_withdrawn(planned,
         ("truck-off T02 --day Tue --minutes 5", "not both"),
         ("addition T01 --like T02", 'already has a truck "T01"'),
         ("addition T99", "--like TRUCK, or --rows FILE"),
-        ("quota-change M01 pine", "--max-t or --min-t"),
+        ("quota-change M01 pine", "--min-t, --max-t or"),
         ("road-closure --site F03 --minutes 5 --detour 90,100", "FROM,TO,KM,MINUTES"),
     ],
 )

@@ -165,7 +165,7 @@ def test_what_a_truck_reported_is_no_news_to_its_driver(desk, ltrsp):
     menu = ltrsp("show", "--json").json
     assert [menu["options"][0][field] for field in ("changes", "trucks_affected", "ring_now")] == [0, 0, []]
     assert "T02 is loading pine at F02 until 10:00. Weighed: 31.5 t." in flowed(ltrsp("show").stdout)
-    assert "No driver's times or loads change." in ltrsp("accept", 1).stdout
+    assert "No driver to call; 0 changes" in ltrsp("accept", 1).stdout
     assert "0 drivers, 0 changes" in ltrsp("diff").stdout
     assert "09:10 load pine at F02, weighed 31.5 t" in flowed(ltrsp("show", "--truck", "T02").stdout)
     assert "T02 loading at F02 31.5 t pine 10:00, as reported at 09:50" in flowed(ltrsp("status").stdout)

@@ -4,8 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ltrsp_ops.cli import search_options as flag
-from ltrsp_ops.cli.options import AsJson, Home, WeekId, open_desk
+from ltrsp_ops.cli.typed_news import Drafted, Line, offering_a_menu
 from ltrsp_ops.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,6 +21,9 @@ TYPES = {
     "truck-breakdown": ("truck", "minutes starts"),
     "truck-delay": ("truck", "minutes starts"),
     "truck-off": ("truck", _WINDOW),
+    "not-before": ("truck time", ""),
+    "refusal": ("truck site", _WINDOW),
+    "assignment": ("truck mill product", "day origin"),
     "truck-report": ("truck", "behind site loaded empty not_left weighed day"),
     "demand-change": ("mill product", "change_t penalty_per_t"),
     "supply-change": ("block product", "change_t ready"),
@@ -32,6 +34,7 @@ TYPES = {
     "withdraw": ("event", ""),
 }
 _FIELD_FLAGS = {name for words in TYPES.values() for name in " ".join(words).split()}
+_FLAG_NAMES = {"bases": "base", "origin": "from"}
 _RADIO_FIELDS = {"behind": "minutes", "loaded": "product", "weighed": "tonnes"}
 
 
@@ -43,8 +46,9 @@ def _types(incomplete: str) -> list[str]:
     return [name for name in TYPES if name.startswith(incomplete)]
 
 
+@offering_a_menu
 def command(
-    context: typer.Context,
+    line: Line,
     kind: Annotated[
         str, typer.Argument(metavar="TYPE", help="The type of event or amendment.", autocompletion=_types)
     ],
@@ -52,10 +56,11 @@ def command(
         list[str] | None,
         typer.Argument(metavar="WHAT", help="The road, site, truck, stock or event that it concerns."),
     ] = None,
-    at: Annotated[str | None, _field("TIME", "When the desk learnt of it. Default: now.")] = None,
     minutes: Annotated[str | None, _field("N", "How long it lasts, or is extended by: 90 or 1h30.")] = None,
     starts: Annotated[str | None, _field("TIME", "When it starts, if not at --at.")] = None,
-    day: Annotated[str | None, _field("DAY", "A whole working day; or the day of a quota or report.")] = None,
+    day: Annotated[
+        str | None, _field("DAY", "A whole working day; or that of a quota, report or assignment.")
+    ] = None,
     ends: Annotated[str | None, _field("TIME", "For `end`: when it is over, if not at --at.")] = None,
     extra_minutes: Annotated[str | None, _field("N", "Added to each drive by a road delay.")] = None,
     loaders: Annotated[str | None, _field("N", "Loaders lost. Default: 1.")] = None,
@@ -65,7 +70,7 @@ def command(
     ] = None,
     ready: Annotated[str | None, _field("DAY", "From when a supply change counts.")] = None,
     min_t: Annotated[str | None, _field("T", "The least that a mill wants in a day.")] = None,
-    max_t: Annotated[str | None, _field("T", "The most that a mill takes in a day.")] = None,
+    max_t: Annotated[str | None, _field("T", "The most that it takes in a day, or none.")] = None,
     detour: Annotated[list[str] | None, _field("[A,B,]KM,MINUTES", "A way round. May be repeated.")] = None,
     near: Annotated[str | None, _field("LAT,LON", "Where a road is closed, on the week's map.")] = None,
     behind: Annotated[str | None, _field("N", "Minutes that the truck is behind its plan.")] = None,
@@ -78,6 +83,7 @@ def command(
     payload_t: Annotated[str | None, _field("T", "Its payload, likewise.")] = None,
     cost_per_hour: Annotated[str | None, _field("COST", "Its hourly rate, likewise.")] = None,
     day_cost: Annotated[str | None, _field("COST", "Its cost a day, likewise.")] = None,
+    origin: Annotated[str | None, _field("SITE", "Where an assigned load comes from.", "--from")] = None,
     rows: Annotated[Path | None, _field("FILE", "A JSON file with the tables of an addition.")] = None,
     via: Annotated[str | None, _field("NAME", "Every road over this stretch or bridge.")] = None,
     site: Annotated[
@@ -91,22 +97,7 @@ def command(
     name: Annotated[
         str | None, _field("ID", "Default: made from the type, subject and time.", "--id")
     ] = None,
-    budget: flag.Seconds = None,
-    by: flag.By = None,
-    allow_overtime: flag.AllowOvertime = None,
-    pins: flag.Pins = None,
-    what_if: flag.WhatIf = False,
-    show_all: flag.ShowAll = False,
-    strategy: flag.StrategyName = None,
-    engine: flag.EngineName = None,
-    solver: flag.SolverName = None,
-    threads: flag.Threads = None,
-    seed: flag.Seed = 0,
-    work: flag.Work = None,
-    week: WeekId = None,
-    home: Home = None,
-    as_json: AsJson = False,
-) -> None:
+) -> Drafted:
     """Report or amend an event without writing a file, and offer options as `recover` does.
 
     \b
@@ -117,6 +108,9 @@ def command(
       truck-breakdown TRUCK       --minutes N
       truck-delay TRUCK           --minutes N
       truck-off TRUCK             --minutes N | --day DAY
+      not-before TRUCK TIME       (each day, for the rest of the week)
+      refusal TRUCK SITE          [--minutes N | --day DAY]
+      assignment TRUCK MILL PRODUCT --day DAY [--from SITE]
       truck-report TRUCK          --behind N | --not-left | --weighed T
                                   | --site ID [--loaded PRODUCT | --empty]
       demand-change MILL PRODUCT  --change-t T [--penalty-per-t COST]
@@ -128,18 +122,10 @@ def command(
       end EVENT                   [--ends TIME]
       withdraw EVENT
     """
-    from ltrsp_ops.cli.offering import offer
-    from ltrsp_ops.desk.example_week import default_time
-    from ltrsp_ops.desk.recording_news import UNNAMED
-    from ltrsp_ops.readers.event_reader import EventDraft
-
-    desk = open_desk(home)
-    request = flag.request_from(desk.settings.recovery, context)
-    given = {name: value for name, value in context.params.items() if name in _FIELD_FLAGS and value}
-    fields = {"id": name or UNNAMED, "at": at or default_time(desk)}
-    source = "The event" if at else "The event (timed now, since --at is not given)"
-    drafts = _completed(desk, EventDraft(fields | _of_type(given, kind, words or []), source), week)
-    offer(desk, drafts, request, week_id=week, what_if=what_if, show_all=show_all, as_json=as_json)
+    flags = {name: value for name, value in line.flags.items() if name in _FIELD_FLAGS}
+    given = {name: value for name, value in flags.items() if value is not None and value is not False}
+    fields = line.draft.fields | ({"id": name} if name else {}) | _of_type(given, kind, words or [])
+    return line.week, _completed(line.desk, replace(line.draft, fields=fields), line.week)
 
 
 def _of_type(fields: dict[str, Any], typed: str, words: list[str]) -> dict[str, Any]:
@@ -150,11 +136,15 @@ def _of_type(fields: dict[str, Any], typed: str, words: list[str]) -> dict[str, 
         hint = did_you_mean(typed, TYPES)
         raise InputError(f"{quote(typed)} is not a type of event.{hint} Choose from {', '.join(TYPES)}.")
     subjects, others = (names.split() for names in TYPES[kind])
-    # Any other stray flag reaches the reader, which says that it is ignored.
-    strays = [name for name in fields if name not in (*subjects, *others)]
-    if strays and (kind in ("truck-report", "addition") or {"rows", "near", "detour", "day"} & {*strays}):
-        flags = ", ".join(f"--{name}" for name in strays).replace("_", "-").replace("bases", "base")
-        raise InputError(f"{kind} does not take {flags}. See `ltrsp event --help`.")
+    if "site" in subjects and "site" not in fields and len(named := fields.keys() & {"mill", "block"}) == 1:
+        fields["site"] = fields.pop(*named)
+    if strays := [name for name in fields if name not in (*subjects, *others)]:
+        hint = " To keep one truck from a site, use `ltrsp refuse`." * (
+            "truck" in strays and "site" in subjects
+        )
+        raise InputError(f"{kind} does not take {_flags(strays)}. See `ltrsp event --help`.{hint}")
+    if blanks := [name for name, value in fields.items() if isinstance(value, str) and not value.strip()]:
+        raise InputError(f"{_flags(blanks)}: the value is empty. Give one, or leave the flag out.")
     fields = fields | {"type": kind.replace("-", "_")}
     if subjects == ["road"]:
         ends = [end for end in (fields.get("road"), *words) if end]
@@ -164,6 +154,10 @@ def _of_type(fields: dict[str, Any], typed: str, words: list[str]) -> dict[str, 
         usage = " ".join(subjects).upper()
         raise InputError(f"{quote(words[len(open_fields)])} is one word too many: {kind} takes {usage}.")
     return fields | dict(zip(open_fields, words, strict=False))
+
+
+def _flags(fields: list[str]) -> str:
+    return ", ".join(f"--{_FLAG_NAMES.get(name, name).replace('_', '-')}" for name in fields)
 
 
 def _completed(desk: "Desk", draft: "EventDraft", week: str | None) -> list["EventDraft"]:
@@ -176,13 +170,15 @@ def _completed(desk: "Desk", draft: "EventDraft", week: str | None) -> list["Eve
         return shorthand.radio_report(desk, replace(draft, fields=call), week)
     if kind == "addition":
         return [shorthand.addition(desk, draft, week)]
-    if kind == "quota_change" and not fields.keys() & {"min_t", "max_t"}:
-        raise InputError("quota-change takes --max-t or --min-t. To lift a quota, give --min-t 0.")
+    if kind in shorthand.SEVERAL_EVENTS:
+        return shorthand.SEVERAL_EVENTS[kind](desk, draft, week)
+    if kind == "refusal":
+        return [shorthand.refusal(desk, draft, week)]
     near = fields.pop("near", None)
     if "detour" in fields:
         fields["detours"] = shorthand.detour_rows(fields.pop("detour"), fields.get("road"))
     draft = replace(draft, fields=fields)
-    if "day" in fields and kind != "quota_change":
+    if "day" in fields and kind != "assignment":
         draft = shorthand.whole_day(desk, draft, week)
     if near and "detours" in fields:
         raise InputError("--near takes its detours from the map, so leave out --detour.")

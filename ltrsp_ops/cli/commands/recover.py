@@ -17,6 +17,7 @@ def command(
     by: flag.By = None,
     allow_overtime: flag.AllowOvertime = None,
     pins: flag.Pins = None,
+    keep_after: flag.KeepAfter = None,
     what_if: flag.WhatIf = False,
     show_all: flag.ShowAll = False,
     at: Annotated[
