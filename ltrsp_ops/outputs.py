@@ -1,12 +1,36 @@
 """Files that the user names, written without destroying what stands there."""
 
+import hashlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 
+from ltrsp_ops import system
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.files import MEMORY_FILE, write_atomically, writing_to
+from ltrsp_ops.files import MEMORY_FILE, longest_name_bytes, write_atomically, writing_to
 
 _HEAD_BYTES = 4096
+# The percent sign is escaped too, so that two ids never share a name.
+_UNSAFE = r"^\.|[/\\%\x00-\x1f\x7f-\x9f\ud800-\udfff]"
+# A device's name stays one whatever ending follows it.
+_UNSAFE_ON_WINDOWS = r'[<>:"|?*]|^(?=(?:con(?:in\$|out\$)?|prn|aux|nul|(?:com|lpt)[0-9¹²³]) *(?:\.|$)).'
+
+
+def file_name(text: str, suffix: str, *, hashed: bool = False, portable: bool = False) -> str:
+    """The text itself, unless it could leave the folder, hide the file or overrun a file name.
+
+    A `portable` name is also one that Windows takes, whatever system this is.
+    """
+    unsafe = f"{_UNSAFE}|{_UNSAFE_ON_WINDOWS}" if portable or system.WINDOWS else _UNSAFE
+    name = re.sub(unsafe, lambda found: _percent_encoded(found.group()), text, flags=re.IGNORECASE)
+    if hashed or len(name.encode()) > longest_name_bytes():
+        start = name.encode()[: longest_name_bytes() - 40].decode(errors="ignore")
+        name = f"{start}%%{hashlib.sha256(name.encode()).hexdigest()[:16]}"
+    return name + suffix
+
+
+def _percent_encoded(character: str) -> str:
+    return "".join(f"%{byte:02X}" for byte in character.encode(errors="surrogatepass"))
 
 
 def write_output(

@@ -74,11 +74,16 @@ def loads_of(timetable: Timetable) -> list[Load]:
 
 def tonnes_of(situation: Situation, load: Load) -> float:
     """As last weighed, or else the truck's payload."""
+    return weight_of(situation, load) or situation.trucks[load.truck].payload_t
+
+
+def weight_of(situation: Situation, load: Load) -> float | None:
+    """As last weighed, if it was."""
     for day, move in ((load.last_day, load.delivery), (load.day, load.pickup)):
         report = situation.reported.get((load.truck, day))
         if report and move and move.do in ("load", "unload") and move in report.weights:
             return report.weights[move]
-    return situation.trucks[load.truck].payload_t
+    return None
 
 
 def _days_to_compare(before: Timetable, after: Timetable) -> list[TruckDay]:

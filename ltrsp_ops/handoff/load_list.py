@@ -30,7 +30,11 @@ def write(manifest: Manifest, settings: ExportSettings) -> bytes:
         if line.load_id or "itinerary" in columns:
             fields = manifest.load_fields(line) | {"itinerary": line.itinerary}
             rows.append([fields[field] for field in columns])
-    content = header(settings) + _encode(rows, settings)
+    return csv_file([columns.values(), *rows], settings)
+
+
+def csv_file(rows: Iterable[Iterable[str | float | None]], settings: ExportSettings) -> bytes:
+    content = _encode(rows, settings)
     # Excel reads accents wrongly unless a byte-order mark says UTF-8; other programs trip over the mark.
     return content if content.isascii() else BOM_UTF8 + content
 

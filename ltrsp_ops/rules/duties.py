@@ -59,7 +59,7 @@ def judge_duty(situation: Situation, truck_day: TruckDay, duty: Duty, parked: On
     loadings = [] if situation.trucks[truck].self_loading else [move for move in tonnes if move.do == "load"]
     return DutyVerdict(
         faults=tuple(faults),
-        haul=_haul(situation, truck, duty),
+        haul=haul_cost(situation, truck, duty),
         overtime_minutes=max(late, timing.driving_over_limit(situation, truck, moves)),
         idle_calls=_idle_calls(situation, duty) + _parks_unasked(situation, truck, moves[-1]),
         moved=moved,
@@ -183,7 +183,7 @@ def _end_breaches(situation: Situation, truck_day: TruckDay, duty: Duty, goes_on
         yield Rule.ROUTE, f"ends at {end}, not at {home} where it began"
 
 
-def _haul(situation: Situation, truck: str, duty: Duty) -> float:
+def haul_cost(situation: Situation, truck: str, duty: Duty) -> float:
     rates = situation.trucks[truck]
     cost = rates.day_cost + rates.cost_per_hour * sum(move.end - move.start for move in duty.moves) / 60
     for move in duty.moves:

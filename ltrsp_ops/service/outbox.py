@@ -1,28 +1,15 @@
 """Answers, as `outbox/<event id>.json`."""
 
-import hashlib
 import json
 import os
-import re
 from pathlib import Path
 
-from ltrsp_ops import system
-from ltrsp_ops.files import longest_name_bytes, write_atomically, writing_to
-
-# The percent sign is escaped too, so that two ids never share a name.
-_UNSAFE = r"^\.|[/\\%\x00-\x1f\x7f-\x9f\ud800-\udfff]"
-# A device's name stays one whatever ending follows it.
-_UNSAFE_ON_WINDOWS = r'[<>:"|?*]|^(?=(?:con(?:in\$|out\$)?|prn|aux|nul|(?:com|lpt)[0-9¹²³]) *(?:\.|$)).'
+from ltrsp_ops.files import write_atomically, writing_to
+from ltrsp_ops.outputs import file_name
 
 
 def answer_name(event_id: str, *, hashed: bool = False) -> str:
-    """The id itself, unless it could leave the folder, hide the file or overrun a file name."""
-    unsafe = f"{_UNSAFE}|{_UNSAFE_ON_WINDOWS}" if system.WINDOWS else _UNSAFE
-    name = re.sub(unsafe, lambda found: _percent_encoded(found.group()), event_id, flags=re.IGNORECASE)
-    if hashed or len(name.encode()) > longest_name_bytes():
-        start = name.encode()[: longest_name_bytes() - 40].decode(errors="ignore")
-        name = f"{start}%%{hashlib.sha256(name.encode()).hexdigest()[:16]}"
-    return f"{name}.json"
+    return file_name(event_id, ".json", hashed=hashed)
 
 
 def write_answer(folder: Path, event_id: str, document: object) -> Path:
@@ -33,7 +20,3 @@ def write_answer(folder: Path, event_id: str, document: object) -> Path:
             path = folder / answer_name(event_id, hashed=True)
     write_atomically(path, json.dumps(document, indent=1, allow_nan=False) + "\n")
     return path
-
-
-def _percent_encoded(character: str) -> str:
-    return "".join(f"%{byte:02X}" for byte in character.encode(errors="surrogatepass"))

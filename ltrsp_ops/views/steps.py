@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from ltrsp_ops.domain import timing
 from ltrsp_ops.domain.fleet import roadside
+from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Duty, Move, TruckDay, cargo_after, join_waits
 from ltrsp_ops.views.text import Wording, listed, tonnes
 
@@ -16,16 +17,21 @@ class Instruction(NamedTuple):
     now: str
 
 
-def detour_in_words(words: Wording, truck: str, move: Move) -> str | None:
-    """None unless the move goes round a closed road."""
-    situation, link = words.situation, (move.origin, move.to)
+def detour_via(situation: Situation, truck: str, move: Move) -> tuple[str, ...] | None:
+    """The named stretches of the move's way round a closed road. None if it takes no detour."""
+    link = move.origin, move.to
     if move.do != "drive" or link not in situation.closed_roads or truck not in situation.trucks:
         return None
     drive = timing.drive(situation, truck, link, move.start, loaded=bool(move.product))
     if not drive or not drive.is_detour or drive.minutes != move.end - move.start:
         return None
     detours = [shut.detour for shut in situation.closed_roads[link] if shut.binds(move.start, move.end)]
-    via = next((detour.via for detour in reversed(detours) if detour and detour.km == drive.km), ())
+    return next((detour.via for detour in reversed(detours) if detour and detour.km == drive.km), ())
+
+
+def detour_in_words(words: Wording, truck: str, move: Move) -> str | None:
+    if (via := detour_via(words.situation, truck, move)) is None:
+        return None
     return "by the detour" + (f" via {listed(via, most=MOST_VIAS)}" if via else "")
 
 

@@ -1,10 +1,8 @@
-"""Fills the report's template. Jinja escapes every name."""
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
+"""Fills the report's template."""
 
 from ltrsp_ops import __version__
 from ltrsp_ops.desk.tracked_fleet import Actual
-from ltrsp_ops.views import text
+from ltrsp_ops.views import templating, text
 from ltrsp_ops.views.comparison import Comparison, of_option
 from ltrsp_ops.views.options import Menu
 from ltrsp_ops.views.report import front_chart, site_map
@@ -37,13 +35,7 @@ def version_page(plan: Comparison, actual: Actual) -> str:
 
 
 def _render(template: str, words: text.Wording, actual: Actual, **values: object) -> str:
-    environment = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templating.environment(__package__)
     environment.filters.update(money=text.money, quantity=text.quantity)
     environment.globals.update(chart=front_chart, atlas=site_map, gantt_days=gantt_days, release=__version__)
     return environment.get_template(template).render(values, words=words, actual=actual_days(words, actual))
