@@ -2,38 +2,50 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from queue import Empty, SimpleQueue
+from typing import NamedTuple
 
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.errors import LtrspError
+from ltrsp_ops.readers.moments import WeekClock, WeekSpan
+from ltrsp_ops.text.spelling import some_of
 from ltrsp_ops.tracking.batch import days_of
 from ltrsp_ops.tracking.reading.collector import Collector
 from ltrsp_ops.tracking.reading.json_records import add_documents
 from ltrsp_ops.tracking.records import Records
-from ltrsp_ops.tracking.traccar import TOKEN_VARIABLE, Document, Traccar, TraccarError
+from ltrsp_ops.tracking.store import LastPoll, Store
+from ltrsp_ops.tracking.traccar import TOKEN_VARIABLE, Document, RefusalError, Traccar
+from ltrsp_ops.tracking.wrong_clocks import CLOCK_SKEW_SECONDS
+from ltrsp_ops.wall_clock import wall_clock
 
 # How far back a start, or the end of an outage, catches up.
 CATCH_UP = timedelta(hours=18)
 # A tracker that regains its signal may send its newest point first, and its stored ones after.
 BACKLOG_PATIENCE = timedelta(minutes=30)
 _GAP = timedelta(minutes=10)
-_CLOCK_SKEW = timedelta(minutes=5)
+_CLOCK_SKEW = timedelta(seconds=CLOCK_SKEW_SECONDS)
+_WRONG_CLOCK = timedelta(minutes=30)
+_SECOND = timedelta(seconds=1)
 _LONGEST_RETRY_SECONDS = 300
 
 
+class _Progress(NamedTuple):
+    """What has been fetched for one device."""
+
+    heard: datetime  # its latest fix
+    gaps: tuple[tuple[datetime, datetime], ...] = ()  # where each silence began, and when to stop asking
+
+
 class Poller:
-    def __init__(
-        self, desk: Desk, server: Traccar, clock: Callable[[], datetime] = lambda: datetime.now(UTC)
-    ) -> None:
+    def __init__(self, desk: Desk, server: Traccar, clock: Callable[[], datetime] | None = None) -> None:
         self._desk, self._server, self._clock = desk, server, clock
         self._fetched: SimpleQueue[Records] = SimpleQueue()
-        self._heard: dict[int, datetime] = {}  # by device, the latest fix that was fetched
-        self._gaps: dict[int, tuple[datetime, datetime]] = {}  # where a silence began, and when it ended
-        self._trouble: str | None = None
+        self._progress: dict[int, _Progress] = {}
+        self._trouble, self._troubled_since = "", 0.0
 
     @classmethod
     def from_settings(cls, desk: Desk) -> "Poller | None":
@@ -43,7 +55,7 @@ class Poller:
 
     @contextmanager
     def running(self, stop: threading.Event) -> Iterator[None]:
-        """The thread is not waited for: it writes nothing, and may be stuck in a request."""
+        """The thread is not waited for: it may be stuck in a request."""
         ended = threading.Event()
 
         def keep_polling() -> None:
@@ -52,6 +64,7 @@ class Poller:
                 pause = (
                     usual if self.poll(ended.is_set) else max(usual, min(2 * pause, _LONGEST_RETRY_SECONDS))
                 )
+                self.note_poll()
                 ended.wait(pause)
 
         threading.Thread(target=keep_polling, name="traccar", daemon=True).start()
@@ -68,74 +81,94 @@ class Poller:
         return taken
 
     def poll(self, is_stopping: Callable[[], bool] = bool) -> bool:
-        """False if it failed. Each kind of trouble is told once, and so is its end."""
+        """False if nothing could be fetched. Each kind of trouble is told once, and so is its end."""
         try:
-            self._fetch(is_stopping)
+            trouble, has_answered = self._fetch(is_stopping), True
         except Exception as error:
-            trouble = (
+            cause = (
                 str(error) if isinstance(error, LtrspError) else f"A fault in ltrsp: {type(error).__name__}."
             )
-            if trouble != self._trouble:
-                self._desk.warn(f"No positions from Traccar: {trouble} Polling goes on, and will catch up.")
-            self._trouble = trouble
-            return False
-        if self._trouble:
-            self._desk.warn("Traccar answers again.")
-        self._trouble = None
-        return True
+            trouble, has_answered = f"No positions from Traccar: {cause}", False
+        if trouble != self._trouble:
+            self._desk.warn(f"{trouble} Polling goes on." if trouble else "Traccar answers again.")
+        self._trouble = trouble
+        return has_answered
 
-    def _fetch(self, is_stopping: Callable[[], bool]) -> None:
-        """All of a round or none: with some trucks' positions alone, the others would seem silent."""
+    def note_poll(self) -> None:
+        """For `status`, `watch` and `doctor`, which run in other processes."""
+        with suppress(LtrspError):
+            if weeks := self._desk.weeks():
+                now = self._now(weeks).timestamp()
+                self._troubled_since = (self._troubled_since or now) if self._trouble else 0
+                poll = LastPoll(now, self._trouble, self._troubled_since)
+                Store(self._desk.home, self._desk.warn).save_poll(poll)
+
+    def _now(self, weeks: Sequence[WeekSpan]) -> datetime:
+        return self._clock() if self._clock else wall_clock(WeekClock(weeks[0]).zone).astimezone(UTC)
+
+    def _fetch(self, is_stopping: Callable[[], bool]) -> str:
+        """All of a round or none, or some trucks would seem silent. Returns any lesser trouble."""
         if not (weeks := self._desk.weeks()):
-            return
-        now, collector = self._clock(), Collector("Traccar", weeks, lambda _: None)
-        local = collector.seconds(now)
-        if not any(days_of(week, local) >= 0 for week in weeks):
-            return
-        add_documents(self._server.devices(), collector)
-        heard, gaps = dict(self._heard), dict(self._gaps)
+            return ""
+        now, collector = self._now(weeks), Collector("Traccar", weeks, lambda _: None)
+        collector.records.is_polled = True
+        if not any(days_of(week, collector.seconds(now)) >= 0 for week in weeks):
+            return ""
+        documents, progress = self._server.devices(), dict(self._progress)
+        refusal, ahead = "", []
         for latest in self._server.latest_positions():
-            device, time = latest.get("deviceId"), _fix_time(latest)
+            device, time = latest.get("deviceId"), _time(latest, "fixTime")
             if not isinstance(device, int) or time is None:
                 continue
-            end, since = min(time, now + _CLOCK_SKEW), heard.get(device, now - CATCH_UP)
-            if device in gaps and now > gaps[device][1] + BACKLOG_PATIENCE:
-                del gaps[device]
-            if end <= since and device not in gaps:
+            if time > min(now, _time(latest, "serverTime") or now) + _WRONG_CLOCK:
+                ahead.append(str(device))
+            known = progress.get(device, _Progress(now - CATCH_UP))
+            end = min(time, now + _CLOCK_SKEW)
+            if end <= known.heard and all(until < now for _, until in known.gaps):
                 continue
-            start = max(gaps[device][0] if device in gaps else since, now - CATCH_UP)
-            found = [latest, *self._history(device, start, end, is_stopping)]
-            # A device with a wrong clock must not move the desk's present.
-            timed = [(at, each) for each in found if (at := _fix_time(each)) and at <= now + _CLOCK_SKEW]
-            add_documents([each for _, each in timed], collector)
-            times = sorted([start, *(at for at, _ in timed)])
-            silences = [one for one, other in pairwise(times) if other - one > _GAP]
-            if device in heard and silences:
-                gaps.setdefault(device, (silences[0], now))
-            elif not silences:
-                gaps.pop(device, None)
-            heard[device] = max(since, times[-1])
+            start = max(min([known.heard, *(began for began, _ in known.gaps)]), now - CATCH_UP)
+            try:
+                found = [latest, *self._server.positions(device, start, end + _SECOND, is_stopping)]
+            except RefusalError as error:
+                # The same time is asked for again. A device that was removed is not in the next list.
+                found, refusal = [latest], str(error)
+            else:
+                times = [at for each in found if _is_timely(each, now) and (at := _time(each, "fixTime"))]
+                progress[device] = _advanced(known, times, now)
+            documents += [each for each in found if _is_timely(each, now)]
+        add_documents(documents, collector)
         records = collector.finish()
-        records.is_polled = True
-        self._heard, self._gaps = heard, gaps
+        self._progress = progress
         if len(records.fixes):
             self._fetched.put(records)
-
-    def _history(
-        self, device: int, start: datetime, end: datetime, is_stopping: Callable[[], bool]
-    ) -> list[Document]:
-        """A device that was removed or withheld since the list was made must not hold up the others."""
-        try:
-            return list(self._server.positions(device, start, end + timedelta(seconds=1), is_stopping))
-        except TraccarError as error:
-            if error.status in (400, 403, 404):
-                return []
-            raise
+        if refusal:
+            return f"Traccar gives only each truck's latest position, and refuses its history: {refusal}"
+        return f"Traccar's devices {some_of(sorted(ahead))} are left out: their clocks are ahead." * bool(
+            ahead
+        )
 
 
-def _fix_time(position: Document) -> datetime | None:
+def _advanced(known: _Progress, times: list[datetime], now: datetime) -> _Progress:
+    """Each silence has its own time of asking, unless the tracker has since had as long to fill it."""
+    new = sorted([known.heard, *(at for at in times if at > known.heard)])
+    gaps = [gap for gap in known.gaps if now <= gap[1]]
+    gaps += [
+        (one, now + BACKLOG_PATIENCE)
+        for one, other in pairwise(new)
+        if other - one > _GAP and new[-1] - other <= BACKLOG_PATIENCE
+    ]
+    return _Progress(new[-1], tuple(gaps))
+
+
+def _is_timely(position: Document, now: datetime) -> bool:
+    """A fix that is dated after the server got it has a wrong clock, and stays wrong once that time comes."""
+    fixed, received = _time(position, "fixTime"), _time(position, "serverTime") or now
+    return fixed is not None and fixed <= min(now + _CLOCK_SKEW, received + _WRONG_CLOCK)
+
+
+def _time(position: Document, name: str) -> datetime | None:
     try:
-        time = datetime.fromisoformat(position["fixTime"])
+        time = datetime.fromisoformat(position[name])
     except (KeyError, TypeError, ValueError):
         return None
     return time if time.tzinfo else time.replace(tzinfo=UTC)

@@ -1,12 +1,14 @@
 """What tracking has seen: the fleet at present, a week against its plans, and times for calibration."""
 
 from contextlib import suppress
+from datetime import UTC
 from functools import partial
 from typing import NamedTuple
 
 from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.desk.feed_troubles import feed_troubles
 from ltrsp_ops.desk.logbook import Logbook
-from ltrsp_ops.desk.tracking import present, survey_of
+from ltrsp_ops.desk.tracking import misdated_days, present, survey_of
 from ltrsp_ops.domain.timetable import Timetable, TruckDay
 from ltrsp_ops.readers.event_reader import read_moment
 from ltrsp_ops.tracking.batch import days_of
@@ -16,6 +18,7 @@ from ltrsp_ops.tracking.records import seconds_of
 from ltrsp_ops.tracking.stops import Stop
 from ltrsp_ops.tracking.store import Store
 from ltrsp_ops.tracking.survey import Survey
+from ltrsp_ops.wall_clock import wall_clock
 
 
 class Sighting(NamedTuple):
@@ -23,6 +26,7 @@ class Sighting(NamedTuple):
     survey: Survey
     day: int
     journeys: dict[str, Journey]  # that day's, by truck
+    troubles: list[str]  # with the feeds
 
 
 class Actual(NamedTuple):
@@ -37,6 +41,8 @@ def sighting(desk: Desk, week_id: str | None = None, at: str | None = None) -> S
     store = Store(desk.home, desk.warn)
     logbook = desk.logbook(week_id or store.latest(desk.weeks()))
     week, trails = logbook.week, store.week_trails(logbook.week)
+    misdated = misdated_days(logbook, store.notes()).values()
+    trails = {key: trail for key, trail in trails.items() if key[1] not in misdated}
     zero = seconds_of(week.days[0])
     opens = zero + 60 * logbook.situation.calendar.day_starts[0]
     last = max((trail.last_time for trail in trails.values()), default=0) or opens
@@ -45,12 +51,18 @@ def sighting(desk: Desk, week_id: str | None = None, at: str | None = None) -> S
         day = max(0, sum(start <= now for start in logbook.situation.calendar.day_starts) - 1)
     survey = survey_of(logbook, now, desk.settings.tracking)
     journeys = survey.journeys(trails, [key for key in trails if key[1] == day])
-    return Sighting(logbook, survey, day, {key[0]: journey for key, journey in journeys.items()})
+    return Sighting(
+        logbook,
+        survey,
+        day,
+        {key[0]: journey for key, journey in journeys.items()},
+        feed_troubles(desk, logbook),
+    )
 
 
 def fingerprint(desk: Desk) -> list[int]:
-    """Changes whenever the memory or the trails do."""
-    stamps = []
+    """Changes whenever the memory or the trails do, and each minute, since a feed may have stopped."""
+    stamps = [int(wall_clock(UTC).timestamp()) // 60]
     for path in (desk.memory.path, Store(desk.home, desk.warn).folder):
         with suppress(OSError):
             stamps.append(path.stat().st_mtime_ns)

@@ -4,6 +4,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -11,6 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.desk.feed_troubles import feed_troubles
 from ltrsp_ops.desk.hand_off import is_behind, weeks_to_send
 from ltrsp_ops.desk.health import memory_faults
 from ltrsp_ops.desk.polling import Poller
@@ -81,6 +83,7 @@ class _Doctor:
             "policy": self._policies,
             "training": self._training,
             "hand-off": self._hand_off,
+            "tracking": self._tracking,
             "traccar": self._traccar,
             "service": self._service,
         }
@@ -183,12 +186,21 @@ class _Doctor:
             else:
                 yield "ok", f"{command[0]} is in place, and no plan waits for it."
 
-    def _traccar(self) -> Remarks:
+    def _feed_troubles(self) -> list[str]:
+        with suppress(LtrspError):  # the check of the memory tells of that
+            return feed_troubles(self._desk, self._desk.logbook())
+        return []
+
+    def _tracking(self) -> Remarks:
         if not self._desk.settings.tracking.traccar.url:
-            return
+            yield from (("warning", trouble) for trouble in self._feed_troubles())
+
+    def _traccar(self) -> Remarks:
+        troubles = self._feed_troubles() if self._desk.settings.tracking.traccar.url else []
+        yield from (("warning", trouble) for trouble in troubles)
         try:
-            Poller.from_settings(self._desk)
-            yield "ok", "Its address and token are set. The service's log says whether it answers."
+            if Poller.from_settings(self._desk) and not troubles:
+                yield "ok", "Its address and token are set, and no poll has failed."
         except InputError as error:  # no fault: the token may be in the service's environment alone
             yield "warning", str(error)
 

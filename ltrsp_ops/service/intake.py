@@ -118,12 +118,32 @@ class Intake:
         for path in self._tracked:
             with self._refusing([path]):
                 files[path] = read_file(self._desk, path, source=path.name)
-        if not (files or self._polled):
-            return
-        with self._refusing(list(files)):
-            for tracked in track(self._desk, [*files.values(), *self._polled], patient=True):
-                self.waiting += _reports_waiting(tracked)
+        self._track(files, self._polled)
         self._polled.clear()
+
+    def _track(self, files: dict[Path, Records], polled: list[Records]) -> None:
+        """A batch that fails is taken without the file that the error names, or else a file at a time."""
+        if not (files or polled):
+            return
+        try:
+            results = track(self._desk, [*files.values(), *polled], patient=True)
+        except StorageError:
+            raise
+        except Exception as error:
+            named = [path for path, records in files.items() if str(error).startswith(f"{records.source}:")]
+            if named or len(files) + bool(polled) == 1:
+                with self._refusing(named or list(files)):
+                    raise
+                if named:
+                    self._track({path: files[path] for path in files if path not in named}, polled)
+            else:
+                for path, records in files.items():
+                    self._track({path: records}, [])
+                self._track({}, polled)
+            return
+        for tracked in results:
+            known = {(news.week, news.entry.number) for news in self.waiting if not news.path}
+            self.waiting += [n for n in _reports_waiting(tracked) if (n.week, n.entry.number) not in known]
 
     def _turn_away(self) -> None:
         for path, reason in list(self._refused.items()):

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ltrsp_ops.domain.geography import KM_PER_DEGREE
 from ltrsp_ops.settings.tracking import TrackingSettings
 from ltrsp_ops.simulation.world import World
 from ltrsp_ops.text.cells import guard
-from ltrsp_ops.tracking.places import KM_PER_DEGREE, Places, kms_from
+from ltrsp_ops.tracking.places import Places, kms_from
 from ltrsp_ops.tracking.records import FIX, Device, Records, TicketRow, moment_of, seconds_of
 
 SCATTER_KM = 0.025

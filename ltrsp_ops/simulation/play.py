@@ -18,7 +18,7 @@ from ltrsp_ops.simulation.world import World
 from ltrsp_ops.tracking.batch import Batch
 from ltrsp_ops.tracking.records import Records
 from ltrsp_ops.tracking.stops import Stop, stops_of
-from ltrsp_ops.tracking.survey import Trails
+from ltrsp_ops.tracking.trails import Trails
 from ltrsp_ops.views.choice import recommend
 
 Way = Literal["plan", "events", "tracking"]

@@ -12,7 +12,9 @@ from ltrsp_ops.domain.events import ReportedStep, TruckReport
 from ltrsp_ops.domain.timetable import Duty, Move, TruckDay, join_waits
 from ltrsp_ops.tracking.journeys import Journey
 from ltrsp_ops.tracking.stops import moves_of
-from ltrsp_ops.tracking.survey import Survey, Trails
+from ltrsp_ops.tracking.survey import Survey
+from ltrsp_ops.tracking.tickets import as_loads
+from ltrsp_ops.tracking.trails import Trail, Trails
 
 Reason = Literal["off_plan", "not_left", "late", "weight", "small_weight"]
 Steps = Sequence[tuple[Move, float | None]]
@@ -35,7 +37,7 @@ class _Weighing(NamedTuple):
     more: float  # than the books say
     key: TruckDay
     move: Move
-    tonnes: float
+    tonnes: float | None  # None once its ticket is void
 
 
 def findings(survey: Survey, trails: Trails, journeys: dict[TruckDay, Journey]) -> Findings:
@@ -43,20 +45,30 @@ def findings(survey: Survey, trails: Trails, journeys: dict[TruckDay, Journey]) 
     books = _Books(survey)
     for key, journey in journeys.items():
         if journey.is_off_plan or survey.is_late(key, journey):
-            steps = _as_driven(survey, key, journey)
+            steps = _as_driven(survey, key, journey, _voided(survey, key, trails[key]))
             reason: Reason = "off_plan" if journey.is_off_plan else "late" if steps else "not_left"
             late = max([journey.late_home, *journey.delays[:1]])
             result.found.append(Finding(_report(survey, key, steps), reason, late))
         else:
             weighings += books.differences(key, journey)
+    spoken_for = {(each.key, each.move) for each in weighings}
+    driven = {(each.report.truck, survey.situation.week.days.index(each.report.day)) for each in result.found}
+    weighings += [
+        _Weighing(survey.situation.trucks[key[0]].payload_t - tonnes, key, move, None)
+        for key, trail in trails.items()
+        if trail.voided and key not in driven
+        for move, tonnes in _voided(survey, key, trail).items()
+        if (key, move) not in spoken_for and key in survey.followed and move in survey.followed[key].moves
+    ]
     small = survey.settings.small_weight_t
     large = {weighing.key for weighing in weighings if abs(weighing.more) > small}
-    weights: dict[TruckDay, dict[Move, float]] = defaultdict(dict)
+    weights: dict[TruckDay, dict[Move, float | None]] = defaultdict(dict)
     # The light loads go first, since they make room for the heavy ones.
-    for more, key, move, tonnes in sorted(weighings):
-        moves, journey = survey.followed[key].moves, journeys[key]
+    for more, key, move, tonnes in sorted(weighings, key=lambda each: each[:3]):
+        moves = survey.followed[key].moves
         # A report would vouch for all that the plan has had a silent truck do since.
-        is_unsure = len(trails[key].fixes) and survey.is_silent(journey) and moves[-1].end > survey.now
+        is_silent = key in journeys and len(trails[key].fixes) and survey.is_silent(journeys[key])
+        is_unsure = is_silent and moves[-1].end > survey.now
         if abs(more) > small and move.start >= survey.now:
             move = next((each for each in moves[: moves.index(move)][::-1] if each.do == "load"), move)
         may_wait = abs(more) <= small and ((is_unsure and key not in large) or more > books.room(key, move))
@@ -71,7 +83,18 @@ def findings(survey: Survey, trails: Trails, journeys: dict[TruckDay, Journey]) 
     return result
 
 
-def _as_driven(survey: Survey, key: TruckDay, journey: Journey) -> Steps:
+def _voided(survey: Survey, key: TruckDay, trail: Trail) -> dict[Move, float]:
+    """The weights in the books whose tickets no longer stand."""
+    if not trail.voided or not (report := survey.situation.reported.get(key)):
+        return {}
+    payload = survey.situation.trucks[key[0]].payload_t
+    void = sorted(trail.voided, key=lambda ticket: ticket.time)
+    gone = {(ticket.site, ticket.tonnes) for ticket in (*void, *as_loads(void, payload))}
+    gone -= {(ticket.site, ticket.tonnes) for ticket in as_loads(trail.tickets, payload)}
+    return {move: tonnes for move, tonnes in report.weights.items() if (move.to, tonnes) in gone}
+
+
+def _as_driven(survey: Survey, key: TruckDay, journey: Journey, voided: dict[Move, float]) -> Steps:
     """A truck that has fallen silent is taken to have gone on at its usual pace."""
     stops = list(journey.done)
     if journey.is_moving or (survey.is_silent(journey) and len(stops) > 1):
@@ -83,15 +106,15 @@ def _as_driven(survey: Survey, key: TruckDay, journey: Journey) -> Steps:
     services = [place for place, (move, _) in enumerate(steps) if move.do in ("load", "unload")]
     for place, old in zip(services, earlier, strict=False):
         move, tonnes = steps[place]
-        if report and not tonnes and (move.do, move.to) == (old.do, old.to):
+        if report and not tonnes and old not in voided and (move.do, move.to) == (old.do, old.to):
             steps[place] = move, report.weights.get(old)
     return steps
 
 
-def _as_planned(survey: Survey, key: TruckDay, weights: dict[Move, float]) -> Steps:
+def _as_planned(survey: Survey, key: TruckDay, new: dict[Move, float | None]) -> Steps:
     """The plan's own times, so that the rest of the day follows on unchanged."""
     report = survey.situation.reported.get(key)
-    weights = (report.weights if report else {}) | weights
+    weights = {**(report.weights if report else {}), **new}
     past = tuple(move for move in survey.followed[key].moves if move.start < survey.now)
     return [(move, weights.get(move)) for move in join_waits(past)]
 

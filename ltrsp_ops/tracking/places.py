@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ltrsp_ops.domain.geography import EARTH_RADIUS_KM
+from ltrsp_ops.domain.geography import KM_PER_DEGREE
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.settings.tracking import TrackingSettings
 from ltrsp_ops.text.spelling import Names
 from ltrsp_ops.tracking.records import Fixes
 
 ON_THE_ROAD = -1
-KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 REGION_MARGIN_KM = 200
 
 

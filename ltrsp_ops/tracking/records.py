@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,19 +12,29 @@ FIX = np.dtype([("time", "f8"), ("lat", "f4"), ("lon", "f4")])
 Fixes = NDArray[np.void]
 
 
+# A reversal is a row with a negative weight, which takes back the ticket that has that weight.
+TicketState = Literal["", "void", "reversal", "reprint"]
+
+
 class Device(NamedTuple):
     name: str
     is_row_number: bool = False  # Traccar's own, which says nothing of the truck even if that has a like id
-    file: str = ""  # the name of a GPX file, which counts if its track's name is unknown
+    other_names: tuple[str, ...] = ()  # from further columns, for when `name` is unknown
+    file: str = ""  # the file's name, which counts last, where `name` may be a mere label
 
 
 class TicketRow(NamedTuple):
+    """A void one may have no device, site or weight, and 0 for its time."""
+
     device: Device
     time: float
     site: str
     product: str | None
     tonnes: float
     where: str  # its file and row
+    number: str = ""
+    part: str = ""  # such as "trailer"
+    state: TicketState = ""
 
 
 @dataclass
@@ -37,6 +47,7 @@ class Records:
     # By Traccar's row number, a device's unique id and name.
     aliases: dict[str, list[str]] = field(default_factory=dict)
     is_polled: bool = False  # such records come every minute, days off included, and get no notices
+    zone: Literal["unsaid", "stated", "local"] = "unsaid"  # what the file says of its times
 
 
 def seconds_of(local: datetime | str) -> float:

@@ -12,9 +12,8 @@ from ltrsp_ops.tracking.journeys import Journey, read_journey
 from ltrsp_ops.tracking.places import Places, Point
 from ltrsp_ops.tracking.records import seconds_of
 from ltrsp_ops.tracking.stops import Stop, bare_stop, onward, stops_of
-from ltrsp_ops.tracking.trails import Trail, without_glitches
-
-Trails = dict[TruckDay, Trail]
+from ltrsp_ops.tracking.tickets import as_loads
+from ltrsp_ops.tracking.trails import Trails, without_glitches
 
 
 class Survey:
@@ -55,10 +54,10 @@ class Survey:
         for key, own in known.items():
             points = list(map(Point, *(column[first : first + len(own)].tolist() for column in columns)))
             first += len(own)
+            weighed = [t for t in trails[key].tickets if t.time < until and t.site in self.situation.sites]
             tickets = [
                 ticket._replace(time=(ticket.time - zero) / 60)
-                for ticket in trails[key].tickets
-                if ticket.time < until and ticket.site in self.situation.sites
+                for ticket in as_loads(weighed, self.situation.trucks[key[0]].payload_t)
             ]
             if points or tickets:
                 # A missing ticket says nothing of a truck that has had none.

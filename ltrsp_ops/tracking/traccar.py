@@ -1,17 +1,19 @@
 """A client for Traccar's REST API. The token goes in one header, and in no address, message or redirect."""
 
-import http.client
 import json
+import ssl
 import time
-import urllib.error
-import urllib.request
 from collections.abc import Callable, Iterator
 from datetime import UTC, datetime, timedelta
-from typing import Any
-from urllib.parse import urlencode, urlsplit
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+from urllib.parse import urlsplit
 
 from ltrsp_ops.errors import InputError, LtrspError
 from ltrsp_ops.settings.tracking import TraccarSettings
+
+if TYPE_CHECKING:
+    import httpx
 
 TOKEN_VARIABLE = "LTRSP_TRACCAR_TOKEN"
 ANSWER_BYTES = 64 * 2**20
@@ -26,16 +28,9 @@ Document = dict[str, Any]
 class TraccarError(LtrspError):
     """The server cannot be reached, or refuses a request."""
 
-    def __init__(self, message: str, status: int | None = None) -> None:
-        super().__init__(message)
-        self.status = status
 
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """urllib would send the token on to wherever a redirect points."""
-
-    def redirect_request(self, *_: Any, **__: Any) -> None:
-        return None
+class RefusalError(TraccarError):
+    """The server is there, but answers this request with an error."""
 
 
 class Traccar:
@@ -62,7 +57,16 @@ class Traccar:
         self._timeout = settings.timeout_seconds
         # Without Accept, Traccar may answer with a spreadsheet or GPX.
         self._headers = {"Authorization": f"Bearer {token}", "Accept": "application/json"}
-        self._opener = urllib.request.build_opener(_NoRedirects)
+
+    @cached_property
+    def _client(self) -> "httpx.Client":
+        import httpx
+
+        # The system's certificates, since a company's own server may have a company's own authority.
+        trusted = ssl.create_default_context()
+        return httpx.Client(
+            headers=self._headers, timeout=self._timeout, verify=trusted, follow_redirects=False
+        )
 
     def devices(self) -> list[Document]:
         """Older servers ignore `limit` and `offset`, and give all devices each time."""
@@ -87,25 +91,23 @@ class Traccar:
             yield from self._get("positions", deviceId=device, **{"from": _stamp(start), "to": _stamp(until)})
             start = until
 
-    def _get(self, resource: str, **query: object) -> list[Document]:
-        address = f"{self.url}/api/{resource}{'?' if query else ''}{urlencode(query)}"
-        request, content = urllib.request.Request(address, headers=self._headers), bytearray()
-        give_up = time.monotonic() + self._timeout
+    def _get(self, resource: str, **query: str | int) -> list[Document]:
+        import httpx
+
+        content, give_up = bytearray(), time.monotonic() + self._timeout
         try:
-            with self._opener.open(request, timeout=self._timeout) as response:
-                while len(content) <= ANSWER_BYTES and (part := response.read1(2**16)):
+            with self._client.stream("GET", f"{self.url}/api/{resource}", params=query) as response:
+                # The body is a Java stack trace, and a proxy's may quote the request: neither is shown.
+                if (status := response.status_code) != 200:
+                    raise RefusalError(f"{self.url} answered {status}. {_remedy(status, 'from' in query)}")
+                for part in response.iter_bytes():
                     content += part
                     if time.monotonic() > give_up:
-                        raise TimeoutError
-        except urllib.error.HTTPError as error:
-            # The body is a Java stack trace, and a proxy's may quote the request: neither is shown.
-            error.close()
-            raise TraccarError(
-                f"{self.url} answered {error.code}. {_remedy(error.code)}", error.code
-            ) from None
-        except (OSError, http.client.HTTPException, ValueError) as error:
-            cause = getattr(error, "reason", error)
-            reason = getattr(cause, "strerror", None) or type(cause).__name__
+                        raise httpx.ReadTimeout("")
+                    if len(content) > ANSWER_BYTES:
+                        break
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            reason = str(error) if isinstance(error, httpx.ConnectError) else type(error).__name__
             raise TraccarError(f"{self.url} cannot be reached ({reason}).") from None
         if len(content) > ANSWER_BYTES:
             raise TraccarError(f"{self.url} sent more than the limit of {ANSWER_BYTES >> 20} MB.")
@@ -122,10 +124,15 @@ def _stamp(moment: datetime) -> str:
     return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
-def _remedy(status: int) -> str:
+def _remedy(status: int, is_history: bool) -> str:
+    # Traccar answers 400 to any exception: an expired token, a missing permission, a database's error.
+    if status in (400, 403) and is_history:
+        return 'If that lasts, clear "Disable Reports" in Traccar, for the server and for the token\'s user.'
     if status in (400, 401, 403):
-        # Traccar answers 400 to any exception, an expired token and a missing permission among them.
-        return f"The token in ${TOKEN_VARIABLE} may be wrong or expired, or its user may lack a permission."
+        return (
+            f"The token in ${TOKEN_VARIABLE} may be wrong or expired: Traccar's last 7 days unless given a "
+            "later date. Make a new one, and restart `ltrsp serve`."
+        )
     if status == 404 or 300 <= status < 400:
         return "Put the server's own address in ltrsp.toml; redirects are not followed."
     return "The server is busy or down."

@@ -1,12 +1,12 @@
 """What is kept of one truck's day: the positions that say something, and its tickets."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ltrsp_ops.domain.timetable import TruckDay
 from ltrsp_ops.tracking.places import ON_THE_ROAD, Places, kms_from
 from ltrsp_ops.tracking.records import FIX, Fixes
 from ltrsp_ops.tracking.stops import Stop
@@ -23,6 +23,7 @@ class Ticket(NamedTuple):
     site: str
     product: str | None
     tonnes: float
+    number: str = ""
 
 
 @dataclass
@@ -31,15 +32,14 @@ class Trail:
     tickets: list[Ticket] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)  # as last worked out; they outlive the positions
     is_unbooked: bool = False  # a weight still has to reach the books
+    voided: list[Ticket] = field(default_factory=list)  # kept so that an older file cannot bring them back
 
     @property
     def last_time(self) -> float:
         return float(max([0, *self.fixes["time"][-1:], *(ticket.time for ticket in self.tickets[-1:])]))
 
-    def add_tickets(self, tickets: Iterable[Ticket]) -> None:
-        """A ticket with the same time and site corrects the earlier one."""
-        latest = {ticket[:2]: ticket for ticket in (*self.tickets, *tickets)}
-        self.tickets = [latest[key] for key in sorted(latest)]
+
+Trails = dict[TruckDay, Trail]
 
 
 def add_fixes(batches: list[tuple[Trail, Fixes]], places: Places) -> None:

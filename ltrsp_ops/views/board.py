@@ -47,7 +47,7 @@ _FEWEST_ROWS = 3
 
 class Board:
     def __init__(self, sighting: Sighting, menu: Recovery | None) -> None:
-        self.logbook, self.survey, self.day, self.journeys = sighting
+        self.logbook, self.survey, self.day, self.journeys, self.troubles = sighting
         self.situation, self.now = self.survey.situation, self.survey.now
         self.menu = menu if menu and menu.state == "open" else None
         self.words = Wording(self.situation)
@@ -113,6 +113,7 @@ class Board:
             "queues": self.queues,
             "mills": self.mills,
             "pending": [entry.news.id for entry in self.logbook.pending],
+            "feed_troubles": self.troubles,
             "menu": self.menu.number if self.menu else None,
         }
 
@@ -158,11 +159,13 @@ def print_board(console: Console, board: Board, height: int | None = None) -> No
     words, out = board.words, [row for row in board.trucks if row["state"] != "home"]
     title = text(f"Week {words.week.id} at {words.moment(board.now)}", "bold")
     paragraph(console, title + text(f"  version {board.logbook.current.number}", FAINT))
+    for trouble in board.troubles:
+        paragraph(console, trouble, f"bold {BAD}")
     _print_menu(console, board)
     mills = sorted(board.mills, key=lambda row: not _misses_quota(row))
     most_trucks, most_mills = len(out), len(mills)
     if height:
-        room = height - 16 - min(len(board.queues), height // 16)
+        room = height - 16 - 2 * len(board.troubles) - min(len(board.queues), height // 16)
         most_mills = max(_FEWEST_ROWS, room // 3, room - len(out))
         most_trucks = max(_FEWEST_ROWS, room - min(most_mills, len(mills)))
     states = [row["state"] for row in board.trucks]

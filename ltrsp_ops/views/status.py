@@ -39,6 +39,7 @@ class Status:
     pending: tuple[Entry, ...]
     menu_is_open: bool
     hand_off_is_due: bool
+    feed_troubles: tuple[str, ...] = ()
 
     @cached_property
     def fleet(self) -> Fleet:
@@ -74,6 +75,7 @@ class Status:
             "total": self.version.figures.total,
             "pending": [entry.news.model_dump(exclude_none=True) for entry in self.pending],
             "menu_open": self.menu_is_open,
+            "feed_troubles": self.feed_troubles,
             "handoff_due": self.hand_off_is_due,
             "trucks": [
                 {
@@ -106,6 +108,8 @@ def print_status(console: Console, status: Status) -> None:
         paragraph(console, f"The plan above does not allow for this yet; {step}")
     else:
         paragraph(console, "No event is waiting for a choice.")
+    for trouble in status.feed_troubles:
+        paragraph(console, trouble, f"bold {BAD}")
     if status.hand_off_is_due:
         paragraph(
             console, f"Version {version.number} has not reached the TMS: run ltrsp handoff.", f"bold {BAD}"

@@ -20,6 +20,8 @@ GPX = (
     '<?xml version="1.0" encoding="UTF-8"?>\n<gpx {}><wpt lat="1" lon="1"/><trk><name>T1</name><trkseg>'
     '<trkpt lat="46.25" lon="-71.5"><ele>3</ele><time>{}</time><name>x</name></trkpt></trkseg></trk></gpx>'
 )
+UTC, WHERE = "2027-01-11T13:05:30Z", {"latitude": 46.25, "longitude": -71.5}
+PLAIN = {"truck": "T1", "time": "2027-01-11T08:05:30", "lat": 46.25, "lon": -71.5}
 FORMS = {
     "plain.csv": "truck,time,lat,lon\nT1,2027-01-11T08:05:30,46.25,-71.5\n",
     "french.csv": "Lundi\n\nCamion;Date;Heure;Lat;Longitude\nT1;11/01/2027;08:05:30;46,25;-71,5\n",
@@ -35,7 +37,92 @@ FORMS = {
     "1.1.gpx": GPX.format('xmlns="http://www.topografix.com/GPX/1/1"', "2027-01-11T13:05:30Z"),
     "1.0.gpx": GPX.format('version="1.0"', "2027-01-11T13:05:30"),
     "plain.json": '[{"truck": "T1", "time": "2027-01-11T08:05:30", "lat": 46.25, "lon": -71.5}]',
-    "commented.json": "// saved\n" + json.dumps([DEVICE, POSITION | {"deviceId": 7.0}]),
+    "zone.csv": "Vehicle,Time,Time Zone,Lat,Lon\nT1,2027-01-11 05:05:30,America/Vancouver,46.25,-71.5\n",
+    "zone-offset.csv": "truck,date,time,UTC offset,lat,lon\nT1,2027-01-11,14:05:30,+01:00,46.25,-71.5\n",
+    "zone-windows.csv": "truck,time,tz,lat,lon\nT1,2027-01-11 07:05:30,Central Standard Time,46.25,-71.5\n",
+    "zone-title.csv": "truck,Date/Time (PST),lat,lon\nT1,2027-01-11 05:05:30,46.25,-71.5\n",
+    "zone-date.csv": "truck,UTC Date,UTC Time,lat,lon\nT1,2027-01-11,13:05:30,46.25,-71.5\n",
+    "zone-above.csv": "Time zone:,UTC\ntruck,time,lat,lon\nT1,2027-01-11 13:05:30,46.25,-71.5\n",
+    "letters.csv": 'truck,time,lat,lon\nT1,"Jan 11, 2027 8:05:30 AM EST",46.25,-71.5\n',
+    "letters-apart.csv": "truck,date,time,lat,lon\nT1,2027-01-11,7:05:30 AM CST,46.25,-71.5\n",
+    "coarse.csv": "truck,time,lat,lon,Accuracy (ft)\nT1,2027-01-11T08:05:30,46.25,-71.5,900\n"
+    'T1,2027-01-11T08:06,46,-71,"9,000"\n',
+    "no-signal.csv": "truck,time,lat,lon,GPS Status,HDOP\nT1,2027-01-11T08:05:30,46.25,-71.5,A,1.2\n"
+    "T1,2027-01-11T08:06,46,-71,V,1\nT1,2027-01-11T08:07,46,-71,A,99.9\n",
+    "no-fix.gpx": GPX.format("", "2027-01-11T13:05:30Z").replace(
+        "</trkseg>",
+        '<trkpt lat="1" lon="1"><time>2027-01-11T13:06:00Z</time><fix>none</fix></trkpt></trkseg>',
+    ),
+    "invalid.json": json.dumps([PLAIN | {"isValid": True}, PLAIN | {"lat": 1, "isValid": False}]),
+    "geotab.json": json.dumps(
+        {"id": 1, "result": {"data": [WHERE | {"dateTime": UTC, "device": {"id": "T1"}, "id": "b9"}]}}
+    ),
+    "samsara.json": json.dumps(
+        {
+            "data": [
+                {
+                    "id": "2",
+                    "name": "T1",
+                    "gps": [WHERE | {"time": UTC, "address": {"id": "5", "name": "M1"}}],
+                },
+                {"id": "3", "name": "T2", "gps": []},
+            ],
+            "pagination": {"endCursor": "", "hasNextPage": False},
+        }
+    ),
+    "samsara-now.json": json.dumps(
+        {
+            "data": [
+                {
+                    "id": "2",
+                    "name": "T1",
+                    "engineState": {"time": "2027-01-11T09:00:00Z"},
+                    "gps": WHERE | {"time": UTC},
+                }
+            ]
+        }
+    ),
+    "samsara-stream.json": json.dumps(
+        {"data": [{"asset": {"id": "T1"}, "happenedAtTime": UTC, "location": WHERE}]}
+    ),
+    "motive.json": json.dumps(
+        {
+            "vehicles": [
+                {
+                    "vehicle": {
+                        "id": 23,
+                        "number": "T1",
+                        "current_driver": {"id": 104},
+                        "current_location": {"id": "af5b", "lat": 46.25, "lon": -71.5, "located_at": UTC},
+                    }
+                },
+                {"vehicle": {"id": 24, "number": "T2", "current_location": None}},
+            ]
+        }
+    ),
+    "geo.json": json.dumps(
+        {
+            "type": "FeatureCollection",
+            "features": [
+                {
+                    "geometry": {"type": "Point", "coordinates": [-71.5, 46.25]},
+                    "properties": {"name": "T1", "truck": "T1", "time": UTC},
+                }
+            ],
+        }
+    ),
+    "socket.log": "\n".join(
+        map(
+            json.dumps,
+            [
+                {},
+                {"devices": [DEVICE]},
+                {"events": [{"deviceId": 7}]},
+                {"positions": [POSITION]},
+                {"logs": []},
+            ],
+        )
+    ),
     "forwarded.json": json.dumps({"position": POSITION, "device": DEVICE}),
     "socket.json": json.dumps({"devices": [DEVICE], "positions": [POSITION, POSITION | {"valid": False}]}),
     "log.jsonl": f"{json.dumps(DEVICE)}\n"
@@ -86,14 +173,75 @@ def test_a_workbook_may_hold_positions_and_tickets(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("title", "cell"),
-    [("tonnes", "28,400"), ("Net (kg)", "28,400"), ("net lb", "62611"), ("Tonnes", "28.4 t")],
+    ("titles", "cells"),
+    [
+        ("gross,tonnes", '50,"28,400"'),
+        ("Net (kg)", '"28,400"'),
+        ("net lb", "62611"),
+        ("Tonnes", "28.4 t"),
+        ("Weight (kg),Tare (kg),Net Wt. (kg)", "46400,18000,28400"),
+        ("Poids,Tare,Poids net (kg)", "46400,18000,28400"),
+        ("Gross (kg),Tare", "46400,18000"),
+        ("Weight In,Weight Out,UOM", "18000,46400,KG"),
+        ("Net Tons,NetLbs", "31.3,62611"),
+        ("Net,Unit", "31.306,short tons"),
+        ("tonnes,Units", "62611,lb"),
+    ],
 )
-def test_weights_are_converted(tmp_path, title, cell):
-    text = (
-        f'truck,time,site,product,gross,{title}\nT1,2027-01-11T08:55,M1,pine,50,"{cell}"\nTotal,,,,50,28.4\n'
-    )
+def test_the_net_weight_is_found_and_converted(tmp_path, titles, cells):
+    text = f"truck,time,site,{titles}\nT1,2027-01-11T08:55,M1,{cells}\nTotal,,,28.4\n"
     assert [ticket.tonnes for ticket in read(tmp_path / "t.csv", text)[0].tickets] == [28.4]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ticket #,Truck No.,Date In,Time In,Date Out,Time Out,Mill,Net\n"
+        "07,T1,2027-01-11,11:40 PM,2027-01-12,12:10 AM,M1,28.4",
+        "Docket No,Vehicle,Date,Time In,Time Out,Customer,Nett Wt\n7,T1,2027-01-11,23:40,00:10,M1,28.4",
+        "N° billet;Camion;Date d'entrée;Heure d'entrée;Usine;Poids net\n7;T1;2027-01-12;00:10;M1;28,4",
+        "Weights in kg\nTicket,Unit,DateTime In,DateTime Out,Net\n"
+        "7,T1,2027-01-11 23:40,2027-01-12 00:10,28400",
+        "Ticket,Truck,Time,Mill,Net\n,,(UTC),,(kg)\n7,T1,2027-01-12 05:10,M1,28400\n,,,,28400",
+        '{"tickets": [{"ticketNo": 7, "truck": {"id": "T1"}, "mill": {"id": "M1"}, '
+        '"timeOut": "2027-01-12T00:10", "net": {"value": 28400, "unit": "kg"}}]}',
+    ],
+)
+def test_a_scales_usual_titles_give_the_same_ticket(tmp_path, text):
+    (row,) = read(tmp_path / "M1.txt", text)[0].tickets
+    found = row.number, row.device.name, moment_of(row.time), row.site, row.tonnes
+    assert found == ("7", "T1", datetime(2027, 1, 12, 0, 10), "M1", 28.4)
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "state"),
+    [
+        ("Status", "OK", ""),
+        ("Status", "Not void", ""),
+        ("Status", "Open", ""),
+        ("Status", "Voided by clerk", "void"),
+        ("Statut", "Annulé", "void"),
+        ("Charge Type", "V", "void"),
+        ("Void", "-1", "void"),
+        ("Void", "N", ""),
+        ("Remarks", "** VOID **", "void"),
+        ("Remarks", "replaces void 6", ""),
+        ("Status", "Reprint", "reprint"),
+    ],
+)
+def test_a_ticket_has_a_state(tmp_path, title, cell, state):
+    text = f"truck,time,site,tare,net,{title}\nT1,2027-01-11T08:55,M1,18,28,{cell}"
+    assert [row.state for row in read(tmp_path / "t.csv", text)[0].tickets] == [state]
+
+
+@pytest.mark.parametrize("unfinished", ["09:00,,44,,", "09:00,,44,0,44", "09:00,09:20,18,18,0"])
+def test_an_unfinished_ticket_is_named_and_holds_up_no_other(tmp_path, unfinished):
+    rows = (f"T1,M1,2027-01-11,{rest}" for rest in ("08:30,08:55,44,18,26", unfinished))
+    records, (notice,) = read(
+        tmp_path / "t.csv", "\n".join(["truck,mill,date,time in,time out,gross,tare,net", *rows])
+    )
+    assert [row.tonnes for row in records.tickets] == [26]
+    assert "row 3" in notice
 
 
 def test_a_long_file_is_read_in_pieces_and_names_its_bad_rows(tmp_path, monkeypatch):
@@ -118,10 +266,20 @@ def test_a_long_file_is_read_in_pieces_and_names_its_bad_rows(tmp_path, monkeypa
         ("truck,time,lat,lon\nT1,2027-01-11,46,-71", "not a date and time"),
         ("truck,time,lat,lon\nT1,2027-01-11T08:05,46,25,-71,5", "has 6 cells"),
         ("truck,time,lat,lon\nT1,2027-01-11T08:05,462500,-715000", "decimal degrees"),
-        ("truck,time (PST),lat,lon\n", "unit"),
+        ("truck,time (XYZ),lat,lon\n", "Name a zone"),
+        ("truck,time,tz,lat,lon\nT1,2027-01-11T08:05,Mars,46,-71", '"Mars" is unknown'),
+        ("truck,time,lat,lon\nT1,2027-01-11T08:05,46,", "no usable position: 1 with no lon"),
+        ("truck,time,lat,lon\nT1,2027-01-11T08:05,0,0", "no usable position: 1 at 0,0"),
+        (json.dumps([PLAIN | {"valid": False}]), "no usable position: 1 marked invalid"),
+        ('{"data": [{"vehicle": "T1", "x": 1, "y": 2}]}', "positions need"),
         ("truck,time,site,net tons\n", "which ton"),
         ("truck,time,lat,lat,lon\n", "more than once"),
-        ("truck,time,site,tonnes\nT1,2027-01-11T08:05,M1,", "no tonnes"),
+        ("truck,time,site,tonnes\nT1,2027-01-11T08:05,,30", "no site"),
+        ("truck,time,site,weight,tare\nT1,2027-01-11T08:05,M1,44,18", "which weight is the gross"),
+        ("truck,time,site,gross\nT1,2027-01-11T08:05,M1,44", "which weight is the gross"),
+        ("truck,time,site,net,unit\nT1,2027-01-11T08:05,M1,26,TN", "which ton"),
+        ("truck,time,site,net,uom\nT1,2027-01-11T08:05,M1,26,stone", '"stone"'),
+        ("truck,time,site,net (kg),unit\nT1,2027-01-11T08:05,M1,26,lb", "its title says"),
         ('{"id": "a", "type": "truck_delay", "at": "2027-01-11T08:05"}', "ltrsp recover"),
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx>&a;</gpx>', "entities"),
         ("<kml/>", "not GPX"),

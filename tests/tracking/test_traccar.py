@@ -13,8 +13,10 @@ from ltrsp_ops.desk import tracking
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.polling import Poller
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.service.doctor import _Doctor
 from ltrsp_ops.settings.tracking import TraccarSettings
 from ltrsp_ops.tracking import traccar
+from ltrsp_ops.tracking.records import seconds_of
 from ltrsp_ops.tracking.traccar import TOKEN_VARIABLE, Traccar
 from tests.tracking.haul import fixes, route
 
@@ -46,6 +48,8 @@ class Handler(BaseHTTPRequestHandler):
                 if server.pages
                 else server.devices
             )
+        elif query and server.refuses_history:
+            status = 400
         elif query:
             start, end = (datetime.fromisoformat(query[name]) for name in ("from", "to"))
             body = [
@@ -72,6 +76,7 @@ class StandIn(ThreadingHTTPServer):
         self.devices, self.positions = [{"id": 2, "uniqueId": "356938035643809", "name": "T1"}], []
         self.may_answer, self.now = threading.Event(), utc("2027-01-11T05:00")
         self.may_answer.set()
+        self.refuses_history = False
 
     def handle_error(self, *_):
         pass  # a client that gave up
@@ -131,6 +136,80 @@ def test_points_that_a_tracker_stored_in_a_silence_are_fetched_when_they_come(se
         server.receive(until, silent=silent)
         poller.poll()
     assert len(fetched(poller)) == 37
+
+
+@pytest.mark.parametrize(
+    "polls",
+    [
+        [("08:50", ["7:40-8:50"])],
+        [
+            ("07:00", []),
+            ("07:30", ["7:00-7:30"]),
+            ("07:58", ["7:00-7:30", "7:40-7:58"]),
+            ("08:02", ["7:00-7:30", "7:40-7:58"]),
+        ],
+        [("07:30", []), ("08:00", ["7:40-8:00"]), ("08:40", ["7:40-8:00", "8:00-9:00"])],
+    ],
+    ids=["found by the first poll", "after another silence", "silent again at once"],
+)
+def test_every_silence_is_asked_for_again(server, poller, polls):
+    for until, silent in polls:
+        server.receive(until, silent=silent)
+        poller.poll()
+    server.receive(f"{polls[-1][0][:-1]}4")
+    poller.poll()
+    assert set(fetched(poller)) >= {
+        seconds_of(row[1]) for row in fixes(LATE, polls[-1][0]) if row[1][11:] > "07:40"
+    }
+
+
+def test_a_history_that_is_refused_is_told_of_and_asked_for_again(server, poller, notices):
+    server.refuses_history = True
+    server.receive("07:00")
+    poller.poll()
+    assert len(fetched(poller)) == 1
+    assert "Disable Reports" in notices[0]
+    server.refuses_history = False
+    poller.poll()
+    assert len(fetched(poller)) == len(server.positions)
+
+
+def test_a_device_whose_clock_is_hours_ahead_is_named_and_never_believed(server, poller, notices):
+    server.receive("09:00")
+    for position in server.positions:
+        position["serverTime"] = (
+            datetime.fromisoformat(position["fixTime"]) - timedelta(hours=5)
+        ).isoformat()
+    poller.poll()
+    assert fetched(poller) == []
+    assert "clocks are ahead" in notices[0]
+
+
+def test_a_feed_that_has_stopped_shows_wherever_the_dispatcher_looks(server, poller, haul, home, monkeypatch):
+    (home / "ltrsp.toml").write_text(f'[tracking.traccar]\nurl = "{server.url}"\n')
+    monkeypatch.setenv(TOKEN_VARIABLE, TOKEN)
+
+    def troubles(now):
+        monkeypatch.setenv("LTRSP_NOW", f"2027-01-11T{now}")
+        status, board = (haul.ltrsp(name, "--json").json["feed_troubles"] for name in ("status", "watch"))
+        doctor = _Doctor(Desk(home, print), [], print, None).checks()["traccar"]()
+        assert status == board == [detail for state, detail in doctor if state == "warning"]
+        return " ".join(status)
+
+    def poll(until, failure):
+        server.failure = failure
+        server.receive(until)
+        poller.poll()
+        poller.note_poll()
+
+    assert "not been polled yet" in troubles("07:00")
+    poll("07:00", 400)
+    poll("07:02", 400)
+    assert all(words in troubles("07:03") for words in ("Since 2027-01-11T07:00", "expired"))
+    assert all("expired" in haul.ltrsp(name).stdout for name in ("status", "watch"))
+    poll("07:04", None)
+    assert troubles("07:05") == ""
+    assert "not been polled since 2027-01-11T07:04" in troubles("07:30")
 
 
 def test_a_fix_from_the_future_is_left_out(server, poller):

@@ -1,10 +1,15 @@
 import json
 import os
+import tarfile
+from pathlib import Path
 
 import pytest
 
 from ltrsp_ops.desk import tracking
 from ltrsp_ops.desk.desk import Desk
+from ltrsp_ops.service.home import Folders
+from ltrsp_ops.service.inbox import Inbox
+from ltrsp_ops.service.intake import Intake
 from ltrsp_ops.tracking import store
 from tests.tracking.haul import AS_PLANNED, TUESDAY, fixes, route
 
@@ -118,7 +123,7 @@ def test_a_kill_between_the_reports_and_the_positions_loses_and_repeats_nothing(
     files = haul.files(fixes(LATE, "9:00"))
     if (child := os.fork()) == 0:
         try:
-            store.write_atomically = lambda *_: os.kill(os.getpid(), 9)
+            store.write_atomically = lambda *_, **__: os.kill(os.getpid(), 9)
             haul.ltrsp("track", *files)
         finally:
             os._exit(1)
@@ -229,3 +234,78 @@ def test_calibrate_proposes_what_was_seen_and_writes_it(haul, tmp_path):
         35, abs=2
     )
     assert "F1 - M1" in haul.ltrsp("calibrate", tmp_path / "week.json").stdout
+
+
+@pytest.mark.parametrize(
+    "label",
+    [
+        lambda row: "" if row else "morning",
+        lambda _: "morning",
+        lambda row: f"point {row}",
+        lambda row: row + 1,
+    ],
+    ids=["first", "same", "each", "counter"],
+)
+def test_a_label_is_not_taken_for_the_truck(haul, label):
+    rows = [(label(number), *row[1:]) for number, row in enumerate(fixes(LATE, "7:30"))]
+    answer = haul.ltrsp("track", haul.table("T1.csv", "name,time,lat,lon", rows), "--json").json
+    assert [report["truck"] for report in answer["reports"]] == ["T1"]
+
+
+def test_a_column_of_names_may_still_hold_trucks(haul):
+    for rows in (fixes(LATE, "7:30"), fixes(LATE, "7:40")[-1:]):
+        answer = haul.ltrsp("track", haul.table("fleet.csv", "name,time,lat,lon", rows), "--json").json
+        assert answer["at"] == rows[-1][1]
+
+
+def test_traccars_csv_goes_by_its_remembered_devices_and_quotes_no_address(haul):
+    rows = [(7, *row[1:], "1 Mill Rd, Town, QC", 5) for row in fixes(LATE, "7:30")]
+    export = haul.table("p.csv", "deviceId,fixTime,latitude,longitude,address,accuracy", rows)
+    assert "/api/devices" in haul.ltrsp("track", export).stderr
+    devices = haul.write("devices.json", '[{"id": 7, "name": "T1", "uniqueId": "111"}]')
+    assert haul.ltrsp("track", devices, export, "--json").json["reports"][0]["truck"] == "T1"
+
+
+def test_swapped_coordinates_are_refused(haul):
+    rows = [(truck, time, lon, lat) for truck, time, lat, lon in fixes(LATE, "7:30")]
+    assert "swapped" in haul.ltrsp("track", *haul.files(rows), code=2).stderr
+
+
+@pytest.mark.parametrize("is_defect", [False, True])
+def test_one_bad_file_fails_no_other_of_its_batch(haul, home, monkeypatch, is_defect):
+    if is_defect:
+        monkeypatch.setattr("ltrsp_ops.tracking.batch.Batch._fault", lambda *_: 1 / 0)
+    (home / "inbox").mkdir()
+    for path in haul.files(fixes(LATE, "9:00"), ["T1 8:55 M9 pine 30"]):
+        (home / "inbox" / path.name).write_text(f"{path.read_text()}\n")
+    desk, inbox = Desk(home, print), Inbox(Folders(home), 0)
+    monkeypatch.setattr(inbox, "collect", lambda: sorted((home / "inbox").glob("*.csv")))
+    intake = Intake(desk, inbox)
+    intake.begin_round()
+    intake.end_round()
+    assert [news.entry.news.truck for news in intake.waiting] == ["T1"]
+    assert [path.name for path in (home / "inbox").glob("*.csv")] == ["positions.csv"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs permission bits")
+def test_no_other_account_can_read_positions(haul, home):
+    haul.track(fixes(AS_PLANNED, "9:00"))
+    assert not any(path.stat().st_mode & 0o007 for path in [home / "tracking", *home.glob("tracking/*.zip")])
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_home_with_tracking_of_each_format_opens_whole(new_haul, home, version):
+    with tarfile.open(
+        Path(__file__).parents[1] / "data" / "tracked-homes" / f"format-{version}.tar.gz"
+    ) as archive:
+        archive.extractall(home, filter="data")
+    notices = []
+    kept, week = store.Store(home, notices.append), Desk(home, print).logbook().week
+    trail, notes = kept.week_trails(week)["T1", 0], kept.notes()
+    assert (len(trail.fixes), [stop.site for stop in trail.stops]) == (38, ["B1", "F1", "M1"])
+    assert [ticket[1:] for ticket in trail.tickets] == [("M1", "pine", 29.2, "101" * (version > 1))]
+    assert (notes.aliases, notes.named) == ({"7": ["111", "T1"]}, ['"pickup"'])
+    assert (len(trail.voided), len(notes.waiting), notices) == (version - 1, version - 1, [])
+    numbered = [(101, "T1", "2027-01-11T08:55", "M1", 29.2), (102, "T1", "2027-01-11T11:55", "M1", 29)]
+    new_haul.ltrsp("track", new_haul.table("t.csv", "ticket,truck,time,site,tonnes", numbered))
+    assert delivered(new_haul) == 178.2

@@ -18,6 +18,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Show where each truck is, what is delivered against demand, and the events that wait for a choice."""
+    from ltrsp_ops.desk.feed_troubles import feed_troubles
     from ltrsp_ops.desk.hand_off import is_behind
     from ltrsp_ops.readers.moments import WeekClock, stamp
     from ltrsp_ops.views.status import Status, print_status
@@ -42,6 +43,7 @@ def command(
         tuple(logbook.pending),
         menu_is_open=menu is not None and menu.state == "open",
         hand_off_is_due=is_behind(desk, logbook),
+        feed_troubles=tuple(feed_troubles(desk, logbook)),
     )
     if as_json:
         print_json(status.document())

@@ -1,4 +1,4 @@
-"""Files of positions and scale tickets: CSV, workbooks, GPX and Traccar's JSON, told apart by content."""
+"""Files of positions and scale tickets: CSV, workbooks, GPX and JSON, told apart by content."""
 
 import re
 from collections.abc import Sequence
@@ -12,13 +12,13 @@ from ltrsp_ops.text.encoding import IncompleteFileError, Warn, decode
 from ltrsp_ops.text.spelling import printable
 from ltrsp_ops.tracking.reading import gpx, json_records, tables
 from ltrsp_ops.tracking.reading.collector import Collector
+from ltrsp_ops.tracking.reading.columns import TIMES, WEIGHTS, field_of
 from ltrsp_ops.tracking.records import Records
 
 FILE_BYTES = 128 * 2**20
 _SNIFFED_BYTES = 2**16
 _EVENT_TYPE = re.compile(r'"(?:at|steps|sites|routes)"\s*:', re.IGNORECASE)
-_RECORD_FIELD = re.compile(r'"(?:lat|latitude|uniqueId|tonnes)"\s*:', re.IGNORECASE)
-_TIME_FIELD = re.compile(r'"(?:time|timestamp|fixTime|uniqueId)"\s*:', re.IGNORECASE)
+_KEY = re.compile(r'"([^"\n]{1,40})"\s*:')
 
 
 def read_records(path: Path, weeks: Sequence[WeekSpan], warn: Warn, source: str | None = None) -> Records:
@@ -37,8 +37,8 @@ def read_records(path: Path, weeks: Sequence[WeekSpan], warn: Warn, source: str 
             raise IncompleteFileError(f"{collector.source}: the file is empty.")
         case "<":
             gpx.read_gpx(text, path.stem, collector)
-        case "{" | "[" | "/":
-            json_records.read_json(text, collector)
+        case "{" | "[":
+            json_records.read_json(text, path.stem, collector)
         case _:
             tables.read_csv(text, path.stem, collector)
     return collector.finish()
@@ -53,9 +53,12 @@ def is_tracking_file(path: Path) -> bool:
     text = head.replace(b"\0", b"").decode("ascii", "ignore").lstrip()
     if is_workbook(head) or "<gpx" in text:
         return True
-    if text[:1] in "{[/":
-        is_record = _RECORD_FIELD.search(text) and _TIME_FIELD.search(text) and not _EVENT_TYPE.search(text)
-        return bool(is_record) or text.rstrip() == "[]"
+    if text[:1] in "{[":
+        keys = set(_KEY.findall(text))
+        fields = set(map(field_of, keys))
+        is_record = (fields & {"lat", *WEIGHTS} or "coordinates" in keys) and fields & set(TIMES)
+        is_traccars = keys & {"uniqueId", "deviceId", "positions"} or text.rstrip() == "[]"
+        return bool(is_record or is_traccars) and not _EVENT_TYPE.search(text)
     return path.suffix.lower() in (".csv", ".tsv") or tables.has_header(text)
 
 

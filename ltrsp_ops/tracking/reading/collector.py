@@ -1,9 +1,10 @@
-"""Loosely written cells to `Records`, a column at a time, so that a million rows are read in seconds."""
+"""Gathers what a file's reader finds, and reads its times and names."""
 
 import math
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -12,24 +13,45 @@ from numpy.typing import NDArray
 
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.cleaner import is_blank
+from ltrsp_ops.readers.dates import serial_moment
 from ltrsp_ops.readers.moments import WeekClock, WeekSpan
-from ltrsp_ops.readers.numbers import Headed, parse_number
 from ltrsp_ops.readers.spreadsheets.tables import is_placeholder
 from ltrsp_ops.text.encoding import Warn
-from ltrsp_ops.text.spelling import printable, quote, tidy
+from ltrsp_ops.text.spelling import fold, printable, quote, tidy
+from ltrsp_ops.tracking.reading.zones import LOCAL, is_zone, zone_named
 from ltrsp_ops.tracking.records import EPOCH, FIX, Device, Fixes, Records, TicketRow
 
 MOST_POSITIONS = 3_000_000
 MOST_TICKETS = 100_000
 MOST_DEVICES = 20_000
 _FAULTS_SHOWN = 5
-_SPREADSHEET_ZERO = datetime(1899, 12, 30)
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
 _SECONDS = re.compile(r"\d:\d\d:(\d\d)", re.ASCII)
-_HEMISPHERE = re.compile(r"([NSEWO])\s*([\d.,]+)\s*°?|([\d.,]+)\s*°?\s*([NSEWO])")
+_WITH_OFFSET = re.compile(r"(?i)(?:z|utc|gmt|:\d\d(?:[.,]\d+)? ?(?:[ap]m ?)?(?:utc|gmt)?[-+][\d:]+)\s*$")
+_WITH_ZONE = re.compile(r"(.*\d(?: ?[AaPp]\.?[Mm]\.?)?) *[ (\[]([A-Za-z][A-Za-z_/ ]+)[)\]]?")
 
 Column = Sequence[Any]
-Where = Callable[[int], str]
+
+
+@dataclass(frozen=True)
+class DayAfter:
+    """A time out that is past midnight, written with the date of the time in."""
+
+    moment: str
+
+
+@dataclass
+class Rows:
+    """A table, by field. A field with several columns has its further ones in `more`."""
+
+    cells: dict[str, Column]
+    where: Callable[[int], str]
+    zone: str = ""  # of times that name none
+    units: dict[str, str] = field(default_factory=dict)
+    more: dict[str, list[Column]] = field(default_factory=dict)
+
+    def every(self, name: str) -> list[Column]:
+        return [self.cells[name], *self.more.get(name, ())] if name in self.cells else []
 
 
 class Collector:
@@ -37,60 +59,30 @@ class Collector:
 
     def __init__(self, source: str, weeks: Sequence[WeekSpan], warn: Warn) -> None:
         self.source, self.warn = source, warn
-        self.aliases: dict[str, list[str]] = {}
+        self.records = Records(source)
+        self.unusable: dict[str, int] = {}  # how many positions, by why
+        self.unfinished: list[str] = []  # where each such ticket is
         self._clocks = [WeekClock(week) for week in weeks]
         self._devices: dict[Device, int] = {}
         self._senders: list[NDArray[np.int32]] = [np.zeros(0, np.int32)]
         self._fixes: list[Fixes] = [np.zeros(0, FIX)]
-        self._tickets: list[TicketRow] = []
         self._skipped: list[str] = []
         self._skips = self._count = 0
         self._said = False
 
-    def add_positions(
-        self, names: Column, times: Column, lats: Column, lons: Column, where: Where, *, utc: bool = False
-    ) -> None:
-        fixes = np.empty(len(names), FIX)
-        faults: dict[int, str] = {}
-        senders = _each(names, self._sender, faults)
-        fixes["time"] = _each(times, lambda value: self.seconds(value, utc=utc), faults)
-        with np.errstate(over="ignore"):
-            fixes["lat"], fixes["lon"] = _degrees(lats, "lat", faults), _degrees(lons, "lon", faults)
-        for row in np.flatnonzero((abs(fixes["lat"]) > 90) | (abs(fixes["lon"]) > 180)).tolist():
-            faults[row] = f"{quote(lats[row])}, {quote(lons[row])} is not on Earth. Give decimal degrees."
-        for row in sorted(faults):
-            self.skip(where(row), faults[row])
-        kept = (abs(fixes["lat"]) <= 90) & (abs(fixes["lon"]) <= 180) & ~np.isnan(fixes["time"] + senders)
-        self._senders.append(senders[kept].astype(np.int32))
-        self._fixes.append(fixes[kept])
-        self._count += int(kept.sum())
+    def add_fixes(self, senders: NDArray[np.int32], fixes: Fixes) -> None:
+        self._senders.append(senders)
+        self._fixes.append(fixes)
+        self._count += len(fixes)
         self._require_within(self._count, MOST_POSITIONS, "positions")
 
-    def add_ticket(self, fields: dict[str, Any], where: str, unit: str = "", *, utc: bool = False) -> None:
-        try:
-            for name in ("truck", "time", "site", "tonnes"):
-                if is_blank(fields.get(name)):
-                    raise ValueError(f"the ticket has no {name}. Give it one.")
-            weight = parse_number(Headed(fields["tonnes"], unit) if unit else fields["tonnes"], "tonnes")
-            # 28,400 is 28.4 in a column of tonnes, and 28400 in one of kilograms or pounds.
-            thousands = 1000 if weight.doubtful and weight.unit_size < 0.01 else 1
-            tonnes = round(weight.value * thousands, 3)
-            if tonnes <= 0:
-                raise ValueError(f"tonnes must be above 0, not {quote(fields['tonnes'])}.")
-            product = fields.get("product")
-            self._tickets.append(
-                TicketRow(
-                    Device(_name(fields["truck"])),
-                    self.seconds(fields["time"], utc=utc),
-                    _name(fields["site"]),
-                    None if is_blank(product) or is_placeholder(product) else _name(product),
-                    tonnes,
-                    f"{self.source}: {where}",
-                )
-            )
-        except ValueError as error:
-            raise InputError(printable(f"{self.source}: {where}: {error}")) from None
-        self._require_within(len(self._tickets), MOST_TICKETS, "tickets")
+    def add_ticket(self, row: TicketRow) -> None:
+        self.records.tickets.append(row)
+        self._require_within(len(self.records.tickets), MOST_TICKETS, "tickets")
+
+    def sender(self, device: Device) -> int:
+        self._require_within(len(self._devices), MOST_DEVICES, "devices")
+        return self._devices.setdefault(device, len(self._devices))
 
     def skip(self, where: str, fault: str) -> None:
         self._skips += 1
@@ -98,22 +90,40 @@ class Collector:
             self._skipped.append(printable(f"{where}: {fault}"))
 
     def finish(self) -> Records:
-        listed = "".join(f"\n  {fault}" for fault in self._skipped)
-        if self._skips > self._count + len(self._tickets):
+        records, listed = self.records, "".join(f"\n  {fault}" for fault in self._skipped)
+        usable = self._count + len(records.tickets)
+        if self._skips > usable and not records.is_polled:
             raise InputError(f"{self.source}: most of its records cannot be read ({self._skips:,}):{listed}")
+        reasons = ", ".join(f"{count:,} {why}" for why, count in self.unusable.items())
+        if reasons and not (usable or records.is_polled):
+            raise InputError(f"{self.source}: has no usable position: {reasons}. Check the export.")
+        if sum(self.unusable.values()) > usable:
+            self.warn(f"{self.source}: most of its positions are left out: {reasons}.")
         if self._skips:
             self.warn(f"{self.source}: skipped {self._skips:,} that cannot be read:{listed}")
-        senders, fixes = np.concatenate(self._senders), np.concatenate(self._fixes)
-        return Records(self.source, list(self._devices), senders, fixes, self._tickets, self.aliases)
+        if self.unfinished:
+            self.warn(
+                f"{self.source}: tickets that are unfinished or weigh nothing are left out "
+                f"({len(self.unfinished):,}): {'; '.join(self.unfinished[:_FAULTS_SHOWN])}."
+            )
+        records.devices = list(self._devices)
+        records.senders, records.fixes = np.concatenate(self._senders), np.concatenate(self._fixes)
+        return records
 
-    def seconds(self, value: object, *, utc: bool = False) -> float:
-        """`utc` is how to read a time that names no zone."""
+    def seconds(self, value: object, titled: str = "", beside: object = None) -> float:
+        """A time's own zone counts first, then the one in a cell `beside` it, then the one in its title."""
+        own = self._clocks[0].zone
         try:
             moment = self._moment(value)
-            if utc and not moment.tzinfo:
-                moment = moment.replace(tzinfo=UTC)
+            if not moment.tzinfo and (titled or beside is not None):
+                named = titled if is_empty(beside) else str(beside)
+                if fold(named) in LOCAL:
+                    self.records.zone = "local"
+                elif named:
+                    moment = moment.replace(tzinfo=zone_named(named, own, all_year=named is titled))
             if moment.tzinfo:
-                moment = moment.astimezone(self._clocks[0].zone).replace(tzinfo=None)
+                self.records.zone = "stated"
+                moment = moment.astimezone(own).replace(tzinfo=None)
         except OverflowError:
             raise ValueError(f"{quote(value)} is not a date and time.") from None
         return round((moment - EPOCH).total_seconds())
@@ -125,15 +135,18 @@ class Collector:
                     return datetime.fromisoformat(value)
             if len(value) < 25 and _NUMBER.fullmatch(value.strip()):
                 value = float(value.replace(",", "."))
+            elif split := without_zone(value):
+                moment = self._moment(split[0])
+                return moment.replace(tzinfo=moment.tzinfo or zone_named(split[1], self._clocks[0].zone))
+        if isinstance(value, DayAfter):
+            return self._moment(value.moment) + timedelta(days=1)
         if isinstance(value, datetime) and value.year > 1904:
             return value
         if isinstance(value, int | float):
-            if 30_000 < value < 80_000:
-                return _SPREADSHEET_ZERO + timedelta(days=value)
             for per_second in (1, 1000):
-                if 1e9 < value / per_second < 4e9:
+                if 1e9 * per_second < value < 4e9 * per_second:
                     return datetime.fromtimestamp(value / per_second, UTC)
-        return self._written_moment(value)
+        return serial_moment(value) or self._written_moment(value)
 
     def _written_moment(self, value: object) -> datetime:
         faults = []
@@ -144,12 +157,8 @@ class Collector:
                 faults.append(error)
                 continue
             seconds = _SECONDS.search(str(value))
-            has_zone = re.search(
-                r"(?i)(?:z|utc|gmt|:\d\d(?:[.,]\d+)? ?(?:utc|gmt)?[-+][\d:]+)\s*$", str(value)
-            )
-            return moment.replace(
-                second=min(59, int(seconds[1])) if seconds else 0, tzinfo=clock.zone if has_zone else None
-            )
+            moment += timedelta(seconds=min(59, int(seconds[1])) if seconds else 0)
+            return moment.replace(tzinfo=clock.zone if _WITH_OFFSET.search(str(value)) else None)
         raise faults[0]
 
     def _say(self, notice: str) -> None:
@@ -157,30 +166,32 @@ class Collector:
             self.warn(f"{self.source}: {notice}")
         self._said = True
 
-    def _sender(self, written: object) -> int:
-        device = written if isinstance(written, Device) else Device(_name(written))
-        self._require_within(len(self._devices), MOST_DEVICES, "devices")
-        return self._devices.setdefault(device, len(self._devices))
-
     def _require_within(self, count: int, most: int, what: str) -> None:
         if count > most:
             raise InputError(f"{self.source}: holds more than the limit of {most:,} {what}. Split it.")
 
 
-def _name(written: object) -> str:
-    if is_blank(written) or isinstance(written, list | dict | bool):
-        raise ValueError("a name is missing. Give the truck or its device.")
-    whole = isinstance(written, float) and written.is_integer()
-    return tidy(f"{written:.0f}" if whole else str(written))[:200]
+def without_zone(text: str) -> tuple[str, str] | None:
+    """A time, and the zone whose letters or name follow it."""
+    match = _WITH_ZONE.fullmatch(text.strip()) if len(text) < 100 else None
+    return (match[1], match[2]) if match and is_zone(match[2]) else None
 
 
-def _each(column: Column, parse: Callable[[Any], float], faults: dict[int, str]) -> NDArray[np.float64]:
+def is_empty(cell: object) -> bool:
+    return is_blank(cell) or is_placeholder(cell)
+
+
+def name_in(cell: object) -> str:
+    """Empty if the cell holds none."""
+    if is_blank(cell) or isinstance(cell, list | dict | bool):
+        return ""
+    whole = isinstance(cell, float) and cell.is_integer()
+    return tidy(f"{cell:.0f}" if whole else str(cell))[:200]
+
+
+def each(column: Column, parse: Callable[[Any], float], faults: dict[int, str]) -> NDArray[np.float64]:
     """Each distinct value is read once. One that cannot be read gives NaN, and its fault."""
-    try:
-        parsed = dict.fromkeys(column, math.nan)
-    except TypeError:
-        return _each([str(each) if isinstance(each, list | dict) else each for each in column], parse, faults)
-    refused = {}
+    parsed, refused = dict.fromkeys(column, math.nan), {}
     for value in parsed:
         try:
             parsed[value] = parse(value)
@@ -189,22 +200,3 @@ def _each(column: Column, parse: Callable[[Any], float], faults: dict[int, str])
     if refused:
         faults.update((row, refused[value]) for row, value in enumerate(column) if value in refused)
     return np.fromiter(map(parsed.__getitem__, column), np.float64, len(column))
-
-
-def _degrees(column: Column, field: str, faults: dict[int, str]) -> NDArray[np.float64]:
-    """A blank is a device with no fix, and no fault."""
-
-    def parse(value: object) -> float:
-        if is_blank(value) or is_placeholder(value):
-            return math.nan
-        with suppress(ValueError):
-            return float(str(value).replace(",", "."))
-        if isinstance(value, str) and (match := _HEMISPHERE.fullmatch(value.strip().upper())):
-            sign = 1 if (match[1] or match[4]) in "NE" else -1
-            return sign * parse_number(match[2] or match[3], field).value
-        return parse_number(value, field).value
-
-    try:
-        return np.fromiter(map(float, column), np.float64, len(column))
-    except (ValueError, TypeError, OverflowError):
-        return _each(column, parse, faults)

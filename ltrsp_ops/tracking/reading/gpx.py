@@ -4,9 +4,11 @@ from xml.parsers import expat
 
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.text.encoding import IncompleteFileError
-from ltrsp_ops.tracking.reading.collector import Collector
+from ltrsp_ops.tracking.reading.collector import Collector, Column, Rows
+from ltrsp_ops.tracking.reading.positions import add_positions
 from ltrsp_ops.tracking.records import Device
 
+_FIELDS = "time", "lat", "lon", "fix", "hdop"
 _CUT_SHORT = {
     expat.errors.codes[text]
     for text in (expat.errors.XML_ERROR_NO_ELEMENTS, expat.errors.XML_ERROR_UNCLOSED_TOKEN)
@@ -18,7 +20,7 @@ def read_gpx(text: str, stem: str, collector: Collector) -> None:
     path: list[str] = []
     letters: list[str] = []
     track: dict[str, str] = {}
-    points: list[list[str | None]] = []  # time, lat, lon and line
+    points: list[dict[str, str]] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         path.append(tag.rpartition(" ")[2])
@@ -26,20 +28,19 @@ def read_gpx(text: str, stem: str, collector: Collector) -> None:
         if path[0] != "gpx":
             raise InputError(f"{collector.source}: XML, but not GPX. Export the track as GPX or CSV.")
         if path[-1] == "trkpt":
-            points.append(
-                [None, attributes.get("lat"), attributes.get("lon"), f"line {parser.CurrentLineNumber}"]
-            )
+            points.append({**attributes, "line": f"line {parser.CurrentLineNumber}"})
 
     def end(_: str) -> None:
         if path[-2:] == ["trk", "name"]:
             track["name"] = "".join(letters).strip()
-        elif path[-2:] == ["trkpt", "time"] and points:
-            points[-1][0] = "".join(letters).strip()
+        elif path[-2:-1] == ["trkpt"] and path[-1] in _FIELDS and points:
+            points[-1][path[-1]] = "".join(letters).strip()
         elif path[-1] == "trk" and points:
-            times, lats, lons, lines = zip(*points, strict=True)
+            cells: dict[str, Column] = {name: [point.get(name) for point in points] for name in _FIELDS}
             device = Device(track.pop("name", "")[:200] or stem, file=stem)
             # GPX times are in UTC by definition.
-            collector.add_positions([device] * len(lines), times, lats, lons, lines.__getitem__, utc=True)
+            rows = Rows(cells, lambda place: points[place]["line"], zone="UTC")
+            add_positions(collector, rows, [device] * len(points))
             track["seen"] = ""
             points.clear()
         path.pop()

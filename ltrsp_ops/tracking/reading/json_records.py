@@ -1,69 +1,131 @@
-"""Traccar's JSON, from its API, its forwarding or its socket; and plain records with a table's columns."""
+"""Positions and tickets in JSON, however a provider nests them: each is flattened to a row of a table."""
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.text.encoding import IncompleteFileError
-from ltrsp_ops.text.spelling import quote
-from ltrsp_ops.tracking.reading.collector import Collector
-from ltrsp_ops.tracking.reading.columns import find_columns
-from ltrsp_ops.tracking.records import Device
+from ltrsp_ops.text.spelling import field_key, quote
+from ltrsp_ops.tracking.reading.collector import Collector, name_in
+from ltrsp_ops.tracking.reading.columns import TIMES, WEIGHTS, field_of, find_columns
+from ltrsp_ops.tracking.reading.tables import add_rows
 
-_BETWEEN = re.compile(r"(?:[\s,\[\]]|//[^\n]*)*+")
-_WRAPPERS = ("devices", "device", "positions", "position", "tickets")
+_BETWEEN = re.compile(r"[\s,\[\]]*+")
+# Groups whose places, times and names are not the truck's.
+_ASIDE = re.compile(r"event|^logs$|driver|address|geofence|origin|landmark|pagination|trailer|network")
+# Groups whose holder is an answer or a page, not a vehicle.
+_ENVELOPES = {"data", "result", "results", "items", "records", "rows", "features", "tickets"}
+_OF_A_VEHICLE = {"name": "vehicle name", "number": "vehicle number", "id": "provider key"}
+_MEASURED = {"lat", "lon", *WEIGHTS}
 
-
-def read_json(text: str, collector: Collector) -> None:
-    add_documents(_documents(text, collector.source), collector)
-
-
-def add_documents(documents: Iterable[Any], collector: Collector) -> None:
-    # By whether their times are in UTC: the device, time, lat, lon and number of each position.
-    rows: dict[bool, list[tuple[Any, ...]]] = {False: [], True: []}
-    for number, record in enumerate((each for document in documents for each in _unwrapped(document)), 1):
-        if not isinstance(record, dict):
-            raise InputError(f"{collector.source}: record {number}: expected {{...}}, not {quote(record)}.")
-        if "uniqueId" in record and "latitude" not in record:
-            names = [str(record[name])[:200] for name in ("uniqueId", "name") if record.get(name)]
-            collector.aliases[str(record.get("id")).removesuffix(".0")] = names
-        elif "deviceId" in record and "fixTime" in record:
-            # `outdated` marks the last known place, repeated by a message that had none of its own.
-            if record.get("valid") is not False and not record.get("outdated"):
-                device = Device(str(record["deviceId"]).removesuffix(".0")[:200], is_row_number=True)
-                rows[True].append(
-                    (device, record["fixTime"], *map(record.get, ("latitude", "longitude")), number)
-                )
-        else:
-            _add_plain(record, number, rows, collector)
-    for utc, found in rows.items():
-        if found:
-            names, times, lats, lons, numbers = map(list, zip(*found, strict=True))
-            where = [f"record {number}" for number in numbers].__getitem__
-            collector.add_positions(names, times, lats, lons, where, utc=utc)
+Fields = dict[str, Any]
 
 
-def _add_plain(
-    record: dict[str, Any], number: int, rows: dict[bool, list[tuple[Any, ...]]], collector: Collector
-) -> None:
-    try:
-        columns, values = find_columns(list(record)), list(record.values())
-    except ValueError as error:
-        hint = " For an event, use `ltrsp recover`." if "type" in record and "at" in record else ""
-        raise InputError(f"{collector.source}: record {number}: {error}{hint}") from None
-    fields = {name: values[place] for name, place in columns.places.items()}
-    if columns.has_tickets:
-        collector.add_ticket(fields, f"record {number}", columns.weight_unit, utc=columns.is_utc)
-    else:
-        rows[columns.is_utc].append((*map(fields.get, ("truck", "time", "lat", "lon")), number))
+def read_json(text: str, stem: str, collector: Collector) -> None:
+    add_documents(_documents(text, collector.source), collector, stem)
 
 
-def _unwrapped(document: Any) -> list[Any]:
-    parts = [document[name] for name in _WRAPPERS if name in document] if isinstance(document, dict) else []
-    groups = [part if isinstance(part, list) else [part] for part in parts if isinstance(part, list | dict)]
-    return [record for group in groups for record in group] if groups else [document]
+def add_documents(documents: Iterable[Any], collector: Collector, stem: str = "") -> None:
+    tables: dict[tuple[str, ...], list[tuple[Any, ...]]] = defaultdict(list)  # each row ends in its number
+    count, stranger = 0, None
+    for document in documents:
+        if not isinstance(document, dict):
+            raise InputError(
+                f"{collector.source}: record {count + 1}: expected {{...}}, not {quote(document)}."
+            )
+        try:
+            for fields in _records(document, collector.records.aliases):
+                count += 1
+                tables[tuple(fields)].append((*fields.values(), count))
+        except RecursionError:
+            raise InputError(f"{collector.source}: holds a nesting far beyond the limits.") from None
+        if not (count or stranger) and _has_content(document):
+            stranger = document
+    if stranger and not (count or collector.records.aliases):
+        tables[tuple(stranger)] = [(1,)]
+    for titles, rows in tables.items():
+        try:
+            columns = find_columns(titles)
+        except ValueError as error:
+            if 2 * len(rows) < count and not any(field_of(title) in WEIGHTS for title in titles):
+                for row in rows:
+                    collector.skip(f"record {row[-1]}", str(error))
+                continue
+            hint = " For an event, use `ltrsp recover`." if {"type", "at"} <= set(titles) else ""
+            raise InputError(f"{collector.source}: record {rows[0][-1]}: {error}{hint}") from None
+        where = [f"record {row[-1]}" for row in rows].__getitem__
+        add_rows(collector, columns, rows, where, stem, "UTC" if columns.is_traccar else "")
+
+
+def _has_content(document: Fields) -> bool:
+    """Not so a socket's `{}`, its events, or an answer with an empty list."""
+    is_empty = any(value == [] for value in document.values())
+    return not is_empty and any(not _ASIDE.search(field_key(key)) for key in document)
+
+
+def _records(node: Fields, aliases: dict[str, list[str]]) -> Iterator[Fields]:
+    return (fields for fields in _flattened(node, aliases) if _is_measured(fields))
+
+
+def _flattened(node: Fields, aliases: dict[str, list[str]]) -> list[Fields]:
+    """The records within an object, each with what the object says of them; or else its own known fields."""
+    own = {key: value for key, value in node.items() if field_of(key) and not isinstance(value, dict | list)}
+    if "uniqueId" in node and "id" in node and not _is_measured(own):  # one of Traccar's devices
+        aliases[name_in(node["id"])] = list(
+            filter(None, (name_in(node.get(key)) for key in ("uniqueId", "name")))
+        )
+        return []
+    if node.get("type") == "Point" and isinstance(place := node.get("coordinates"), list):  # GeoJSON
+        return [dict(zip(("lon", "lat"), map(str, place), strict=False))]
+    inner: list[tuple[str, Fields]] = []
+    for key, value in node.items():
+        if not isinstance(value, dict | list) or _ASIDE.search(field_key(key)):
+            continue
+        if isinstance(value, list):
+            found = (_records(each, aliases) for each in value if isinstance(each, dict))
+            inner += [] if _is_measured(own) else [(key, fields) for records in found for fields in records]
+            continue
+        for fields in _flattened(value, aliases):
+            if _is_measured(fields) and _has(fields, TIMES) and not _is_measured(own):
+                inner.append((key, fields))
+            else:
+                own |= {title: cell for title, cell in _under(key, value, fields).items() if title not in own}
+    return [_within(own, key, fields) for key, fields in inner] or [own]
+
+
+def _under(key: str, group: Fields, fields: Fields) -> Fields:
+    """A group's fields as its holder's: `"device": {"id": 7}` is a device id, `"mill": {...}` a mill."""
+    field, labels = field_of(key), [fields[name] for name in _OF_A_VEHICLE if fields.get(name) is not None]
+    rest = {title: cell for title, cell in fields.items() if field_of(title) != "label"}
+    if field in ("truck", "unit") or field_key(key) == "currentvehicle":
+        names = {title: fields[name] for name, title in _OF_A_VEHICLE.items() if name in fields}
+        return names | {title: cell for title, cell in rest.items() if field_of(title) == "truck"}
+    if field in WEIGHTS and isinstance(value := group.get("value", group.get("amount")), str | int | float):
+        return {key: value} | rest
+    if field in ("site", "product", "number") and not (key == "location" and _is_measured(fields)):
+        return {key: fields.get("id", labels[0])} if labels else {}
+    return fields if key == "properties" else rest
+
+
+def _within(holder: Fields, key: str, record: Fields) -> Fields:
+    """What holds a truck's positions is that truck, so its name and id are the truck's."""
+    taken = set(map(field_of, record)) - {"truck", "label"} | set(TIMES if _has(record, TIMES[:3]) else ())
+    is_vehicle = key not in _ENVELOPES and not _has(record, WEIGHTS)
+    if field_of(key) == "truck":
+        record = {_OF_A_VEHICLE.get(title, title): cell for title, cell in record.items()}
+    named = {_OF_A_VEHICLE.get(title, title) if is_vehicle else title: cell for title, cell in holder.items()}
+    return {title: cell for title, cell in named.items() if field_of(title) not in (*taken, "label")} | record
+
+
+def _is_measured(fields: Fields) -> bool:
+    return not _MEASURED.isdisjoint(map(field_of, fields))
+
+
+def _has(fields: Fields, names: Iterable[str]) -> bool:
+    return not set(names).isdisjoint(map(field_of, fields))
 
 
 def _documents(text: str, source: str) -> Iterator[Any]:
