@@ -1,6 +1,10 @@
 import json
+from dataclasses import replace
 
 import pytest
+
+from ltrsp_ops.views.plan_summary import PlanSummary
+from tests.views import cases
 
 
 @pytest.fixture
@@ -60,7 +64,64 @@ def test_repair_finds_the_nearest_legal_plan(ltrsp, tiny, faulty):
     assert ltrsp("export").json["routes"] == json.loads((tiny / "plan.json").read_text())["routes"]
 
 
+class TestSummary:
+    @pytest.fixture
+    def contracted(self, tiny, ltrsp, tmp_path):
+        week = json.loads((tiny / "week.json").read_text())
+        week["trucks"][0]["contractor"] = "Roy"
+        week["contractors"] = [{"id": "Roy", "min_loads": 20, "penalty_per_load": 1}]
+        (tmp_path / "week.json").write_text(json.dumps(week))
+        return lambda *flags: ltrsp("plan", tmp_path / "week.json", "--from", tiny / "plan.json", *flags)
+
+    def test_it_counts_loads_by_contractor_and_loaders_by_day(self, contracted, tiny):
+        answer, routes = contracted("--json").json, json.loads((tiny / "plan.json").read_text())["routes"]
+        own = sum(s["do"] == "unload" for r in routes if r["truck"] == "T01" for s in r["steps"])
+        assert answer["contractors"] == [
+            {"contractor": "Roy", "loads": own, "min_loads": 20},
+            {"contractor": None, "loads": 11 - own, "min_loads": 0},
+        ]
+        assert sum(len(day["blocks"]) for day in answer["loaders"]) == answer["loader_days"] > 0
+        assert (answer["gap"], answer["warnings"]) == (None, [])
+        assert f"of 20 promised: {20 - own} short" in contracted().stdout
+
+    @pytest.mark.parametrize(
+        ("share", "words"),
+        [(1, "No plan costs less."), (0.96, "gap of 4.00%"), (0.8, "up to 20% cheaper"), (0, "useful bound")],
+    )
+    def test_it_says_when_time_ran_out_far_from_the_bound(self, desk, share, words):
+        logbook = desk.logbook()
+        bound = share * logbook.current.figures.total
+        summary = PlanSummary(logbook.week, replace(logbook.current, lower_bound=bound))
+        assert words in summary.lines()[-1]
+        assert summary.document()["warnings"] == summary.lines()[-1:] * (share < 0.95)
+
+
 class TestPlanningAgain:
+    def test_a_week_that_has_begun_keeps_what_was_driven(self, planned, ltrsp, tiny, monkeypatch):
+        again = "plan", tiny / "week.json", "--from", tiny / "plan.json"
+        monkeypatch.setenv("LTRSP_NOW", "2027-01-11T03:00")
+        ltrsp(*again)
+        monkeypatch.setenv("LTRSP_NOW", "2027-01-11T12:00")
+        refusal = ltrsp(*again, code=2).stderr
+        assert "has begun" in refusal and "another id" not in refusal
+        ltrsp(*again, "--replace")
+
+    @pytest.mark.parametrize("flags", [(), ("--replace",)])
+    @pytest.mark.parametrize("under_way_by", ["an event", "the clock", "a hand-off"])
+    def test_another_id_cannot_take_over_its_days(self, desk, ltrsp, tiny, monkeypatch, under_way_by, flags):
+        for name in ("week.json", "plan.json"):
+            (desk.home / name).write_text((tiny / name).read_text().replace("tiny-1", "tiny-1b"))
+        if under_way_by == "an event":
+            cases.offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+        elif under_way_by == "the clock":
+            monkeypatch.setenv("LTRSP_NOW", "2027-01-12T09:00")
+        else:
+            with desk.memory.writing() as writer:
+                writer.add_handoff("tiny-1", 1, True, "sent")
+        refused = ltrsp("plan", desk.home / "week.json", "--from", desk.home / "plan.json", *flags, code=2)
+        assert 'keep the id "tiny-1"' in refused.stderr
+        assert [week.id for week in desk.weeks()] == ["tiny-1"]
+
     def test_before_any_event_it_adds_a_version(self, planned, ltrsp, tiny):
         assert ltrsp("plan", tiny / "week.json", "--from", tiny / "plan.json", "--json").json["version"] == 2
 

@@ -158,6 +158,62 @@ def test_hand_offs_at_once_send_a_version_once(tms, home):
     assert len(received(home)) == 1
 
 
+def test_the_coming_week_is_sent_too_but_not_one_that_is_over(tms, desk, ltrsp, home, tiny, monkeypatch):
+    for name, days in (("tiny-0", ("04", "05")), ("tiny-2", ("18", "19"))):
+        for file in ("week.json", "plan.json"):
+            text = (tiny / file).read_text().replace("tiny-1", name)
+            (home / file).write_text(text.replace("01-11", f"01-{days[0]}").replace("01-12", f"01-{days[1]}"))
+        ltrsp("plan", home / "week.json", "--from", home / "plan.json")
+    offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    monkeypatch.setenv("LTRSP_NOW", "2027-01-10T12:00")
+    assert ltrsp("handoff", "--json").json["weeks"] == {"tiny-1": [1], "tiny-2": [1]}
+
+
+@pytest.mark.parametrize("setback", ["restore", "restore a lost memory", "replace"])
+def test_no_name_is_used_twice_and_no_cancelled_id_returns(tms, desk, ltrsp, home, tiny, setback):
+    ltrsp("handoff")
+    backup = desk.memory.back_up()
+    offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    ltrsp("accept", 1)
+    if setback == "replace":
+        ltrsp("plan", tiny / "week.json", "--from", tiny / "plan.json", "--replace")
+    else:
+        if "lost" in setback:
+            desk.memory.path.unlink()
+        ltrsp("restore", backup)
+    assert ltrsp("status", "--json").json["handoff_due"] is ("lost" not in setback)
+    ltrsp("handoff")
+    offer(
+        desk, cases.DELAY | {"at": "2027-01-11T20:00", "minutes": 1200, "truck": "T02"}, [{("T02", 1): None}]
+    )
+    ltrsp("accept", 1)
+    names, cancelled, held = [got["arguments"][0] for got in received(home)], set(), set()
+    assert len(set(names)) == len(names)
+    for got in received(home):
+        for name, status, *_ in (line.split(",") for line in got["file"].splitlines()[1:]):
+            assert name not in cancelled or status == "cancelled"
+            (cancelled if status == "cancelled" else held).add(name)
+    if "lost" not in setback:
+        exported = ltrsp("export", "--format", "csv").stdout.splitlines()[1:]
+        assert held - cancelled == {line.split(",")[0] for line in exported}
+
+
+def test_the_command_does_not_get_the_trackers_token(planned, ltrsp, monkeypatch):
+    monkeypatch.setenv("LTRSP_TRACCAR_TOKEN", "made-up")
+    configure(planned, ["sh", "-c", 'test -z "$LTRSP_TRACCAR_TOKEN" -a "$LTRSP_WEEK" = tiny-1'])
+    assert ltrsp("handoff", "--json").json["sent"] == [1]
+
+
+def test_a_cancellation_is_neither_dropped_nor_sent_as_a_load(tms, desk, ltrsp, home, tiny):
+    configure(home, tms, '[export.columns]\nload_id = "Order"\n')
+    ltrsp("handoff")
+    ltrsp("plan", tiny / "week.json", "--from", tiny / "plan.json", "--replace")
+    assert "has no status" in ltrsp("handoff", code=2).stderr
+    configure(home, tms, '[export.columns]\nload_id = "Order"\nstatus = "State"\n')
+    ltrsp("handoff")
+    assert received(home)[-1]["file"].count("cancelled") == 11
+
+
 def test_with_no_command_set_the_remedy_is_named(planned, ltrsp):
     assert "[handoff]" in ltrsp("handoff", code=2).stderr
     assert ltrsp("status", "--json").json["handoff_due"] is False

@@ -60,7 +60,7 @@ def test_a_whole_plan_with_cancellations_reads_back(desk, ltrsp, home, tiny):
     ltrsp("handoff")
     offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
     ltrsp("accept", 2)
-    checked = ltrsp("check", tiny / "week.json", home / "exports" / "2027-01-11-v2.x12", "--json").json
+    checked = ltrsp("check", tiny / "week.json", *home.glob("exports/2027-01-11-v2-*.x12"), "--json").json
     assert checked["total"] == desk.logbook().current.figures.total
 
 

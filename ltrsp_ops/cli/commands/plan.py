@@ -69,21 +69,15 @@ def command(
 
 
 def _print_plan(week: "Week", version: "Version", as_json: bool, **more: Any) -> None:
-    from ltrsp_ops.views.documents import version_document
-    from ltrsp_ops.views.text import counted, money, tonnes
+    from ltrsp_ops.views.plan_summary import PlanSummary
 
-    figures, bound, duties = version.figures, version.lower_bound, version.timetable
-    if as_json:
-        print_json(version_document(week.id, version) | {"lower_bound": bound or 0.0, **more})
+    summary = PlanSummary(week, version)
+    if not as_json:
+        say("\n".join(summary.lines()))
         return
-    loads = sum(move.do == "load" for duty in duties.values() for move in duty.moves)
-    trucks = counted(len({truck for truck, _ in duties}), "truck")
-    say(f"Week {week.id} is stored as version {version.number}: {counted(loads, 'load')} on {trucks}.")
-    unmet = f"penalty {money(figures.penalty)} for {tonnes(figures.unmet_t)} unmet"
-    say(f"Total {money(figures.total)}: haul {money(figures.haul)}, {unmet}.")
-    if bound:
-        gap = (figures.total - bound) / figures.total
-        say(f"No plan costs less than {money(bound)}, a gap of {gap:.2%}." if gap else "No plan costs less.")
+    print_json(summary.document() | more)
+    if summary.warning:
+        warn(summary.warning)
 
 
 def _print_repair(week: "Week", repair: "Repair", as_json: bool) -> None:
