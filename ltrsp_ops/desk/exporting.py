@@ -1,17 +1,21 @@
 """Choose what an export holds, and write it."""
 
-from codecs import BOM_UTF8
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from hashlib import sha256
+from pathlib import Path
 
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain.journal import Version
 from ltrsp_ops.errors import StorageError
+from ltrsp_ops.files import write_atomically
 from ltrsp_ops.handoff import load_list, plan_json, x12
 from ltrsp_ops.handoff.load_ids import carry_over
 from ltrsp_ops.handoff.manifest import Edition, Manifest
+from ltrsp_ops.outputs import write_output
 from ltrsp_ops.settings.handoff import ExportFormat, ExportSettings
 
 WRITERS: dict[ExportFormat, Callable[[Manifest, ExportSettings], bytes]] = {
@@ -28,6 +32,8 @@ def version_manifest(logbook: Logbook, version: Version, since: int | None = Non
 def option_manifest(desk: Desk, logbook: Logbook, number: int, since: int | None = None) -> Manifest:
     """Loads get the ids that accepting the option would give them."""
     recovery = desk.recovery(logbook)
+    if recovery.state == "stale":
+        desk.warn(f"Note: recovery {recovery.number} is stale, so this option can no longer be accepted.")
     timetable, base = recovery.option(number).timetable, recovery.version
     load_ids = carry_over(logbook.week, timetable, (base.timetable, base.load_ids))
     edition = Edition(base.number + 1, timetable, load_ids, recovery.situation)
@@ -52,12 +58,15 @@ def render(desk: Desk, manifest: Manifest, form: ExportFormat, *, to_send: bool 
     return x12.write(replace(manifest, control_number=number), settings)
 
 
-def is_export(desk: Desk, head: bytes) -> bool:
-    """Whether a file that begins so is an earlier export, in any format."""
-    header = load_list.header(desk.settings.export)
-    return bool(
-        head.removeprefix(BOM_UTF8).startswith(header) or plan_json.OPENING.match(head) or x12.is_ours(head)
-    )
+def save(desk: Desk, path: Path, content: bytes, *, force: bool) -> None:
+    """Replaces only an export that is as it was written, since a planner's own files look just like one."""
+    receipt = desk.memory.path.with_name("exported") / sha256(os.fsencode(path.resolve())).hexdigest()[:32]
+    known = {sha256(content).hexdigest()}
+    with suppress(OSError, UnicodeError):
+        known.add(receipt.read_text("ascii"))
+    write_output(path, content, force=force, is_ours=lambda _: sha256(path.read_bytes()).hexdigest() in known)
+    with suppress(StorageError):  # a read-only home can still export
+        write_atomically(receipt, sha256(content).hexdigest())
 
 
 def edition_of(logbook: Logbook, version: Version) -> Edition:

@@ -3,8 +3,7 @@
 import csv
 import io
 import re
-from codecs import BOM_UTF8
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import get_args
 
 from ltrsp_ops.errors import InputError
@@ -19,7 +18,7 @@ _TERMINAL_CODES = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\
 
 
 def write(manifest: Manifest, settings: ExportSettings) -> bytes:
-    columns, rows = _columns(settings), []
+    columns, rows = settings.columns or {field: field for field in get_args(LoadField)}, []
     if "status" not in columns and any(line.status == "cancelled" for line in manifest.lines):
         raise InputError(
             "A cancelled load would read as one to haul, since [export.columns] in ltrsp.toml has no status. "
@@ -34,24 +33,11 @@ def write(manifest: Manifest, settings: ExportSettings) -> bytes:
 
 
 def csv_file(rows: Iterable[Iterable[str | float | None]], settings: ExportSettings) -> bytes:
-    content = _encode(rows, settings)
-    # Excel reads accents wrongly unless a byte-order mark says UTF-8; other programs trip over the mark.
-    return content if content.isascii() else BOM_UTF8 + content
-
-
-def header(settings: ExportSettings) -> bytes:
-    return _encode([_columns(settings).values()], settings)
-
-
-def _columns(settings: ExportSettings) -> Mapping[LoadField, str]:
-    return settings.columns or {field: field for field in get_args(LoadField)}
-
-
-def _encode(rows: Iterable[Iterable[str | float | None]], settings: ExportSettings) -> bytes:
     decimal_mark, text = "," if settings.delimiter == "semicolon" else ".", io.StringIO()
     writer = csv.writer(text, delimiter=DELIMITERS[settings.delimiter])
     writer.writerows([_cell(value, decimal_mark) for value in row] for row in rows)
-    return text.getvalue().encode()
+    # Excel reads accents wrongly unless a byte-order mark says UTF-8; other programs trip over the mark.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def _cell(value: str | float | None, decimal_mark: str) -> str:

@@ -1,15 +1,10 @@
 """`--format json`: a plan file, or with `--since` a list of loads."""
 
 import json
-import re
 
 from ltrsp_ops.domain.timetable import to_plan
 from ltrsp_ops.handoff.manifest import Manifest
 from ltrsp_ops.settings.handoff import ExportSettings
-
-OPENING = re.compile(
-    rb'{\n "format": 1,\n "week": .*\n (?:"version": \d+,\n "option"|"routes": \[\n(?:  {"| \]))'
-)
 
 
 def write(manifest: Manifest, _settings: ExportSettings) -> bytes:

@@ -36,10 +36,6 @@ def control_number(interchange: bytes) -> int | None:
     return int(trailer[1]) if trailer else None
 
 
-def is_ours(head: bytes) -> bool:
-    return head.startswith(b"ISA*00*") and (b"*ZZ*PLAN VERSION~" in head or b"~\nIEA*0*" in head)
-
-
 def _sites(manifest: Manifest) -> dict[str, Site]:
     return (manifest.since or manifest.edition).situation.sites | manifest.edition.situation.sites
 

@@ -12,7 +12,7 @@ import pytest
 
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.health import memory_faults
-from ltrsp_ops.learning.in_use import policy_in_use
+from ltrsp_ops.learning.policy_files import policy_files, read_policies
 from ltrsp_ops.tracking.store import Store
 from tests.views import cases
 
@@ -49,8 +49,10 @@ def readable_by(who, folder):
 
 @pytest.mark.parametrize("command", WRITERS)
 def test_an_output_replaces_only_its_own_kind_and_never_the_memory(desk, ltrsp, tiny, tmp_path, command):
-    for _ in range(2):
-        ltrsp(*command, "-o", tmp_path / "out")
+    ltrsp(*command, "-o", tmp_path / "out")
+    cases.offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+    ltrsp("accept", 1)
+    ltrsp(*command, "-o", tmp_path / "out")
     for name in ("week.json", "plan.json"):
         (tmp_path / "out").write_bytes(own := (tiny / name).read_bytes())
         assert "--force" in ltrsp(*command, "-o", tmp_path / "out", code=2).stderr
@@ -119,7 +121,7 @@ def test_a_backup_writes_nowhere_else(desk, ltrsp, tmp_path, name):
 @pytest.mark.parametrize("part", ["home", "backup"])
 @pytest.mark.parametrize("schema", [1, 2])
 def test_what_a_release_stored_opens_whole(ltrsp, tiny, tmp_path, schema, part):
-    """Each archive has a home that the release planned, trained and recovered in, and what it printed there."""
+    """Each archive has a home that a release planned, trained and recovered in, and what it printed."""
     old = tmp_path / "old"
     with tarfile.open(tiny.parent / "releases" / f"schema-{schema}.tar.gz") as archive:
         archive.extractall(old, filter="data")
@@ -139,7 +141,7 @@ def test_what_a_release_stored_opens_whole(ltrsp, tiny, tmp_path, schema, part):
     for now, then in zip(*loads, strict=True):
         assert now.items() >= then.items()
     now, then = map(json.loads, now_and_then("history.json", "history", "--json"))
-    assert [event["id"] for event in now["events"]] == [event["id"] for event in then["events"]]
+    assert [row["answered_by"] for row in now["events"]] == [row["answered_by"] for row in then["events"]]
     assert [version["total"] for version in now["versions"]] == [
         version["total"] for version in then["versions"]
     ]
@@ -147,7 +149,7 @@ def test_what_a_release_stored_opens_whole(ltrsp, tiny, tmp_path, schema, part):
     assert ltrsp("accept", 1, "--home", home, "--json").json["total"] == then["options"][0]["total"]
     assert memory_faults(desk := Desk(home, pytest.fail)) == []
     if part == "home":
-        stored, warnings = policy_in_use(home / "policies", "tiny-1")
-        assert (stored.path.parent, warnings) == (home / "policies", [])
+        stored, warnings = read_policies(policy_files(home / "policies"))
+        assert ([each.policy.week for each in stored], warnings) == (["tiny-1"], [])
         assert desk.settings.recovery.engine == "arcs"
         assert list(Store(home, pytest.fail).trails(desk.logbook().week, 0)) == ["T01"] * (schema > 1)

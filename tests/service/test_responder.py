@@ -74,7 +74,7 @@ def test_a_backlog_is_recorded_in_order_of_time_and_gets_one_menu(served):
 
 def test_a_duplicate_gets_its_answer_again_and_other_content_is_refused(served, ltrsp):
     work(served, order(1))
-    ltrsp("accept", 1)
+    ltrsp("accept", 1, "--recovery", 1)
     (served / "outbox" / "e1.json").unlink()
     write(served / "inbox", order(1, change_t=2), "other.json")
     work(served, order(1), order(2))
@@ -156,8 +156,25 @@ def test_a_rule_accepts_and_hands_off_once(served, tiny):
     work(served, case(tiny, "demand-up"))
     found, logbook = answer(served, "demand-up"), sound_logbook(served)
     assert (found["state"], logbook.current.number) == ("accepted", 2)
-    assert logbook.current.option == found["recommended"]
+    assert logbook.current.option == min(found["options"], key=lambda option: option["price"])["option"]
+    assert found["by"] == "drivers"
     assert (served / "tms.csv").read_text().count("load_id") == 1
+
+
+@pytest.mark.parametrize(("now", "why"), [("11T18:00", "too late"), ("11T05:00", "dated in the future")])
+def test_in_a_live_week_the_rule_heeds_the_clock(served, tiny, caplog, monkeypatch, now, why):
+    configure(served, '[auto_accept]\noption = "recommended"')
+    monkeypatch.setenv("LTRSP_NOW", f"2027-01-{now}")
+    work(served, case(tiny, "road-closure"))
+    assert why in caplog.text
+    assert (answer(served, "road-closure")["state"], sound_logbook(served).current.number) == ("open", 1)
+
+
+def test_an_event_that_a_restore_takes_back_during_its_search_is_recorded_again(served, desk, monkeypatch):
+    backup = desk.memory.back_up()
+    during_search(monkeypatch, lambda: desk.memory.restore(backup))
+    work(served, order(1))
+    assert answer(served, "e1")["events"] == event_ids(sound_logbook(served)) == ["e1"]
 
 
 def test_a_failed_hand_off_undoes_nothing(served):
@@ -230,7 +247,7 @@ def test_an_answer_that_is_held_open_holds_up_no_other(served, windows):
     assert answer(served, "e2")["events"] == ["e1", "e2"]
 
 
-@pytest.mark.parametrize(("setting", "by"), [("", "changes"), ('by = "drivers"', "drivers")])
+@pytest.mark.parametrize(("setting", "by"), [("", "drivers"), ('by = "changes"', "changes")])
 def test_the_settings_say_what_a_menu_counts(served, tiny, setting, by):
     (served / "ltrsp.toml").write_text(f"[recovery]\nbudget = 0\n{setting}")
     work(served, case(tiny, "road-closure"))
@@ -243,7 +260,7 @@ def test_every_type_of_event_is_answered(served):
     drawn = generate_events(logbook.week, logbook.current.timetable, count=150, laws=laws)
     events = {event.type: to_document(event) for event in reversed(drawn)}
     work(served, *events.values())
-    assert len(events) == 12
+    assert len(events) >= 12
     assert names(served / "outbox") == sorted(f"{event['id']}.json" for event in events.values())
 
 

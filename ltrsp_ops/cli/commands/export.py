@@ -7,7 +7,6 @@ import typer
 from ltrsp_ops.cli.options import Home, WeekId, open_desk
 from ltrsp_ops.cli.output import warn
 from ltrsp_ops.cli.plan_options import Force, OptionNumber, VersionNumber, refuse_both
-from ltrsp_ops.outputs import write_output
 
 
 def command(
@@ -29,7 +28,7 @@ def command(
     home: Home = None,
 ) -> None:
     """Print the current plan, another version or an option, for a TMS or a spreadsheet."""
-    from ltrsp_ops.desk.exporting import is_export, option_manifest, render, version_manifest
+    from ltrsp_ops.desk.exporting import option_manifest, render, save, version_manifest
 
     refuse_both(option, version)
     desk = open_desk(home)
@@ -46,7 +45,7 @@ def command(
     if manifest.since and not manifest.lines:
         warn(f"No load has changed since version {since}.")
     if output and output != Path("-"):
-        write_output(output, content, force=force, is_ours=lambda head: is_export(desk, head))
+        save(desk, output, content, force=force)
     else:
         sys.stdout.buffer.write(content)
         sys.stdout.buffer.flush()
