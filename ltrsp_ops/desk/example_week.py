@@ -1,5 +1,7 @@
 """The template's week is there to be tried out. It takes events on any date, and makes way for real data."""
 
+import re
+
 from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain.week import Week
@@ -13,7 +15,8 @@ _TRIAL_TIME = "09:10"  # on the second day, as in the template's own event
 
 def default_time(desk: Desk) -> str:
     """For an event that gives none: now, unless all that is planned is the example, at another date."""
-    if not (logbook := _lone_example(desk)):
+    logbook = _lone_example(desk)
+    if not logbook or WeekClock(logbook.week).is_live():
         return written_now()
     days = logbook.week.days
     at = max([f"{days[:2][-1]}T{_TRIAL_TIME}", *(entry.news.at for entry in logbook.entries)])
@@ -35,9 +38,8 @@ def make_way_for(desk: Desk, week: Week) -> None:
 
 
 def _lone_example(desk: Desk) -> Logbook | None:
-    """While it is live, it is treated like any other week."""
     weeks = desk.weeks()
-    if len(weeks) != 1 or WeekClock(weeks[0]).is_live():
+    if len(weeks) != 1 or not re.fullmatch(r"\d{4}-W\d\d", weeks[0].id):  # most weeks need not be read
         return None
     logbook = desk.logbook()
     return logbook if is_example(logbook.week) else None

@@ -101,7 +101,11 @@ def _commented_settings(section: BaseModel) -> Iterator[str]:
             yield f"# {name} = {_toml(shown)}{'  # an example; unset by default' * is_example}"
 
 
+def _key(name: str) -> str:
+    return name if name.isidentifier() else json.dumps(name)
+
+
 def _toml(value: object) -> str:
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {_toml(part)}" for key, part in value.items()) + " }"
+        return "{ " + ", ".join(f"{_key(key)} = {_toml(part)}" for key, part in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False)
