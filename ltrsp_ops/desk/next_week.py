@@ -12,6 +12,7 @@ from ltrsp_ops.desk.across_weeks import windows_reaching, with_notices
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain import events
 from ltrsp_ops.domain.cargo import carried
+from ltrsp_ops.domain.law import without_former_defaults
 from ltrsp_ops.domain.rows import Wood, ready_after, row_changes
 from ltrsp_ops.domain.situation import Situation, Stock
 from ltrsp_ops.domain.week import Demand, OwnCells, Quota, Road, Supply, Week
@@ -45,7 +46,9 @@ def next_week(logbook: Logbook, name: str | None, start: str | None, *, shortfal
         "id": _following_id(week, days[0]) if name is None else name.strip(),
         "days": days,
         "sites": tuple(situation.sites.values()),
-        "trucks": tuple({truck.id: truck for table in tables for truck in table.trucks}.values()),
+        "trucks": tuple(
+            {t.id: without_former_defaults(t) for table in tables for t in table.trucks}.values()
+        ),
         "roads": tuple(_roads(situation)),
         "supply": tuple(_wood_left(situation, moved, days[0])),
         "demand": demand,
@@ -53,6 +56,8 @@ def next_week(logbook: Logbook, name: str | None, start: str | None, *, shortfal
         "notices": (),
         "own_columns": tuple(_own_columns(week, shift, days[0])),
     }
+    if any(without_former_defaults(truck) != truck for truck in week.trucks):
+        rows["callout_minutes"] = Week.model_fields["callout_minutes"].default
     following = week.model_copy(update=rows)
     following = with_notices(following, windows_reaching(situation, following))
     return NextWeek(following, list(_notes(logbook, additions, undelivered)), sum(short.values()))

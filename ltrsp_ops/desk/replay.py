@@ -54,7 +54,9 @@ class Replay:
             caught |= {
                 key
                 for key, duty in version.timetable.items()
-                if duty.stranded or overtime_minutes(situation, key, duty.moves)
+                if duty.stranded
+                or overtime_minutes(situation, key, duty.moves)
+                or (duty.moves[-1].product and situation.trucks[key[0]].park_loaded is None)
             }
         situation = replace(situation, now=now, caught=caught, due_out=departures(version.timetable))
         return Stage(situation, Progress(version.timetable))

@@ -8,9 +8,9 @@ from ltrsp_ops.domain.amending import window_of
 from ltrsp_ops.domain.amendments import Extension, News
 from ltrsp_ops.domain.cargo import carried
 from ltrsp_ops.domain.impact import drives_caught
-from ltrsp_ops.domain.situation import Situation, Stock, Window
-from ltrsp_ops.domain.timetable import Duty, Timetable, cargo_after
-from ltrsp_ops.domain.timing import km_driven, rest_starts
+from ltrsp_ops.domain.situation import Link, Situation, Stock, Window
+from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, cargo_after
+from ltrsp_ops.domain.timing import km_driven, may_park, rest_starts
 from ltrsp_ops.domain.truck_reports import settled_part
 
 
@@ -145,3 +145,22 @@ def _as_reported(situation: Situation, report: events.TruckReport) -> Iterator[s
                 f"{move.do} step that follows. The report counts as it stands: check its products."
             )
             break
+
+
+def missing_roads(situation: Situation, key: TruckDay, duty: Duty) -> list[Link]:
+    """For a route in trouble, the roads that the week lacks from where the truck is caught.
+
+    They lead home and, with a load that it does not deliver, to the other mills that would take it.
+    """
+    done = [move for move in duty.moves if situation.is_settled(key, move)]
+    if not done:
+        return []
+    last, truck = duty.moves[-1], situation.trucks[key[0]]
+    here = last if duty.stranded else done[-1]
+    ends = [] if cargo_after(here) and not may_park(situation, key) else [duty.moves[0].origin]
+    if cargo := cargo_after(last):
+        mills = (
+            mill for (mill, product), order in situation.demand.items() if product == cargo and order.tonnes
+        )
+        ends += [mill for mill in mills if truck.may_visit(situation.sites[mill])]
+    return [(here.to, end) for end in ends if end != here.to and (here.to, end) not in situation.roads]

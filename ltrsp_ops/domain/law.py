@@ -1,8 +1,10 @@
 """Hours-of-service laws, as a truck's four limits. docs/files.md says what each leaves out."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
+from ltrsp_ops import limits
 from ltrsp_ops.domain.record import Count, Name
 from ltrsp_ops.domain.week import Truck
 
@@ -13,6 +15,12 @@ class Law(NamedTuple):
     drive_minutes: int
     week_minutes: int
 
+    def passed_by(self, fields: Mapping[str, Any]) -> list[str]:
+        """The limits among a truck's fields that allow more than the law."""
+        given = {name: fields[name] for name in self._fields if fields.get(name) is not None}
+        more = {name: value - getattr(self, name) for name, value in given.items()}
+        return [name for name, extra in more.items() if (extra < 0 if name == "rest_minutes" else extra > 0)]
+
 
 # A route counts as on duty from end to end, so all time off falls between routes.
 LAWS = {
@@ -21,6 +29,8 @@ LAWS = {
     "us": Law(14 * 60, 10 * 60, 11 * 60, 60 * 60),  # 49 CFR 395.3
     "us-70": Law(14 * 60, 10 * 60, 11 * 60, 70 * 60),
 }
+# Weeks that were stored before the law filled in limits have this where they left one out.
+NO_LIMIT = limits.COUNT
 # The zones that the IANA database places in the US, and their older names.
 _US_ZONE = (
     r"US/(?!Samoa).+|EST5EDT|CST6CDT|MST7MDT|PST8PDT|HST|Navajo|Pacific/Honolulu"
@@ -49,3 +59,11 @@ def under_law(truck: Truck, timezone: str) -> LawfulTruck:
     fields = dict(truck) | {"hours": name}
     fields |= {limit: value for limit, value in LAWS[name]._asdict().items() if fields[limit] is None}
     return LawfulTruck.model_construct(**fields)
+
+
+def without_former_defaults(truck: Truck) -> Truck:
+    """For a new week made from such a week: what that one left out is left to the law."""
+    if NO_LIMIT not in (truck.drive_minutes, truck.week_minutes):
+        return truck
+    former = {"rest_minutes": 480, "drive_minutes": NO_LIMIT, "week_minutes": NO_LIMIT, "park_loaded": False}
+    return truck.model_copy(update={name: None for name in former if getattr(truck, name) == former[name]})

@@ -17,7 +17,7 @@ from ltrsp_ops.files import MEMORY_FILE, private_folder
 from ltrsp_ops.locks import locked
 from ltrsp_ops.memory import files, home_files
 from ltrsp_ops.memory.reader import Reader
-from ltrsp_ops.memory.schema import MIGRATIONS, TOLD_TO_THE_TMS
+from ltrsp_ops.memory.schema import MIGRATIONS, TOLD_TO_THE_TMS, Migration
 from ltrsp_ops.memory.writer import Writer
 
 # More interchanges than a lost memory can have numbered since its backup.
@@ -32,7 +32,7 @@ class Restored(NamedTuple):
 
 
 class Memory:
-    def __init__(self, home: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
+    def __init__(self, home: Path, migrations: Sequence[Migration] = MIGRATIONS) -> None:
         self._home = home
         self.path = home / "plans" / MEMORY_FILE
         self._migrations = migrations
@@ -141,7 +141,10 @@ class Memory:
     def _migrate(self, database: files.Connection, found: int) -> None:
         database.begin()
         for migration in self._migrations[found:]:
-            database.execute(migration)
+            if isinstance(migration, str):
+                database.execute(migration)
+            else:
+                migration(database)
         database.execute("UPDATE meta SET schema_version = ?", [len(self._migrations)])
         database.commit()
 

@@ -1,5 +1,12 @@
 """The tables, as numbered migrations. A released migration is never edited: add another."""
 
+from collections.abc import Callable
+
+from ltrsp_ops.memory.files import Connection
+from ltrsp_ops.memory.third_schema import bring_up_to_date
+
+Migration = str | Callable[[Connection], None]
+
 _FIGURES = """
     changes INTEGER NOT NULL, total DOUBLE NOT NULL, haul DOUBLE NOT NULL, penalty DOUBLE NOT NULL,
     unmet_t DOUBLE NOT NULL, stranded INTEGER NOT NULL, overtime_minutes INTEGER NOT NULL,
@@ -52,4 +59,10 @@ ALTER TABLE versions ADD COLUMN loader_days INTEGER DEFAULT 0;
 ALTER TABLE options ADD COLUMN loader_days INTEGER DEFAULT 0;
 """
 
-MIGRATIONS: tuple[str, ...] = (_FIRST, _SECOND, _THIRD)
+
+def _third(database: Connection) -> None:
+    database.execute(_THIRD)
+    bring_up_to_date(database)
+
+
+MIGRATIONS: tuple[Migration, ...] = (_FIRST, _SECOND, _third)

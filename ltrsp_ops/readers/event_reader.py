@@ -55,6 +55,7 @@ _CHECKS = {
 }
 # News of next week may come this long before it starts.
 EARLIEST_NOTICE = timedelta(days=7)
+_BEST_FIT = 4
 _FAR = timedelta(days=180)
 
 
@@ -101,6 +102,9 @@ class EventDraft:
         clocks = [WeekClock(week) for week in weeks]
         timings = [self.timing(week) for week in weeks]
         fits = [_fit(timing, clock) for timing, clock in zip(timings, clocks, strict=True)]
+        for place, (timing, week) in enumerate(zip(timings, weeks, strict=True)):
+            if fits[place] and timing.get("type") == "assignment" and timing.get("day") in week.days:
+                fits[place] += _BEST_FIT  # it may be given the week before
         if any(fits) or not all("at" in timing for timing in timings):
             return weeks[fits.index(max(fits))]  # an unreadable time is reported with the other faults
         raise InputError(printable(f"{self.source}: at: {_outside(timings[0], clocks)}"))

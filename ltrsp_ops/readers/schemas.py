@@ -6,10 +6,10 @@ from pydantic import TypeAdapter
 
 from ltrsp_ops.domain.amendments import News
 from ltrsp_ops.domain.events import SPELL_TYPES
+from ltrsp_ops.domain.law import LAWS
 from ltrsp_ops.domain.plan import Plan
 from ltrsp_ops.domain.record import LOCAL_TIME
 from ltrsp_ops.domain.week import Week
-from ltrsp_ops.readers.weeks.hours_rules import RULES
 
 Schema = dict[str, Any]
 
@@ -72,7 +72,7 @@ def _adapt_week(schema: Schema) -> None:
 
 
 def _adapt_rows(records: Schema) -> None:
-    records["Truck"]["properties"]["hours"] = {"enum": [*RULES, None], "default": None}
+    records["Truck"]["properties"]["hours"] = {"enum": [*LAWS, None], "default": None}
     records["Site"] |= {
         "if": {"properties": {"kind": {"enum": ["block", "mill"]}}},
         "then": {"required": ["loaders", "service_minutes"]},

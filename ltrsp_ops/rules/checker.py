@@ -1,11 +1,11 @@
 """Judges a whole plan: every broken rule, and the figures that are shown and stored."""
 
 import math
+import threading
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from itertools import chain
 from typing import NamedTuple
 
 from ltrsp_ops.domain.journal import Figures
@@ -13,10 +13,10 @@ from ltrsp_ops.domain.plan import Plan
 from ltrsp_ops.domain.situation import Situation, Stock
 from ltrsp_ops.domain.timetable import Duty, Move, Timetable, to_timetable
 from ltrsp_ops.domain.truck_reports import with_reports
-from ltrsp_ops.rules.duties import SiteSlot, judge_duty
+from ltrsp_ops.rules.duties import judge_duty
 from ltrsp_ops.rules.faults import Fault, Rule
-from ltrsp_ops.rules.timing import loaders_working
-from ltrsp_ops.rules.tonnes import DailyTonnes, ceilings, shortfall, tonne_faults
+from ltrsp_ops.rules.sites import SiteBooks
+from ltrsp_ops.rules.tonnes import DailyTonnes, shortfall
 from ltrsp_ops.rules.trucks import Days, TruckVerdict, judge_truck
 
 
@@ -47,10 +47,9 @@ class Checker:
         self._situation = situation
         self._reference = None if reference is None else _by_truck(with_reports(situation, reference))
         self._past = self._reference if past is None else _by_truck(past)
-        self._ceilings = cache(partial(ceilings, situation))
         self._judge_duty = cache(partial(judge_duty, situation))
         self._verdicts: dict[tuple[str, Days], tuple[TruckVerdict, _Comparison]] = {}
-        self._fewest_loaders: dict[SiteSlot, int] = {}
+        self._sites, self._lock = SiteBooks(situation), threading.Lock()
 
     def check(self, timetable: Timetable) -> Verdict:
         situation, weeks = self._situation, _by_truck(timetable)
@@ -64,19 +63,12 @@ class Checker:
         judged = {truck: self._judge(truck, weeks.get(truck, ())) for truck in sorted(everyone)}
         trucks = {truck: verdict for truck, (verdict, _) in judged.items()}
         comparisons = [comparison for _, comparison in judged.values()]
-        daily = _summed(truck.moved for truck in trucks.values())
-        settled = _summed(truck.settled for truck in trucks.values())
-        moved: dict[Stock, float] = {}
-        for (site, product, _), tonnes in daily.items():
-            moved[site, product] = moved.get((site, product), 0) + tonnes
+        with self._lock:
+            self._sites.enter(trucks)
+            shared, moved, daily = self._sites.faults, dict(self._sites.moved), dict(self._sites.daily)
         faults = (
             *(fault for truck in trucks.values() for fault in truck.faults),
-            *self._loader_faults(trucks),
-            *(
-                f
-                for stock in moved
-                for f in tonne_faults(situation, stock, self._ceilings(stock), daily, settled)
-            ),
+            *shared,
             *(fault for comparison in comparisons for fault in comparison.faults),
         )
         loader_days = {day for truck in trucks.values() for day in truck.loader_days}
@@ -129,22 +121,6 @@ class Checker:
     def _started(self, moves: tuple[Move, ...]) -> list[Move]:
         return [move for move in moves if move.start < self._situation.now]
 
-    def _loader_faults(self, trucks: dict[str, TruckVerdict]) -> Iterator[Fault]:
-        situation, fewest = self._situation, self._fewest_loaders
-        served = Counter(chain.from_iterable(truck.loader_use for truck in trucks.values()))
-        for site, slot in served.keys() - fewest.keys():
-            fewest[site, slot] = loaders_working(situation, site, slot, slot)
-        for site, slot in [key for key, count in served.items() if count > fewest[key]]:
-            queue = {
-                name: t.loader_use[site, slot] for name, t in trucks.items() if (site, slot) in t.loader_use
-            }
-            # The last to begin has the fewest loaders: a breakdown spares only services already begun.
-            loaders = loaders_working(situation, site, slot, max(queue.values()))
-            if len(queue) > loaders:
-                when = situation.calendar.local_time(slot)
-                message = f"{site} at {when} serves {', '.join(queue)}, but has loaders for {loaders}"
-                yield Fault(Rule.LOADERS, message, minute=slot)
-
 
 def check_plan(plan: Plan, situation: Situation, reference: Timetable | None = None) -> Verdict:
     """Unlike a timetable, a plan can give a truck two routes on one day."""
@@ -190,11 +166,3 @@ def _by_truck(timetable: Timetable) -> dict[str, Days]:
     for key in sorted(timetable):
         weeks[key[0]].append((key[1], timetable[key]))
     return {truck: tuple(days) for truck, days in weeks.items()}
-
-
-def _summed(parts: Iterable[DailyTonnes]) -> DailyTonnes:
-    total: DailyTonnes = {}
-    for part in parts:
-        for key, tonnes in part.items():
-            total[key] = total.get(key, 0) + tonnes
-    return total

@@ -85,6 +85,8 @@ def time_at_site(situation: Situation, site: str) -> int:
 
 def loaders_working(situation: Situation, site: str, slot_start: int, move_start: int) -> int:
     """Loaders in one slot, for a truck whose service began at `move_start`."""
+    if site not in situation.broken_loaders:
+        return situation.sites[site].loaders or 0
     slot_end = slot_start + situation.calendar.slot
     lost = sum(
         window.amount

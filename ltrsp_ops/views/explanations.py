@@ -5,10 +5,11 @@ from collections.abc import Container
 
 from ltrsp_ops.domain.assignments import unkept
 from ltrsp_ops.domain.calls import Drivers
+from ltrsp_ops.domain.cautions import missing_roads
 from ltrsp_ops.domain.fleet import quota_days, roadside
 from ltrsp_ops.domain.loads import loads_of, tonnes_of
 from ltrsp_ops.domain.situation import Situation
-from ltrsp_ops.domain.timetable import Timetable, TruckDay, cargo_after, differing
+from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, cargo_after, differing
 from ltrsp_ops.domain.timing import overtime_minutes
 from ltrsp_ops.reasons.damage import Damage
 from ltrsp_ops.reasons.unmet import Obstacle
@@ -105,12 +106,17 @@ def trouble(words: Wording, before: Timetable, after: Timetable) -> list[str]:
                 where = f"{words.road(stop.drive)} since {words.moment(stop.since)}"
             undelivered = f", with {cargo} undelivered" if cargo else ""
             stranded.append(f"{truck} is stranded {where}{undelivered}. It must be fetched.")
+            stranded += _roads_lacking(words, key, duty)
             continue
+        lines = len(late)
         if key in situation.caught and (minutes := overtime_minutes(situation, key, duty.moves)):
             home = f"on {words.day(key[1])}, and is home at {words.clock(last.end)}"
             late.append(f"{truck} works {duration(minutes)} of overtime {home}.")
         if cargo:
             late.append(f"{truck} ends the week with {cargo} on board.")
+        elif last.product and situation.trucks[truck].park_loaded is None and last.start >= situation.now:
+            late.append(f"{truck} takes its load of {last.product} home on {words.day(key[1])}.")
+        late += _roads_lacking(words, key, duty) if len(late) > lines else ()
     was_missed = unkept(situation, before)
     missed = [
         f"{truck} does not take {order.product} to {words.site(order.mill)} on {words.day(day)}, as ordered."
@@ -119,6 +125,14 @@ def trouble(words: Wording, before: Timetable, after: Timetable) -> list[str]:
         if order not in was_missed.get((truck, day), ()) or order.known == situation.now
     ]
     return stranded + late + missed
+
+
+def _roads_lacking(words: Wording, key: TruckDay, duty: Duty) -> list[str]:
+    if not (links := missing_roads(words.situation, key, duty)):
+        return []
+    ends = listed([words.site(to) for _, to in links], most=4)
+    text = f"The week lists no road from {words.site(links[0][0])} to {ends}"
+    return [f"{text}. If {key[0]} could drive there, report the road as an addition."]
 
 
 def obstacle_in_words(words: Wording, obstacle: Obstacle) -> str:

@@ -198,3 +198,17 @@ def test_a_batch_is_entered_by_time_and_each_after_what_it_builds_on(desk):
     *receipts, refusal = record_all(desk, [EventDraft(fields, "f") for fields in batch])
     assert [receipt.entry.number for receipt in receipts] == [3, 2, 1]
     assert 'unknown truck "T77"' in str(refusal)
+
+
+def test_a_refusal_that_runs_on_binds_next_week(desk, send, plan_next):
+    send("thaw", "2027-01-12T15:00", THAW, type="refusal", truck="T01")
+    plan_next("--work", 0.05)
+    assert list(desk.logbook("tiny-2").situation.refused) == [("T01", "F03")]
+    assert ends(desk, "tiny-2") == "2027-01-26T15:00"
+
+
+def test_an_assignment_goes_to_the_week_of_its_day(send, plan_next):
+    plan_next()
+    order = {"type": "assignment", "truck": "T01", "mill": "M01", "product": "pine"}
+    assert send("later", "2027-01-11T08:00", order, day="2027-01-18").week == "tiny-2"
+    assert send("soon", "2027-01-11T08:00", order, day="Tue").week == "tiny-1"

@@ -103,7 +103,7 @@ def test_a_held_truck_can_only_wait():
 
 def test_a_hold_on_the_drive_home_is_warned_of():
     (warning,) = warnings(news("truck_breakdown", "10:30", truck="T1", minutes=2000))
-    assert "binds only later days" in warning
+    assert "rest starts at Mon 20:00" in warning
 
 
 @pytest.mark.parametrize(("at", "left"), [("07:00", 0), ("07:01", 30)])

@@ -15,7 +15,7 @@ from ltrsp_ops.engine.opening import open_engine
 from ltrsp_ops.engine.problem import Problem, recovery_problem
 from ltrsp_ops.errors import NoPlanError, SolverError
 from ltrsp_ops.search.front import plan_week, search_front
-from tests.engine.chains import ARCS, assert_legal, exact_front, work
+from tests.engine.chains import ARCS, MEASURES, assert_legal, exact_front, work
 from tests.engine.random_news import NEWS
 
 TINY = Path(__file__).parents[1] / "data" / "tiny"
@@ -25,6 +25,8 @@ RULES = TINY.with_name("rules-1")
 RULES_FRONTS = {
     known["event"]: known for known in json.loads((RULES / "reference.json").read_text())["events"]
 }
+DESK = TINY.with_name("desk-1")
+DESK_FRONTS = {known["event"]: known for known in json.loads((DESK / "reference.json").read_text())["events"]}
 ON_GUROBI = replace(ARCS, solver="gurobi")
 
 
@@ -63,6 +65,20 @@ def test_the_fronts_by_drivers_are_exact_under_every_rule(event):
     for point in front.points:
         assert point.trouble == (known["stranded"], known["overtime_minutes"], known["idle_calls"])
         assert point.changes == changes.get(round(point.total, 2), point.changes)
+        assert_legal(problem, point)
+
+
+@pytest.mark.parametrize("by", MEASURES)
+@pytest.mark.parametrize("event", DESK_FRONTS)
+def test_the_fronts_are_exact_under_the_dispatcher_s_rules(event, by):
+    problem, known = replace(tiny_problem(event, DESK), by=by), DESK_FRONTS[event]
+    front = exact_front(problem, ON_GUROBI)
+    points, distance = ("points", "changes") if by == "changes" else ("by_drivers", "trucks_affected")
+    assert [(p.distance, round(p.total, 2)) for p in front.points] == [
+        (p[distance], p["total"]) for p in known[points]
+    ]
+    for point in front.points:
+        assert point.trouble == (known["stranded"], known["overtime_minutes"], known["idle_calls"])
         assert_legal(problem, point)
 
 

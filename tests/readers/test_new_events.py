@@ -90,3 +90,40 @@ def test_what_an_addition_brought_can_be_named():
 def test_a_fault_is_named(fields, words):
     with pytest.raises(InputError, match=words):
         read(fields)
+
+
+ASSIGNMENT = {"type": "assignment", "truck": "t1", "day": "Mon", "mill": "m", "product": "Pine"}
+
+
+def test_an_assignment_takes_the_week_s_spelling():
+    order = read(ASSIGNMENT | {"from": "f"})
+    assert (order.truck, order.day, order.mill, order.product, order.origin) == (
+        "T1",
+        MONDAY,
+        "M",
+        "pine",
+        "F",
+    )
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        (ASSIGNMENT | {"mill": "N"}, "has no demand for"),
+        (ASSIGNMENT | {"from": "Z"}, "unknown site"),
+        (ASSIGNMENT | {"day": "2027-01-13"}, "not a working day"),
+        (ASSIGNMENT | {"minutes": 60}, "takes no minutes"),
+        ({"type": "refusal", "truck": "T1", "site": "B", "minutes": 60}, "is a base"),
+        ({"type": "site_closure", "site": "F", "minutes": 60, "Truck": "T1"}, "use the type refusal"),
+        (CLOSURE | {"extra_minutes": 20}, "takes no extra_minutes.*road_delay"),
+        (QUOTA | {"min_t": 30, "starts": f"{MONDAY}T12:00"}, "takes no starts"),
+    ],
+)
+def test_an_event_that_would_not_mean_what_it_says_is_refused(fields, words):
+    with pytest.raises(InputError, match=words):
+        read(fields)
+
+
+def test_empty_fields_of_other_types_and_a_breakdown_s_place_change_nothing():
+    assert read(CLOSURE | {"truck": None, "loaders": 0, "steps": []}) == read(CLOSURE)
+    assert read({"type": "truck_breakdown", "truck": "T1", "minutes": 60, "site": "F"}).truck == "T1"

@@ -3,6 +3,7 @@
 import pytest
 
 from ltrsp_ops.domain.impact import undisturbed
+from ltrsp_ops.domain.law import under_law
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.week_reader import read_week
@@ -116,6 +117,7 @@ def test_a_named_rule_fills_the_limits_that_are_not_given(tmp_path, raw, notices
     raw["trucks"][0]["hours"] = rule
     raw["trucks"][1] |= {"hours": rule, "drive_minutes": 960}
     one, other, _ = read_week(save_json(tmp_path, raw), notices.append).trucks
+    one = under_law(one, "UTC")
     assert (one.shift_minutes, one.rest_minutes, one.drive_minutes, one.week_minutes) == expected
     assert (other.shift_minutes, other.drive_minutes, other.week_minutes) == (495, 960, expected[3])
     (notice,) = notices

@@ -6,7 +6,8 @@ import pytest
 
 from ltrsp_ops.domain import events
 from ltrsp_ops.domain.impact import advance, apply_event, undisturbed
-from ltrsp_ops.domain.week import Detour, Quota, Supply, Week
+from ltrsp_ops.domain.week import Contractor, Detour, Quota, Supply, Week
+from ltrsp_ops.reasons import effort
 from ltrsp_ops.reasons.extra_load import Need, Plan
 from ltrsp_ops.reasons.unmet import CAUSES, explain_unmet
 from ltrsp_ops.rules.checker import Checker
@@ -121,6 +122,7 @@ def test_another_truck_at_the_only_loader_is_an_obstacle():
 TWO_DAYS = {"days": ("2027-01-11", "2027-01-12")}
 TUESDAY_OFF = events.TruckOff(**ALL_DAY, truck="T", starts="2027-01-12T00:00")
 LATE_WOOD = {"supply": (Supply(block="F", product="pine", tonnes=90, ready="2027-01-12"),)}
+PROMISE = Contractor(id="C", min_loads=1, penalty_per_load=600)
 DETOUR = CLOSED_ROAD.model_copy(update={"detours": (Detour(origin="F", to="M", km=90, minutes=120),)})
 
 
@@ -152,6 +154,10 @@ def findings(week, *news, routes=None, daily=False):
         (week(drive_minutes=180), [DETOUR], "roads"),
         (week(drive_minutes=240), [DETOUR], "fits"),
         (week(pace=1.01, shift_minutes=479), [], "no_time"),
+        (week(earliest_start="14:00"), [], "starting_hours"),
+        (week(), [events.Refusal(**ALL_DAY, truck="T", site="M")], "refusals"),
+        (week(), [events.SiteClosure(id="e", at="2027-01-11T12:30", minutes=5, site="G")], "callout"),
+        (week(penalty=1, contractor="C", more={"contractors": [PROMISE]}), [], "fits"),
         (week(day_cost=2500), [], "too_dear"),
         (week(shift_minutes=180, more=TWO_DAYS), [], "no_time"),
         (week(shift_minutes=180, more=TWO_DAYS, park_loaded=True), [], "fits"),
@@ -182,11 +188,18 @@ def test_every_load_that_is_said_to_fit_passes_the_checker_at_the_cost_given(see
         "drive_minutes": rng.choice([None, 180, 300]),
         "week_minutes": rng.choice([None, 700]),
         "day_cost": rng.choice([0, 70]),
+        "earliest_start": rng.choice([None, "07:30"]),
+        "latest_start": rng.choice([None, "09:00"]),
     }
     days = {"days": (*TWO_DAYS["days"], "2027-01-13")} | quota(max_t=rng.choice([30, 90]))
-    state = undisturbed(week(300, 1000, trucks="TUV", more=days | rng.choice([{}, LATE_WOOD]), **limits))
+    sites = [
+        site.model_copy(update={"loader_day_cost": 90 * (site.kind == "block")}) for site in week().sites
+    ]
+    more = days | {"sites": sites} | rng.choice([{}, LATE_WOOD])
+    state = undisturbed(week(300, 1000, trucks="TUV", more=more, **limits))
     spell = ALL_DAY | {"starts": f"2027-01-11T{rng.randint(6, 14):02}:10", "minutes": rng.randint(30, 1500)}
     news = events.TruckOff(**spell, truck="U"), events.TruckHold(**spell, type="truck_delay", truck="T")
+    news += (events.Refusal(**spell, truck="V", site="M"),)
     for event in rng.sample([*news, *(each.model_copy(update=spell) for each in (DETOUR, BROKEN_LOADER))], 2):
         state = apply_event(state, event, {})
     plan, need, haul, checker = Plan.of(state, {}, frozenset()), Need(("M", "pine")), 0, Checker(state)
@@ -213,3 +226,10 @@ def test_every_load_that_is_said_to_fit_passes_the_checker_at_the_cost_given(see
 
 def test_a_pin_is_an_obstacle():
     assert [row[1] for row in explain(week(), pinned=[("T", 0)])] == ["pin"]
+
+
+def test_a_search_that_is_cut_short_claims_nothing_of_the_rest(monkeypatch):
+    monkeypatch.setattr(effort, "WHOLE", 2000)
+    fits, rest = findings(week(demand=180, trucks="TUV"))
+    assert (fits.finding, rest.finding, fits.tonnes + rest.tonnes) == ("fits", "unexamined", 180)
+    assert obstacle_in_words(Wording(undisturbed(week())), rest)

@@ -1,4 +1,5 @@
 import json
+import random
 
 import pytest
 
@@ -202,3 +203,19 @@ class TestAfterAnEvent:
     def test_leaving_the_block_it_was_heading_for_is_no_idle_call(self):
         assert self.check(duty("drive F, drive B"), at="06:30").figures.idle_calls == 0
         assert self.check(duty("drive F, drive G, drive B"), at="06:30").figures.idle_calls == 1
+
+
+def test_a_verdict_does_not_depend_on_the_plans_checked_before():
+    rng, state = random.Random(1), situation()
+    checker, faulty = Checker(state), 0
+    for _ in range(60):
+        plan = {
+            (truck, day): duty(rng.choice([ROUND_TRIP, TWO_LOADS]), rng.randint(6, 7), day=day)
+            for truck in ("T1", "T2")
+            for day in (0, 1)
+            if rng.random() < 0.6
+        }
+        verdict = checker.check(plan)
+        assert verdict == Checker(state).check(plan)
+        faulty += bool(verdict.faults)
+    assert 10 < faulty < 50

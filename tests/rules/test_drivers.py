@@ -123,3 +123,22 @@ def test_a_heavy_load_can_leave_too_little_for_the_next_truck():
     planned = {T1: duty(ROUND_TRIP), T2: duty(ROUND_TRIP, 7)}
     heavy = report("07:30", duty("drive F, load pine"), weights={1: 61})
     assert done_by(10, planned, heavy)[0][T2] == duty("drive F, wait x2", 7)
+
+
+def test_a_driver_waits_no_longer_than_the_law_allows():
+    state = situation(day_end="23:00")
+    assert not done_by(20, {T1: duty(ROUND_TRIP)}, MILL_SHUTS, state)[0][T1].stranded
+    assert done_by(20.5, {T1: duty(ROUND_TRIP)}, MILL_SHUTS, state)[0][T1].stranded
+
+
+def test_a_driver_waits_at_a_site_that_he_has_refused():
+    refusal = news("refusal", "06:30", truck="T1", site="M", minutes=600)
+    assert done_by(11, {T1: duty(ROUND_TRIP)}, refusal)[0] == {
+        T1: duty("drive F, load pine, drive M, wait x2")
+    }
+
+
+def test_a_driver_held_on_his_drive_home_stays_home_until_he_has_rested():
+    planned = {T1: duty(ROUND_TRIP, 13), T1_TUESDAY: duty(ROUND_TRIP, day=1)}
+    held = news("truck_breakdown", "17:30", truck="T1", minutes=240)
+    assert T1_TUESDAY not in done_by(36, planned, held, situation(day_end="22:00"))[0]
