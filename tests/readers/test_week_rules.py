@@ -117,7 +117,7 @@ def test_a_named_rule_fills_the_limits_that_are_not_given(tmp_path, raw, notices
     raw["trucks"][0]["hours"] = rule
     raw["trucks"][1] |= {"hours": rule, "drive_minutes": 960}
     one, other, _ = read_week(save_json(tmp_path, raw), notices.append).trucks
-    one = under_law(one, "UTC")
+    one, other = under_law(one, "UTC"), under_law(other, "UTC")
     assert (one.shift_minutes, one.rest_minutes, one.drive_minutes, one.week_minutes) == expected
     assert (other.shift_minutes, other.drive_minutes, other.week_minutes) == (495, 960, expected[3])
     (notice,) = notices
