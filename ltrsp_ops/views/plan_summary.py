@@ -6,6 +6,7 @@ from datetime import date
 from ltrsp_ops.domain.journal import Version
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.views.documents import Document, version_document
+from ltrsp_ops.views.law import law_lines, trucks_by_law
 from ltrsp_ops.views.text import counted, money, plain, tonnes
 
 # Shares of the plan's total.
@@ -45,6 +46,7 @@ class PlanSummary:
             "lower_bound": self._version.lower_bound or 0.0,
             "gap": None if self.gap is None else round(self.gap, 6),
             "warnings": [self.warning] if self.warning else [],
+            "laws": list(trucks_by_law(self._week)),
             "contractors": [
                 {"contractor": name, "loads": loads, "min_loads": self._promised.get(name or "", 0)}
                 for name, loads in self._loads.items()
@@ -63,6 +65,7 @@ class PlanSummary:
             f"Total {money(figures.total)}: haul {money(figures.haul)}, {unmet}.",
             f"Blocks that need a loader: {', '.join(by_day)}; {counted(figures.loader_days, 'loader day')}.",
             *self._contractor_lines(),
+            *law_lines(self._week),
         ]
         if self.gap == 0:
             lines.append("No plan costs less.")
