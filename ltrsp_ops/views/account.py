@@ -33,7 +33,7 @@ COLUMNS = {
 
 def account_document(account: Account) -> dict[str, Any]:
     situation, figures, words = account.situation, account.version.figures, Wording(account.situation)
-    tables = {
+    tables: dict[str, list[tuple[object, ...]]] = {
         "contractors": [(*row[:2], *row.work, *row[3:]) for row in account.contractors],
         "trucks": [
             (truck, situation.trucks[truck].contractor, situation.trucks[truck].driver, *work)
@@ -81,7 +81,7 @@ def print_account(console: "Console", account: Account, tables: list[str]) -> No
     if "contractors" in tables:
         heading(console, "Contractors")
         rows = table("Contractor", *work_columns, ">Promised\nloads", ">Penalty")
-        for row in account.contractors:
+        for row in (row for row in account.contractors if row.work.days or row.min_loads):
             promise = str(row.min_loads or ""), money(row.penalty) if row.loads_short else ""
             add_row(
                 rows,

@@ -4,6 +4,7 @@ import io
 import os
 from datetime import UTC, datetime
 from functools import cache
+from typing import get_args
 
 import pytest
 from rich.console import Console
@@ -12,6 +13,8 @@ from ltrsp_ops.desk.tracked_fleet import Actual
 from ltrsp_ops.domain.journal import Entry, Option, Recovery, Version
 from ltrsp_ops.domain.timetable import trucks_changed
 from ltrsp_ops.domain.truck_reports import with_reports
+from ltrsp_ops.handoff.load_ids import carry_over
+from ltrsp_ops.handoff.manifest import Edition
 from ltrsp_ops.rules.checker import Checker
 from ltrsp_ops.settings.tracking import Noise
 from ltrsp_ops.views.comparison import of_option
@@ -19,6 +22,9 @@ from ltrsp_ops.views.details import print_damage, print_details
 from ltrsp_ops.views.menu import print_menu
 from ltrsp_ops.views.options import Menu
 from ltrsp_ops.views.report.page import menu_page
+from ltrsp_ops.views.sheets.compiling import Sheets
+from ltrsp_ops.views.sheets.language import Language
+from ltrsp_ops.views.sheets.sheet import Kind
 from ltrsp_ops.views.status import Status, print_status
 from tests.engine.chains import recoveries, seeded_week
 from tests.views.cases import search
@@ -75,3 +81,16 @@ def test_views_fit_and_leave_out_no_truck_and_no_tonne(seed):
             )
         assert "None" not in screen.getvalue()
         assert max(map(len, screen.getvalue().splitlines())) <= 80
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_drivers_sheet_changes_exactly_when_he_is_called_and_every_load_is_listed(seed):
+    for menu in menus(seed):
+        week, planned, after = menu.situation.week, menu.version.timetable, menu.options[-1].timetable
+        old = Edition(1, planned, carry_over(week, planned, None), menu.situation)
+        new = Edition(2, after, carry_over(week, after, (planned, old.load_ids)), menu.situation)
+        sheets = Sheets(new, old, Language("fr"), range(len(week.days)))
+        made = {kind: [sheets.sheet(kind, name) for name in sheets.subjects(kind)] for kind in get_args(Kind)}
+        assert {s.subject for s in made["truck"] if s.has_changed} == {*trucks_changed(planned, after)}
+        listed = [row.cells[4] for sheet in made["mill"] for day in sheet.days for row in day.rows]
+        assert sorted(listed) == sorted(new.deliveries())

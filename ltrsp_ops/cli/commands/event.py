@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ltrsp_ops.cli.typed_news import Drafted, Line, offering_a_menu
+from ltrsp_ops.cli.commands._typed_news import Drafted, Line, offering_a_menu
 from ltrsp_ops.errors import InputError
 
 if TYPE_CHECKING:

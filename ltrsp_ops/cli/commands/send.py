@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from ltrsp_ops.cli.typed_news import Drafted, Line, offering_a_menu
+from ltrsp_ops.cli.commands._typed_news import Drafted, Line, offering_a_menu
 
 
 @offering_a_menu

@@ -90,7 +90,7 @@ class Sheets:
             own = [entry for entry in marked if entry.visit.day == day]
             if own or day in changed_days or kind == "truck":
                 title, total = (
-                    sentence(phrases.day(day, "MMMMEEEEd")),
+                    sentence(phrases.day(day, in_full=True)),
                     self._day_total(kind, subject, day, own),
                 )
                 days.append(Day(title, total, [entry.row for entry in own], day in changed_days))
@@ -210,7 +210,9 @@ class Sheets:
         return {truck: (loads[truck], tonnes[truck]) for truck in self._situation.trucks}
 
     def _trucks_of(self, contractor: str) -> list[str]:
-        return [truck.id for truck in self._situation.trucks.values() if truck.contractor == contractor]
+        """Those that have work."""
+        trucks = self._situation.trucks.values()
+        return [t.id for t in trucks if t.contractor == contractor and ("truck", t.id) in self._new.visits]
 
     def _products(self, site: str) -> list[str]:
         return sorted(

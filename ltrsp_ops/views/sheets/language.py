@@ -7,7 +7,7 @@ from gettext import GNUTranslations, NullTranslations
 from importlib.resources import files
 
 from babel import Locale
-from babel.dates import format_skeleton
+from babel.dates import format_date, format_skeleton
 from babel.numbers import format_decimal
 
 from ltrsp_ops.errors import InputError
@@ -41,9 +41,10 @@ class Language:
     def _number(self, amount: float) -> str:
         return format_decimal(round(amount, 2) or 0, locale=self._locale)
 
-    def _date(self, day: date, skeleton: str) -> str:
-        """`skeleton` names the parts, as Unicode's date patterns do, and the language orders them."""
-        return format_skeleton(skeleton, day, locale=self._locale)
+    def _date(self, day: date, in_full: bool) -> str:
+        if in_full:
+            return format_date(day, "full", locale=self._locale)
+        return format_skeleton("MMMEd", day, locale=self._locale)
 
 
 def _compiled(code: str) -> GNUTranslations:

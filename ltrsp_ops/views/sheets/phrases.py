@@ -56,7 +56,7 @@ class Phrases:
         else:
             site = mill if kind == "block" else block
             if self.situation.trucks[visit.truck].self_loading:
-                who += f" ({_('self-loading')})"
+                who = _("{truck} (self-loading)", truck=who)
         time = self.clock(visit.start) + f"–{self.clock(end)}" * (end > visit.start)
         product = visit.product or "" if load or visit.doing in ("leave", "home", "stranded") else ""
         cells = time, who, site, product, visit.load_id, self.language.number(visit.tonnes) if load else ""
@@ -69,9 +69,9 @@ class Phrases:
     def tonnes(self, amount: float) -> str:
         return f"{self.language.number(amount)}\xa0t"
 
-    def day(self, day: int, skeleton: str = "MMMEd") -> str:
+    def day(self, day: int, *, in_full: bool = False) -> str:
         opens = self._midnight + timedelta(minutes=self.situation.calendar.day_starts[day])
-        return self.language.date(opens.date(), skeleton)
+        return self.language.date(opens.date(), in_full)
 
     def _place(self, visit: Visit) -> str:
         _, site = self.language.gettext, self.site(visit.site)

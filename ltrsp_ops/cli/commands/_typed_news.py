@@ -25,9 +25,9 @@ class Line:
     """What every typed line says: its flags, the week if one is named, and a draft that holds the time."""
 
     def __init__(self, desk: "Desk", flags: dict[str, Any]) -> None:
+        from ltrsp_ops.desk.example_week import default_time
         from ltrsp_ops.desk.recording_news import UNNAMED
         from ltrsp_ops.readers.event_reader import EventDraft
-        from ltrsp_ops.desk.example_week import default_time
 
         at = flags["at"]
         source = "The event" if at else "The event (timed now, since --at is not given)"
