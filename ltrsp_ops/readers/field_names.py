@@ -35,6 +35,7 @@ def match_fields(
         for name, position in found.items()
         if not check_unit(vocabulary.split(titles[position])[1], name, place_of(position), problems)
     ]
+    ignored = []
     for position in sorted(strangers):
         title, place = titles[position], place_of(position)
         meant = None if vocabulary.find(title) else vocabulary.misspelt(title, tuple(found))
@@ -44,9 +45,15 @@ def match_fields(
         elif problems.refuse_strangers:
             problems.unknown(place, "field", title, vocabulary.words)
         else:
-            fate = "is ignored, but kept as your own" if problems.keep_strangers else "is ignored"
-            known = some_of((word for word in vocabulary.words if word != OWN), 30)
-            problems.notice(place, f"unknown field {quote(title)} {fate}. The fields are {known}.")
+            ignored.append(position)
+    if ignored:
+        listed, known = (
+            some_of(quote(titles[at]) for at in ignored),
+            [w for w in vocabulary.words if w != OWN],
+        )
+        subject = f"unknown fields {listed} are" if len(ignored) > 1 else f"unknown field {listed} is"
+        fate = "ignored, but kept as your own" if problems.keep_strangers else "ignored"
+        problems.notice(place_of(ignored[0]), f"{subject} {fate}. The fields are {some_of(known, 30)}.")
     return {name: position for name, position in found.items() if name not in misspelt}, misspelt
 
 

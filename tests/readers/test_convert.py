@@ -16,6 +16,7 @@ INSTANCE = TINY.parent / "instance.json"  # synthetic, in the layout of LTRSP-Be
 def full(ruled):
     """With the remaining fields, and something of the planner's own in every table."""
     ruled |= {"callout_minutes": 90, "call_cost": 75.5, "change_cost": 0, "Planner": "Desk 2"}
+    ruled["Tags"] = ["winter", {"crew": 2}]
     ruled["contractors"] = [{"id": "Nord", "min_loads": 2, "penalty_per_load": 50}]
     ruled["sites"][2]["loader_day_cost"] = 600
     ruled["trucks"][0] |= {"contractor": "Nord", "driver": "Driver 1", "phone": "+1 819 555 0101"}

@@ -287,5 +287,5 @@ def test_what_the_rules_allow_is_accepted(tmp_path, raw, notices):
     }
     week = read_week(save_json(tmp_path, raw), notices.append)
     assert (len(week.roads), week.trucks[0].shift_minutes, week.trucks[0].rest_minutes) == (22, 495, 900)
-    assert len(notices) == 2
-    assert 'unknown field "plate" is ignored' in notices[0]
+    (notice,) = notices
+    assert 'unknown fields "plate", "code" are ignored' in notice

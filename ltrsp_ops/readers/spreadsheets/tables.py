@@ -10,6 +10,7 @@ from operator import itemgetter
 
 from pydantic import BaseModel
 
+from ltrsp_ops import limits
 from ltrsp_ops.readers.cleaner import Fields, is_blank
 from ltrsp_ops.readers.field_names import check_unit, in_unit, match_fields
 from ltrsp_ops.readers.problems import RENAME, Place, Problems
@@ -151,10 +152,17 @@ def _own_cells(sheet: Sheet, header: int, row: int, unread: list[int]) -> Fields
 
 
 def own_value(cell: object, sheet: Sheet) -> object:
-    """A CSV file has only text. What reads back unchanged as a number is one, which 007 and 1.50 are not."""
-    if sheet.delimiter and len(text := str(cell)) < 16:
-        with suppress(ValueError):
-            if isinstance(value := json.loads(text), int | float) and json.dumps(value) == text:
+    """A list that was written as text is a list again. So is a number in a CSV file, but not 007."""
+    text = str(cell)
+    if text.startswith(("[", "{")) or (sheet.delimiter and len(text) < 16):
+        with suppress(ValueError, RecursionError):
+            value = json.loads(text)
+            is_shallow = text.count("[") + text.count("{") < limits.NESTING
+            if (
+                is_shallow
+                and not isinstance(value, str | None)
+                and json.dumps(value, ensure_ascii=False) == text
+            ):
                 return value
     return cell
 
