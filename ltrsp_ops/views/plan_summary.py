@@ -11,6 +11,7 @@ from ltrsp_ops.views.text import counted, money, plain, tonnes
 
 # Shares of the plan's total.
 WIDE_GAP, USELESS_GAP = 0.05, 0.5
+_LINE_WIDTH = 80
 
 
 class PlanSummary:
@@ -78,12 +79,13 @@ class PlanSummary:
     def _contractor_lines(self) -> list[str]:
         if not any(self._loads):
             return []
-        names = {name: plain(name or "(no contractor)") for name in self._loads}
-        width, lines = max(map(len, names.values())), ["Loads by contractor:"]
-        for name, loads in self._loads.items():
+        shares = []
+        for name, loads in self._loads.most_common():
             promised = self._promised.get(name or "", 0)
-            note = f"  of {promised:,} promised" * bool(promised) + f": {promised - loads:,} short" * (
-                loads < promised
-            )
-            lines.append(f"  {names[name]:{width}} {loads:5,}{note}")
-        return lines
+            short = f", {promised - loads:,} short" * (loads < promised)
+            note = f" ({promised:,} promised{short})" * bool(promised)
+            shares.append(f"{plain(name or 'no contractor')}: {loads:,}{note}")
+        width = max(map(len, shares)) + 3
+        rows = range(0, len(shares), across := max(1, _LINE_WIDTH // width))
+        table = ("".join(share.ljust(width) for share in shares[row : row + across]) for row in rows)
+        return ["Loads by contractor", *(f"  {line.rstrip()}" for line in table)]

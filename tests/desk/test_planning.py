@@ -82,7 +82,7 @@ class TestSummary:
         ]
         assert sum(len(day["blocks"]) for day in answer["loaders"]) == answer["loader_days"] > 0
         assert (answer["gap"], answer["warnings"]) == (None, [])
-        assert f"of 20 promised: {20 - own} short" in contracted().stdout
+        assert f"Roy: {own} (20 promised, {20 - own} short)" in contracted().stdout
 
     @pytest.mark.parametrize(
         ("share", "words"),

@@ -174,6 +174,7 @@ def test_an_event_that_a_restore_takes_back_during_its_search_is_recorded_again(
     backup = desk.memory.back_up()
     during_search(monkeypatch, lambda: desk.memory.restore(backup))
     work(served, order(1))
+    work(served)
     assert answer(served, "e1")["events"] == event_ids(sound_logbook(served)) == ["e1"]
 
 
