@@ -30,9 +30,34 @@ _FULL = (*map(os.strerror, (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)), "not enou
 _NOT_DAMAGE = ("Cannot open file", "Could not write", "Could not move", "Could not fsync", "Failed to delete")
 
 
-def connect(path: Path, *, read_only: bool) -> Connection:
+# Starting DuckDB takes ten times as long as attaching a file, so instances are kept, with no file open.
+_idle: list[Connection] = []
+
+
+@contextmanager
+def connect(path: Path, *, read_only: bool) -> Iterator[Connection]:
     """Waits for a program that has the file open without our lock, such as DuckDB's own shell."""
-    return _patiently(path, lambda: duckdb.connect(str(path.absolute()), read_only=read_only, config=_CONFIG))
+    try:
+        database = _idle.pop()
+    except IndexError:
+        database = duckdb.connect(":memory:", config=_CONFIG)
+    try:
+        _patiently(path, lambda: attach(database, path, "ltrsp", read_only=read_only))
+        database.execute("USE ltrsp")
+        yield database
+    except BaseException:
+        database.close()
+        raise
+    try:
+        database.execute("USE memory; DETACH ltrsp")
+        _idle.append(database)
+    except duckdb.Error:  # the log could not be folded in, as on a full disk, and still holds every commit
+        database.close()
+
+
+def attach(database: Connection, path: Path, name: str, *, read_only: bool) -> Connection:
+    literal = str(path.absolute()).replace("'", "''")
+    return database.execute(f"ATTACH '{literal}' AS {name} (TYPE duckdb{', READ_ONLY' * read_only})")
 
 
 def _patiently(path: Path, open_file: Callable[[], Connection]) -> Connection:
@@ -77,22 +102,19 @@ def building(path: Path, *, private: bool = False) -> Iterator[Connection]:
 @contextmanager
 def attached(database: Connection, path: Path) -> Iterator[str]:
     """Gives the name under which another file's tables can be read, with what its log holds."""
-    literal = str(path.absolute()).replace("'", "''")
-    _patiently(path, lambda: database.execute(f"ATTACH '{literal}' AS ltrsp_source (READ_ONLY, TYPE duckdb)"))
+    _patiently(path, lambda: attach(database, path, "ltrsp_source", read_only=True))
     yield "ltrsp_source"
     database.execute("DETACH ltrsp_source")
 
 
-def copy_into(database: Connection, source: Path) -> None:
-    (name,) = database.execute("SELECT current_database()").fetchall()[0]
-    identifier = name.replace('"', '""')
+def copy_into(database: Connection, source: Path, name: str = "ltrsp") -> None:
     with attached(database, source) as other:
-        database.execute(f'COPY FROM DATABASE {other} TO "{identifier}"')
+        database.execute(f"COPY FROM DATABASE {other} TO {name}")
 
 
 def unsaved_copy(source: Path) -> Connection:
     database = duckdb.connect(":memory:", config=_CONFIG)
-    copy_into(database, source)
+    copy_into(database, source, "memory")
     return database
 
 

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
@@ -53,7 +53,8 @@ class Memory:
             if not self.path.exists():
                 with files.building(self.path) as database:
                     self._migrate(database, 0)
-            with self._open_to_write() as database:
+            self._bring_up_to_date()
+            with files.connect(self.path, read_only=False) as database:
                 database.begin()
                 yield Writer(database)
                 database.commit()
@@ -103,20 +104,10 @@ class Memory:
                     raise
             yield
 
-    def _open_to_write(self) -> files.Connection:
-        """With no log to fold in, opening changes nothing, so the schema needs no visit of its own."""
-        if not files.log_of(self.path).exists():
-            with ExitStack() as opened:
-                database = opened.enter_context(files.connect(self.path, read_only=False))
-                if self._schema_version(database, self.path) == len(self._migrations):
-                    opened.pop_all()
-                    return database
-        self._open_current().close()
-        return files.connect(self.path, read_only=False)
-
-    def _open_to_read(self) -> files.Connection:
+    def _open_to_read(self) -> AbstractContextManager[files.Connection]:
         try:
-            return self._open_current()
+            self._bring_up_to_date()
+            return files.connect(self.path, read_only=True)
         except (StorageError, OSError, duckdb.Error) as error:
             if not files.is_unwritable(error.__cause__ or error):
                 raise
@@ -125,18 +116,14 @@ class Memory:
         self._migrate(database, self._schema_version(database, self.path))
         return database
 
-    def _open_current(self) -> files.Connection:
-        """Read-only, so that a newer memory is refused untouched. An older one is brought up to date."""
-        with ExitStack() as opened:
-            database = opened.enter_context(files.connect(self.path, read_only=True))
+    def _bring_up_to_date(self) -> None:
+        """It looks without writing, so that a newer memory is refused untouched."""
+        with files.connect(self.path, read_only=True) as database:
             found = self._schema_version(database, self.path)
-            if found == len(self._migrations):
-                opened.pop_all()
-                return database
-        self._copy_out(None, f"before-schema-{len(self._migrations)}")
-        with files.connect(self.path, read_only=False) as database:
-            self._migrate(database, found)
-        return files.connect(self.path, read_only=True)
+        if found < len(self._migrations):
+            self._copy_out(None, f"before-schema-{len(self._migrations)}")
+            with files.connect(self.path, read_only=False) as database:
+                self._migrate(database, found)
 
     def _migrate(self, database: files.Connection, found: int) -> None:
         database.begin()
@@ -182,7 +169,8 @@ class Memory:
     def _set_aside(self, is_sound: bool) -> Path:
         if is_sound:
             # Fold the log in, so that a kill between dropping it and swapping the file loses nothing.
-            files.connect(self.path, read_only=False).close()
+            with files.connect(self.path, read_only=False) as database:
+                database.execute("CHECKPOINT")
             return self._copy_out(None, "before-restore", whole_home=True)
         kept = self._backup_path("damaged")
         for part, twin in ((self.path, kept), (files.log_of(self.path), files.log_of(kept))):

@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -53,7 +53,7 @@ class Reader:
         return [_heading(name, json.loads(heading), serial) for name, heading, serial in rows]
 
     def week(self, week_id: str) -> Week:
-        return Week.model_validate_json(self._rows("SELECT body FROM weeks WHERE id = ?", week_id)[0][0])
+        return _week(self._rows("SELECT body FROM weeks WHERE id = ?", week_id)[0][0])
 
     def versions(self, week_id: str) -> tuple[Version, ...]:
         columns = "number, origin, answers, present, load_ids, recorded_at, duties, edits_of"
@@ -114,6 +114,11 @@ class Reader:
 
     def _rows(self, query: str, *values: object) -> list[tuple[Any, ...]]:
         return self._database.execute(query, values).fetchall()
+
+
+@lru_cache(maxsize=4)
+def _week(body: str) -> Week:
+    return Week.model_validate_json(body)
 
 
 @cache

@@ -19,7 +19,8 @@ NEXT_RELEASE = (*MIGRATIONS, "ALTER TABLE handoffs ADD COLUMN sent_by TEXT")
 KILLED_WRITER = """
 import os, pathlib, sys
 from ltrsp_ops.memory import files
-database = files.connect(pathlib.Path(sys.argv[1]), read_only=False)
+visit = files.connect(pathlib.Path(sys.argv[1]), read_only=False)
+database = visit.__enter__()
 database.execute("INSERT INTO handoffs VALUES ('tiny-1', 1, 1, true, 'committed', TIMESTAMP '2027-01-01')")
 database.execute("BEGIN; DELETE FROM versions")
 os._exit(9)
@@ -175,14 +176,14 @@ def test_a_home_of_each_schema_is_kept_for_the_tests(tiny):
 
 def test_an_older_memory_on_a_read_only_disk_is_read_untouched(home, ltrsp, tiny, monkeypatch):
     unpack(tiny, 1, home)
-    before, connect = Memory(home).path.read_bytes(), duckdb.connect
+    before, attach = Memory(home).path.read_bytes(), files.attach
 
-    def on_a_read_only_disk(path, read_only=False, **options):
-        if not read_only and path != ":memory:":
+    def on_a_read_only_disk(database, path, name, read_only):
+        if not read_only:
             raise duckdb.IOException(f'IO Error: Cannot open file "{path}": Read-only file system')
-        return connect(path, read_only=read_only, **options)
+        return attach(database, path, name, read_only=read_only)
 
-    monkeypatch.setattr(duckdb, "connect", on_a_read_only_disk)
+    monkeypatch.setattr(files, "attach", on_a_read_only_disk)
     assert "270111HHL-0001" in ltrsp("export", "--format", "csv").stdout
     assert "read-only" in ltrsp("accept", 1, code=6).stderr
     refused = ltrsp("export", "--format", "x12", code=6).stderr
@@ -199,14 +200,14 @@ class TestWindows:
 
     @staticmethod
     def refuse(monkeypatch, words, times):
-        refusals, connect = [words] * times, duckdb.connect
+        refusals, attach = [words] * times, files.attach
 
-        def refusing(path, **options):
+        def refusing(database, path, name, **options):
             if refusals:
                 raise duckdb.IOException(f'IO Error: Cannot open file "{path}": {refusals.pop()}')
-            return connect(path, **options)
+            return attach(database, path, name, **options)
 
-        monkeypatch.setattr(duckdb, "connect", refusing)
+        monkeypatch.setattr(files, "attach", refusing)
 
     @pytest.mark.parametrize(
         "words", [HELD, f"{HELD_IN_FRENCH}\n\nFile is already open in dbeaver.exe (PID 7)"]

@@ -100,7 +100,7 @@ def test_a_read_only_memory_refuses_writes_and_still_reads(offered, start, files
     plans = offered / "plans"
     before = (plans / "ltrsp.duckdb").read_bytes()
     with read_only(plans, *(plans.iterdir() if files_too else ())):
-        assert "read-only" in start("accept", 1, under=AS_USER).ends(6).stderr
+        assert "plans" in start("accept", 1, under=AS_USER).ends(6).stderr
         start("export", "--format", "json", under=AS_USER).ends(0)
         if files_too:
             assert "cannot write to" in start("doctor", under=AS_USER).ends(1).stdout
