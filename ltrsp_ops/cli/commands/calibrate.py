@@ -26,6 +26,7 @@ def command(
         typer.Option(min=1, max=99, metavar="P", help="Of the times seen. Above 50 leaves room for delays."),
     ] = 50,
     weeks: Annotated[int, typer.Option(min=1, metavar="N", help="How many tracked weeks to learn from.")] = 8,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:
@@ -49,7 +50,9 @@ def command(
             "No trip on this week's roads has been timed yet. Read positions with `ltrsp track`."
         )
     if out:
-        write_week(calibrated(week, [each for each in proposals if each.trips >= min_trips]), out)
+        write_week(
+            calibrated(week, [each for each in proposals if each.trips >= min_trips]), out, force=force
+        )
     if as_json:
         print_json(proposals_document(week, proposals, min_trips, out))
     else:
