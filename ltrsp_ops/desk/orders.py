@@ -8,7 +8,7 @@ from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.recording_news import UNNAMED, locate, made_up_id
 from ltrsp_ops.desk.shorthand import unused_id
 from ltrsp_ops.domain.assignments import unanswered
-from ltrsp_ops.domain.event_parts import is_part, part_id, with_parts
+from ltrsp_ops.domain.event_parts import is_order_about, is_part, part_id, with_parts
 from ltrsp_ops.domain.loads import Load, loads_of
 from ltrsp_ops.domain.situation import Assigned
 from ltrsp_ops.domain.timetable import Duty, Move, TruckDay, cargo_after
@@ -162,10 +162,7 @@ class _Present:
         """The orders that name the load; failing those, one that only this load answers."""
         if load is None:
             return []
-        starts = tuple(f"{verb}-{self.ids[load]}-to-" for verb in ("move", "send"))
-        if named := [
-            name for name in self._situation.events if name.startswith(starts) and not is_part(name)
-        ]:
+        if named := [name for name in self._situation.events if is_order_about(name, self.ids[load])]:
             return named
         key = load.truck, load.last_day
         orders = sorted(self._situation.assigned.get(key, ()), key=lambda order: is_part(order.event))

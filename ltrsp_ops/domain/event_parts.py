@@ -18,6 +18,11 @@ def is_part(event_id: str) -> bool:
     return bool(_SUFFIX.search(event_id))
 
 
+def is_order_about(event_id: str, load_id: str) -> bool:
+    """`move` and `send` name their order after its load, since an assignment has no field for one."""
+    return event_id.startswith((f"move-{load_id}-to-", f"send-{load_id}-to-")) and not is_part(event_id)
+
+
 def with_parts(situation: Situation, event_id: str) -> list[str]:
     """The events in force that stand or fall with this one, itself first."""
     event, others = situation.events.get(event_id), [e for e in situation.events.values() if e.id != event_id]

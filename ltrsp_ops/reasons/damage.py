@@ -7,10 +7,10 @@ from ltrsp_ops.domain.situation import Stock
 from ltrsp_ops.domain.timetable import Duty, TruckDay, differing
 from ltrsp_ops.domain.timing import overtime_minutes
 from ltrsp_ops.domain.truck_reports import settled_part
-from ltrsp_ops.reasons.extra_load import TONNE_TOLERANCE
 from ltrsp_ops.reasons.spare_time import SpareTime
 from ltrsp_ops.rules.checker import Checker
 from ltrsp_ops.rules.faults import Fault
+from ltrsp_ops.rules.timing import TONNE_TOLERANCE
 
 
 class Damage(NamedTuple):

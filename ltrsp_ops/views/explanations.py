@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Container
+from typing import TYPE_CHECKING
 
 from ltrsp_ops.domain.assignments import unkept
 from ltrsp_ops.domain.calls import Drivers
@@ -12,11 +13,13 @@ from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay, cargo_after, differing
 from ltrsp_ops.domain.timing import overtime_minutes
 from ltrsp_ops.reasons.damage import Damage
-from ltrsp_ops.reasons.unmet import Obstacle
 from ltrsp_ops.rules.faults import Fault, Rule
 from ltrsp_ops.views.calls import mill_notices
 from ltrsp_ops.views.steps import detour_in_words
 from ltrsp_ops.views.text import Wording, counted, duration, listed, money, tonnes
+
+if TYPE_CHECKING:
+    from ltrsp_ops.reasons.unmet import Obstacle
 
 
 def drivers_in_words(drivers: Drivers) -> str:
@@ -135,7 +138,7 @@ def _roads_lacking(words: Wording, key: TruckDay, duty: Duty) -> list[str]:
     return [f"{text}. If {key[0]} could drive there, report the road as an addition."]
 
 
-def obstacle_in_words(words: Wording, obstacle: Obstacle) -> str:
+def obstacle_in_words(words: Wording, obstacle: "Obstacle") -> str:
     product, example = obstacle.stock[1], ""
     if obstacle.example:
         (truck, day), block, _ = obstacle.example

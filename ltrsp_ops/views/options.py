@@ -84,9 +84,11 @@ class Menu(Choice):
         """What stands in the way of the dispatcher's orders, or else what they cost."""
         if not (self.recovery.situation.assigned or self.recovery.situation.refused):
             return []
-        from ltrsp_ops.views.orders import cost_of_order
+        from ltrsp_ops.views.orders import cost_of_order, loads_left_in_place
 
-        return [order.text for order in self.unkept] or list(filter(None, [cost_of_order(self)]))
+        if self.unkept:
+            return [order.text for order in self.unkept]
+        return [*filter(None, [cost_of_order(self)]), *loads_left_in_place(self, self.words)]
 
     def trouble(self, option: Option) -> list[str]:
         return trouble(self.words, self.recovery.version.timetable, option.timetable)

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 from ltrsp_ops.domain import events
 from ltrsp_ops.domain.assignments import unkept
-from ltrsp_ops.domain.event_parts import is_part
+from ltrsp_ops.domain.event_parts import is_order_about, is_part
+from ltrsp_ops.domain.loads import loads_of
+from ltrsp_ops.handoff.load_ids import read_ids
 from ltrsp_ops.reasons.orders import hindrance
 from ltrsp_ops.views.choice import Choice
 from ltrsp_ops.views.explanations import drivers_in_words
@@ -71,6 +73,24 @@ def unkept_orders(menu: Choice, words: Wording) -> list[Unkept]:
             )
             found.append(Unkept(order.event, key[0], obstacle, others, text))
     return found
+
+
+def loads_left_in_place(menu: Choice, words: Wording) -> list[str]:
+    """An assignment asks for a like load, so the recommended option may leave the named one where it was."""
+    recovery = menu.recovery
+    news = (recovery.situation.events.get(entry.news.id) for entry in recovery.entries)
+    orders = [e for e in news if isinstance(e, events.Assignment) and e.id.startswith(("move-", "send-"))]
+    if not orders:
+        return []
+    kept = set(loads_of(menu.best.timetable))
+    return [
+        f"In that option {load.truck} still takes load {name} to {words.site(load.mill)}, and the order is "
+        "met with a like load."
+        for load, name in read_ids(recovery.version.timetable, recovery.version.load_ids).items()
+        for order in orders
+        if load.mill and load in kept and is_order_about(order.id, name)
+        if (load.truck, load.mill, words.week.days[load.last_day]) != (order.truck, order.mill, order.day)
+    ]
 
 
 def cost_of_order(menu: Choice) -> str | None:

@@ -11,7 +11,7 @@ from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.pins import read_pins
 from ltrsp_ops.desk.recording_news import record
 from ltrsp_ops.readers.event_reader import EventDraft
-from tests.views.cases import flowed
+from tests.views.cases import flowed, offer
 
 
 @pytest.fixture
@@ -90,6 +90,21 @@ def test_a_refusal_lasts_to_the_end_of_the_week(say, loads, ltrsp):
     )
     ltrsp("accept", 1)
     assert "F02" not in [row["block"] for day in ("11", "12") for row in loads("T02", day)]
+
+
+def test_a_refusal_that_runs_on_binds_next_week(say, ltrsp, home, desk):
+    say("refuse T02 --site F02 --minutes 240h")
+    ltrsp("accept", 1)
+    ltrsp("next-week", "--out", home / "next.json")
+    notices = json.loads((home / "next.json").read_text())["notices"]
+    assert [(row["type"], row["truck"], row["site"]) for row in notices] == [("refusal", "T02", "F02")]
+
+
+def test_the_menu_says_when_a_like_load_meets_the_order_and_the_named_one_stays(desk, loads, ltrsp):
+    name, mill = loads("T01", "12")[0]["load_id"], {"mill": "M02", "product": "pine"}
+    order = {"type": "assignment", "at": "2027-01-11T04:10", "truck": "T02", "day": "2027-01-12"} | mill
+    offer(desk, order | {"id": f"move-{name}-to-T02"}, [{}])
+    assert f"T01 still takes load {name}" in flowed(ltrsp("show").stdout)
 
 
 def test_a_what_if_records_no_order(say, desk):

@@ -91,6 +91,11 @@ def test_a_drivers_sheet_changes_exactly_when_he_is_called_and_every_load_is_lis
         new = Edition(2, after, carry_over(week, after, (planned, old.load_ids)), menu.situation)
         sheets = Sheets(new, old, Language("fr"), range(len(week.days)))
         made = {kind: [sheets.sheet(kind, name) for name in sheets.subjects(kind)] for kind in get_args(Kind)}
-        assert {s.subject for s in made["truck"] if s.has_changed} == {*trucks_changed(planned, after)}
+        changed, called = (
+            {s.subject for s in made["truck"] if s.has_changed},
+            {*trucks_changed(planned, after)},
+        )
+        # What is left of a plan after a report may reach the same sites from elsewhere.
+        assert called - {truck for truck, _ in menu.situation.reported} <= changed <= called
         listed = [row.cells[4] for sheet in made["mill"] for day in sheet.days for row in day.rows]
         assert sorted(listed) == sorted(new.deliveries())

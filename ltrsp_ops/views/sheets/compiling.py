@@ -78,7 +78,7 @@ class Sheets:
     def sheet(self, kind: Kind, subject: str) -> Sheet:
         _, phrases = self._language.gettext, self._phrases
         entries = self._new.entries(kind, subject, self._days)
-        was = {e.visit.identity: e for e in self._old.entries(kind, subject, self._days)} if self._old else {}
+        was = {entry.visit.identity: entry for entry in self._earlier_entries(kind, subject, entries)}
         marked = [entry._replace(row=self._marked(entry, was.get(entry.visit.identity))) for entry in entries]
         days_now = {entry.visit.identity: entry.visit.day for entry in entries}
         gone = [e for name, e in was.items() if name not in days_now and not self._is_reported(e.visit)]
@@ -114,13 +114,21 @@ class Sheets:
             totals=self._totals(kind, subject),
         )
 
+    def _earlier_entries(self, kind: Kind, subject: str, entries: list[_Entry]) -> list[_Entry]:
+        if self._old is None:
+            return []
+        # Most sheets do not change. A contractor's also shows when each day ends, which its visits do not.
+        key = kind, subject
+        is_same = kind != "contractor" and self._old.visits.get(key) == self._new.visits.get(key)
+        return entries if is_same else self._old.entries(kind, subject, self._days)
+
     def _marked(self, entry: _Entry, was: _Entry | None) -> Row:
         _, (visit, row) = self._language.gettext, entry
         marks, notes = [*row.marks, *["past"] * (visit.end < self._situation.now)], []
         if self._old and not self._is_reported(visit):
             if was is None:
                 marks, notes = [*marks, "new"], [_("New")]
-            else:
+            elif was is not entry:
                 pairs = zip(was.row.cells[_WITHOUT_TONNES], row.cells, strict=False)
                 day = [self._phrases.day(was.visit.day)] * (was.visit.day != visit.day)
                 if differing := day + [old or "–" for old, new in pairs if old != new]:
