@@ -56,7 +56,7 @@ def law_of_zone(timezone: str) -> str:
 
 def under_law(truck: Truck, timezone: str) -> LawfulTruck:
     name = truck.hours or law_of_zone(timezone)
-    fields = dict(truck) | {"hours": name}
+    fields: dict[str, Any] = dict(truck) | {"hours": name}
     fields |= {limit: value for limit, value in LAWS[name]._asdict().items() if fields[limit] is None}
     return LawfulTruck.model_construct(**fields)
 

@@ -23,7 +23,8 @@ Blocks = dict[tuple[str, int], frozenset[str]]  # by truck and day, where it loa
 
 def bring_up_to_date(database: Connection) -> None:
     for week, body in database.execute("SELECT id, body FROM weeks").fetchall():
-        fields = _with_former_defaults(json.loads(body)) | {"callout_minutes": 0}
+        fields = _with_former_defaults(json.loads(body))
+        fields["callout_minutes"] = 0
         database.execute("UPDATE weeks SET body = ? WHERE id = ?", [json.dumps(fields), week])
         trucks = list(fields["trucks"])
         entries = database.execute("SELECT number, body FROM entries WHERE week = ?", [week]).fetchall()

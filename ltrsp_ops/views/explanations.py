@@ -93,7 +93,7 @@ def fault_in_words(words: Wording, fault: Fault) -> tuple[str, str]:
 
 def trouble(words: Wording, before: Timetable, after: Timetable) -> list[str]:
     """Each route that becomes stranded, runs late, keeps a load on its truck for good, or misses an order."""
-    situation, days, stranded, late = words.situation, range(len(words.week.days)), [], []
+    situation, days, stranded, late = words.situation, range(len(words.week.days)), [], list[str]()
     for key in differing(before, after):
         if not (duty := after.get(key)):
             continue

@@ -202,7 +202,7 @@ def test_a_batch_is_entered_by_time_and_each_after_what_it_builds_on(desk):
 
 def test_a_refusal_that_runs_on_binds_next_week(desk, send, plan_next):
     send("thaw", "2027-01-12T15:00", THAW, type="refusal", truck="T01")
-    plan_next("--engine", "arcs", "--work", 0)
+    plan_next("--engine", "arcs", "--work", 0.001)
     assert list(desk.logbook("tiny-2").situation.refused) == [("T01", "F03")]
     assert ends(desk, "tiny-2") == "2027-01-26T15:00"
 

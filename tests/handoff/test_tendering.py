@@ -5,6 +5,7 @@ import tarfile
 
 import pytest
 
+from ltrsp_ops.memory.schema import MIGRATIONS
 from tests.handoff.tenders import Receiver, holding, parse, values
 from tests.views import cases
 from tests.views.cases import offer
@@ -124,7 +125,9 @@ def test_a_restore_neither_reuses_a_number_nor_forgets_what_the_tms_holds(desk, 
     assert numbers(sent(home))[-1] == 100_002
 
 
-@pytest.mark.parametrize(("schema", "first_id"), [(1, "270111HHL-0001"), (2, "270111HHL0001")])
+@pytest.mark.parametrize(
+    ("schema", "first_id"), [(1, "270111HHL-0001"), (2, "270111HHL0001"), (3, "270111HHL0001")]
+)
 def test_a_home_of_every_format_goes_on_tendering(home, ltrsp, tiny, schema, first_id):
     """Each has three versions, the last of which failed to reach the TMS, and a menu for a rush order."""
     unpack(tiny, schema, home)
@@ -132,7 +135,7 @@ def test_a_home_of_every_format_goes_on_tendering(home, ltrsp, tiny, schema, fir
     history = ltrsp("history", "--json").json
     assert [event["answered_by"] for event in history["events"]] == [2, 3, None]
     assert [(row["version"], row["ok"]) for row in history["handoffs"]] == [(1, True), (2, True), (3, False)]
-    assert len(list(home.glob("plans/backups/*before-schema*"))) == 1
+    assert len(list(home.glob("plans/backups/*before-schema*"))) == (schema < len(MIGRATIONS))
     configure(home)
     ltrsp("accept", 1, "--recovery", 3)
     assert sent(home)[0] == earlier[-1]

@@ -223,7 +223,7 @@ class Network:
         if standing_at:
             in_vain &= arcs["origin"] != grid.site_number[standing_at]
         unasked = grid.is_base[arcs["to"]] & loaded & (self.situation.trucks[truck].park_loaded is None)
-        return np.add(in_vain, unasked, dtype=np.int64)
+        return np.asarray(in_vain, np.int64) + np.asarray(unasked, np.int64)
 
     def _shortest_route(self, arcs: Arcs, position: int | None) -> Numbers:
         """For each arc, the slots that the shortest route through it lasts; over `NEVER` if none does."""
