@@ -126,7 +126,7 @@ def test_a_restore_neither_reuses_a_number_nor_forgets_what_the_tms_holds(desk, 
 
 
 @pytest.mark.parametrize(
-    ("schema", "first_id"), [(1, "270111HHL-0001"), (2, "270111HHL0001"), (3, "270111HHL0001")]
+    ("schema", "first_id"), [(1, "270111HHL-0001"), (2, "270111HHL0001"), (3, "270111HHL0005")]
 )
 def test_a_home_of_every_format_goes_on_tendering(home, ltrsp, tiny, schema, first_id):
     """Each has three versions, the last of which failed to reach the TMS, and a menu for a rush order."""

@@ -39,7 +39,12 @@ class ArcsEngine:
         if not (milp := self._whole_model(budget)):
             return False
         milp.limit(DISTANCE, math.inf)
-        return self._minimise(milp, DISTANCE, self._warm_start(milp), budget).status is Status.OPTIMAL
+        is_proven = self._minimise(milp, DISTANCE, self._warm_start(milp), budget).status is Status.OPTIMAL
+        if is_proven and self._problem.by == "drivers":
+            # A driver who is called anyway could be given any week at all: keep what can be kept of it.
+            milp.limit(DISTANCE, self.archive.front[0].distance)
+            self._minimise(milp, CHANGES, self.archive.front[0].timetable(), budget)
+        return is_proven
 
     def floor(self, k_max: int, budget: Budget) -> None:
         if not (whole := self._whole_model(budget)) or budget.spent:
