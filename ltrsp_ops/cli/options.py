@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ltrsp_ops.files import is_shared
+
 if TYPE_CHECKING:
     from ltrsp_ops.desk.desk import Desk
 
@@ -20,7 +22,7 @@ Home = Annotated[
 ]
 WeekId = Annotated[
     str | None,
-    typer.Option("--week", metavar="ID", help="The week to work on. Default: that of the latest event."),
+    typer.Option("--week", metavar="ID", help="The week to work on. Default: the current one."),
 ]
 WeekFile = Annotated[
     Path, typer.Argument(metavar="WEEK", help="A JSON file, an .xlsx workbook or a folder of CSV files.")
@@ -33,16 +35,16 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document an
 
 
 def home_folder(home: Path | None) -> Path:
-    return (home or Path(os.environ.get(HOME_VARIABLE) or ".")).expanduser()
+    """In a shared home, what this process goes on to write is left for the group to change."""
+    folder = (home or Path(os.environ.get(HOME_VARIABLE) or ".")).expanduser()
+    with suppress(OSError):
+        if is_shared(folder):
+            os.umask(os.umask(0o077) & ~0o070)
+    return folder
 
 
 def open_desk(home: Path | None) -> "Desk":
     from ltrsp_ops.cli.output import warn
     from ltrsp_ops.desk.desk import Desk
-    from ltrsp_ops.files import is_shared
 
-    folder = home_folder(home)
-    with suppress(OSError):
-        if is_shared(folder):  # what one dispatcher writes, the service and the others must be able to change
-            os.umask(os.umask(0o077) & ~0o070)
-    return Desk(folder, warn)
+    return Desk(home_folder(home), warn)

@@ -13,6 +13,7 @@ from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import close_to_others
 from ltrsp_ops.memory.memory import Memory
 from ltrsp_ops.memory.reader import Reader, WeekHeading
+from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.text.spelling import Names, did_you_mean, quote, some_of
 
 if TYPE_CHECKING:
@@ -63,7 +64,7 @@ class Desk:
             return reader.headings()
 
     def logbook(self, week_id: str | None = None) -> Logbook:
-        """By default the current week: that of the latest event or menu, else the one planned last."""
+        """By default of the current week."""
         self.require_plan()
         with self.memory.reading() as reader:
             return self.read_logbook(reader, self.find_week(reader, week_id))
@@ -75,10 +76,11 @@ class Desk:
         return logbook
 
     def find_week(self, reader: Reader, week_id: str | None) -> str:
-        known = [heading.id for heading in reader.headings()]
+        weeks = reader.headings()
+        known = [heading.id for heading in weeks]
         if not known:
             raise self._no_plan()
-        found = known[0] if week_id is None else Names(known).find(week_id)
+        found = _current(reader, weeks) if week_id is None else Names(known).find(week_id)
         if found is None:
             hint = did_you_mean(str(week_id), known) or f" The weeks here are {some_of(known)}."
             raise InputError(f"--week: no week {quote(week_id)} is planned.{hint}")
@@ -112,3 +114,10 @@ class Desk:
             f"There is no plan yet in {self.home.absolute()}. Make one with `ltrsp plan WEEK`, "
             "or name the right folder with --home."
         )
+
+
+def _current(reader: Reader, weeks: list[WeekHeading]) -> str:
+    """That of the latest event or menu, else the one planned last. Once it is done with, the live one."""
+    latest, *others = weeks
+    live = next((week for week in others if WeekClock(week).is_live()), None)
+    return live.id if live and WeekClock(latest).is_over() and reader.is_answered(latest.id) else latest.id

@@ -10,7 +10,7 @@ from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.desk.request import Request
 from ltrsp_ops.desk.versions import FAULTS_SHOWN, new_version
 from ltrsp_ops.domain.impact import undisturbed
-from ltrsp_ops.domain.journal import Option, Origin, Version
+from ltrsp_ops.domain.journal import Figures, Option, Origin, Version
 from ltrsp_ops.domain.plan import Plan
 from ltrsp_ops.domain.timetable import Timetable, to_timetable
 from ltrsp_ops.domain.week import Week
@@ -53,23 +53,23 @@ def solve_week(
     problem = Problem(undisturbed(week))
     point = plan_week(problem, request.engine_settings, request.open_budget(0, stop), watcher)
     (best,) = Vetter(problem, desk.warn).options([point])
-    return _store(desk, week, best.timetable, "planned", replace, best.bound)
+    return _store(desk, week, best.timetable, "planned", replace, best.figures, best.bound)
 
 
 def store_plan(
     desk: Desk, week: Week, plan: Plan, *, replace: bool = False, source: str = "The plan"
 ) -> Version:
-    faults = check_plan(plan, undisturbed(week)).faults
-    if faults:
+    verdict = check_plan(plan, undisturbed(week))
+    if faults := verdict.faults:
         raise InputError(
             f"{source} breaks the rules, so it was not stored:\n{list_faults(faults, FAULTS_SHOWN)}\n"
             "Correct it, or add --repair for the nearest legal plan. `ltrsp check` lists every fault."
         )
     # A plan that an earlier week's event breaks is stored all the same, and the event then asks for a menu.
     bound = with_running_events(desk, week)
-    if bound is not week and not check_plan(plan, undisturbed(bound)).faults:
-        week = bound
-    return _store(desk, week, to_timetable(plan, week), "imported", replace)
+    if bound is not week and not (under_events := check_plan(plan, undisturbed(bound))).faults:
+        week, verdict = bound, under_events
+    return _store(desk, week, to_timetable(plan, week), "imported", replace, verdict.figures)
 
 
 def repair_plan(
@@ -148,8 +148,15 @@ def _has_begun(week: Week) -> bool:
 
 
 def _store(
-    desk: Desk, week: Week, timetable: Timetable, origin: Origin, afresh: bool, bound: float | None = None
+    desk: Desk,
+    week: Week,
+    timetable: Timetable,
+    origin: Origin,
+    afresh: bool,
+    figures: Figures | None = None,
+    bound: float | None = None,
 ) -> Version:
+    """`figures` are the checker's for the plan on its own, if they are at hand."""
     if afresh and any(heading.id == week.id for heading in desk.weeks()):
         _refuse_early(desk, week, afresh)
         desk.warn(f"Note: the week's old history is in {desk.memory.back_up(reason='before-replace')}.")
@@ -158,9 +165,9 @@ def _store(
         dropped = [quote(entry.news.id) for entry in writer.entries(week.id)]
         if afresh:
             writer.forget_week(week.id)
-        figures = (
-            Checker(undisturbed(week), previous.timetable if previous else None).check(timetable).figures
-        )
+        if previous or not figures:
+            checker = Checker(undisturbed(week), previous.timetable if previous else None)
+            figures = checker.check(timetable).figures
         version = new_version(week, timetable, figures, origin, previous, writer.held_loads(week.id) or ())
         version = replace(version, lower_bound=bound)
         if previous is None:
@@ -178,7 +185,7 @@ def _store(
         desk.warn(note)
     if headings[0].id != week.id:
         desk.warn(
-            f"Note: week {quote(headings[0].id)} stays the current one until an event falls in this one. "
+            f"Note: week {quote(headings[0].id)} stays current until this one begins or has an event. "
             f"Use --week {quote(week.id)} to see it."
         )
     for other in headings:

@@ -18,6 +18,7 @@ from ltrsp_ops.domain.amendments import News, Withdrawal
 from ltrsp_ops.domain.journal import Entry
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.readers.event_reader import EventDraft, read_moment
+from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.text.spelling import quote, some_of
 
 # News with this id is named after its content, so that typing it twice records it once.
@@ -145,6 +146,11 @@ def _enter(journals: Journals, week_id: str, draft: EventDraft) -> Receipt:
     notices += _moved_in_time(entry)
     if longer.situation.now < logbook.situation.now:
         notices.append(f"Note: the withdrawn news was misdated, so the present is {entry.learnt_at} again.")
+    if WeekClock(logbook.week).is_still_to_come(entry.news.at):
+        notices.append(
+            f"Note: {quote(entry.news.id)} is dated {entry.news.at}, which is still to come, so nothing "
+            "before then can change. For news in advance, withdraw it and give that time as `starts`."
+        )
     notices += notes
     return Receipt(week_id, entry, is_new=True, notices=tuple(notices), also_binds=tuple(others))
 

@@ -4,6 +4,7 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 
 from ltrsp_ops.domain.week import Site
 from ltrsp_ops.text.spelling import quote
@@ -28,6 +29,7 @@ WV West Virginia, WI Wisconsin, WY Wyoming
 _COUNTRIES = "CA Canada, US United States, US United States of America, US Etats-Unis, MX Mexico"
 
 
+@lru_cache(maxsize=10_000)
 def element(text: str, longest: int) -> str:
     """Printable ASCII with no separator in it, cut to the element's length and never empty."""
     letters = unicodedata.normalize("NFKD", text.translate(_UNDECOMPOSED))
@@ -36,6 +38,7 @@ def element(text: str, longest: int) -> str:
     return letters.strip()[:longest].strip() or "?"
 
 
+@lru_cache(maxsize=10_000)
 def _code(text: str) -> str:
     return re.sub("[^A-Z0-9?]", "", element(text, 99).upper())
 

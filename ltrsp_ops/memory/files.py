@@ -6,7 +6,9 @@ import shutil
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
+from threading import Thread
 
 import duckdb
 
@@ -34,9 +36,18 @@ _NOT_DAMAGE = ("Cannot open file", "Could not write", "Could not move", "Could n
 _idle: list[Connection] = []
 
 
+@cache
+def start_early() -> Thread:
+    """DuckDB starts on another core while the command reads its settings and files."""
+    thread = Thread(target=lambda: _idle.append(duckdb.connect(":memory:", config=_CONFIG)))
+    thread.start()
+    return thread
+
+
 @contextmanager
 def connect(path: Path, *, read_only: bool) -> Iterator[Connection]:
     """Waits for a program that has the file open without our lock, such as DuckDB's own shell."""
+    start_early().join()
     try:
         database = _idle.pop()
     except IndexError:

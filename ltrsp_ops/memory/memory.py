@@ -36,6 +36,7 @@ class Memory:
         self._home = home
         self.path = home / "plans" / MEMORY_FILE
         self._migrations = migrations
+        files.start_early()
 
     def exists(self) -> bool:
         with files.explained(self.path):

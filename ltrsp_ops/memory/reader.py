@@ -80,6 +80,11 @@ class Reader:
             for number, version, answers, search, recorded in rows
         )
 
+    def is_answered(self, week_id: str) -> bool:
+        """Whether the current plan answers all of the week's news."""
+        answers = "SELECT max(answers) FROM versions WHERE week = $1"
+        return not self._rows(f"SELECT 1 FROM entries WHERE week = $1 AND number > ({answers})", week_id)
+
     def weeks_with_menu(self, number: int) -> set[str]:
         return {week for (week,) in self._rows("SELECT week FROM menus WHERE number = ?", number)}
 

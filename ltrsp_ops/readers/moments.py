@@ -66,6 +66,10 @@ class WeekClock:
     def is_live(self) -> bool:
         return self.holds(self.now())
 
+    def is_still_to_come(self, moment: str) -> bool:
+        """In a live week, by more than two clocks may differ."""
+        return self.is_live() and datetime.fromisoformat(moment) > self.now() + timedelta(minutes=15)
+
     def is_over(self) -> bool:
         return self.now() >= self.ends
 

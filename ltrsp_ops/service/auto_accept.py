@@ -1,7 +1,6 @@
 """The rule under which the service may accept an option with nobody looking."""
 
 from dataclasses import replace
-from datetime import timedelta
 
 from ltrsp_ops.desk import hand_off
 from ltrsp_ops.desk.accepting import accept
@@ -9,12 +8,10 @@ from ltrsp_ops.desk.desk import Desk
 from ltrsp_ops.desk.shown_menus import Shown
 from ltrsp_ops.domain.journal import Option, Recovery
 from ltrsp_ops.errors import ConflictError, HandOffError, InputError
-from ltrsp_ops.readers.moments import WeekClock, stamp
+from ltrsp_ops.readers.moments import WeekClock
 from ltrsp_ops.service.logs import log
 from ltrsp_ops.settings.service import AutoAcceptSettings
 from ltrsp_ops.views.choice import Choice
-
-CLOCKS_DIFFER = timedelta(minutes=15)  # at most, between a sender's and ours
 
 
 def apply_rule(desk: Desk, recovery: Recovery) -> Recovery:
@@ -51,11 +48,7 @@ def objection(recovery: Recovery, option: Option, rule: AutoAcceptSettings) -> s
     new, old = option.figures, recovery.version.figures
     if recovery.search.interrupted:
         return "the search was cut short"
-    clock = WeekClock(recovery.situation.week)
-    if (
-        clock.is_live()
-        and recovery.situation.calendar.minute(stamp(clock.now() + CLOCKS_DIFFER)) < recovery.situation.now
-    ):
+    if any(WeekClock(recovery.situation.week).is_still_to_come(e.learnt_at) for e in recovery.entries):
         return "its news is dated in the future, and accepting would freeze the week until then"
     # Trouble that a person accepted earlier in the week is still in the figures.
     if new.stranded > old.stranded:

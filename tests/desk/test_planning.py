@@ -143,9 +143,17 @@ class TestPlanningAgain:
 class TestSeveralWeeks:
     def test_planning_next_week_leaves_this_one_current(self, planned, ltrsp, event, next_week):
         ltrsp("recover", event("demand-up"))
-        assert "stays the current one" in ltrsp("plan", next_week[0], "--from", next_week[1]).stderr
+        assert "stays current" in ltrsp("plan", next_week[0], "--from", next_week[1]).stderr
         assert ltrsp("accept", 1, "--json").json["week"] == "tiny-1"
         assert ltrsp("export", "--week", "TINY-2").json["week"] == "tiny-2"
+
+    def test_a_week_that_is_done_with_gives_way_to_the_live_one(self, desk, ltrsp, next_week, monkeypatch):
+        ltrsp("plan", next_week[0], "--from", next_week[1])
+        cases.offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
+        monkeypatch.setenv("LTRSP_NOW", "2027-01-18T06:00")
+        assert ltrsp("export", "--option", 1).json["week"] == "tiny-1"
+        ltrsp("accept", 1)
+        assert ltrsp("export").json["week"] == "tiny-2"
 
     def test_an_event_goes_to_the_week_of_its_date(self, planned, ltrsp, event, next_week):
         ltrsp("plan", next_week[0], "--from", next_week[1])

@@ -38,10 +38,10 @@ def command(
     One menu answers all the events that wait for a choice. --budget 0 finds and proves the most stable
     option, and stops. Ctrl-C keeps the options found so far.
     """
+    desk = open_desk(home)  # first, so that the memory starts up during the imports
     from ltrsp_ops.cli.offering import offer
     from ltrsp_ops.readers.event_reader import open_event
 
-    desk = open_desk(home)
     request = flag.request_from(desk.settings.recovery, context)
     drafts = [open_event(path) for path in events or ()]
     offer(desk, drafts, request, week_id=week, at=at, what_if=what_if, show_all=show_all, as_json=as_json)
