@@ -29,6 +29,8 @@ def hindrance(
     allowed = [other for other in others if not trial.forbidden(other, like)]
     roomy = (other[0] for other in allowed if trial.fits(whole, other, like, keeping=True))
     with_room = list(islice(roomy, MOST_TRUCKS))
+    haul = Haul(like.origin, like.mill, like.product)
+    allowed = [other for other in allowed if haul not in whole.hauls_to_come(other, timetable.get(other))]
     able = (other[0] for other in allowed if not with_room and trial.fits(trial.alone(other), other, like))
     return Hindrance(trial.finding(key, order), with_room, list(islice(able, MOST_TRUCKS)))
 
@@ -48,6 +50,8 @@ class _Trial:
         if not alone.shift(key):
             return "day_over"
         if self.fits(alone, key, order):
+            if len(self._situation.assigned[key]) > 1 and not self.fits(alone, key, order, keeping=True):
+                return "day_full"
             return "other_orders" if sum(map(len, self._situation.assigned.values())) > 1 else "knock_on"
         for lifted in (*([name] for name in WINDOW_FIELDS if getattr(self._situation, name)), WINDOW_FIELDS):
             cleared: dict[str, Any] = {name: {} for name in lifted}

@@ -122,7 +122,8 @@ def trouble(words: Wording, before: Timetable, after: Timetable) -> list[str]:
         late += _roads_lacking(words, key, duty) if len(late) > lines else ()
     was_missed = unkept(situation, before)
     missed = [
-        f"{truck} does not take {order.product} to {words.site(order.mill)} on {words.day(day)}, as ordered."
+        f"An order is not kept: {truck} was to take {order.product} to {words.site(order.mill)} "
+        f"on {words.day(day)}."
         for (truck, day), orders in unkept(situation, after).items()
         for order in orders
         if order not in was_missed.get((truck, day), ()) or order.known == situation.now

@@ -29,6 +29,7 @@ _HINDRANCES = {
     "held_trucks": "{truck} is held too long",
     "several": "several of the events in force stand in the way together",
     "hours": "the trip does not fit the hours of {truck} and of the sites",
+    "day_full": "{truck} has no room for it beside the other loads that it is to keep that day",
     "other_orders": "it would fit by itself, but no plan was found that also keeps the other orders",
     "knock_on": "it would fit by itself, but no plan was found that keeps it without more trouble elsewhere",
 }

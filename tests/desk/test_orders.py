@@ -62,6 +62,9 @@ def test_like_loads_are_assigned_too_and_withdrawn_together(ltrsp, home, tiny):
     flags = "--at", "Mon 4:10", "--engine", "arcs", "--budget", 0
     menu = ltrsp("move", load, "--to", "T01", *flags, "--json").json
     assert assigned(desk) == [("T01", 1, "F03", "M01")] * 2
+    (order,) = menu["unkept_orders"]
+    assert (order["event"], order["other_trucks"]) == (menu["events"][0], ["T02"])
+    assert "has no room for it beside the other loads" in order["obstacle"]
     ltrsp("event", "withdraw", menu["events"][0], *flags)
     assert assigned(desk) == []
 
