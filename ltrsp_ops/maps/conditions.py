@@ -112,7 +112,7 @@ def _season(months: str, hours: Hours) -> int:
 
 def _dated(text: str, hours: Hours) -> When | None:
     """Dates and times in the syntax of `opening_hours`. Nothing here knows school holidays or a comment."""
-    from opening_hours import OpeningHours, ParserError, State
+    from opening_hours import OpeningHours, ParserError, State  # type: ignore[attr-defined]
 
     if not text or '"' in text or "SH" in text:
         return None

@@ -62,32 +62,42 @@ class ExtractReader:
                 self._settled["node"].add(node.id)
                 number = node.id if node.id > 0 else id_at(node.lon, node.lat)
                 self._builder.add_barrier(number, tags.node_rules(found))
-        bridges, lines, has_roads = _bridge_names(file), osmium.geom.WKBFactory(), False
+        lines, has_roads = osmium.geom.WKBFactory(), False
         added: dict[int, Spot] = {}
-        roads = osmium.filter.TagFilter(*(("highway", name) for name in tags.ROAD_CLASSES))
-        for way in _items(file, osmium.osm.WAY, roads, locations):
-            found = self._tags("way", way)
-            if found is None or found.get("area") == "yes" or found.get("highway") not in tags.ROAD_CLASSES:
-                has_roads |= found is None
+        # A bridge's name is often on its outline, which shares nodes with the road over it.
+        outline_names, bridges = dict[int, str](), []
+        wanted = osmium.filter.TagFilter(
+            ("man_made", "bridge"), *(("highway", name) for name in tags.ROAD_CLASSES)
+        )
+        for way in _items(file, osmium.osm.WAY, wanted, locations):
+            if (found := self._tags("way", way)) is None:
+                has_roads = True
                 continue
-            ids, kind = [node.ref for node in way.nodes], tags.way_rules(found)
-            if "bridge" in found and (name := next(filter(None, map(bridges.get, ids)), None)):
-                found.setdefault("bridge:name", name)
+            ids, number = [node.ref for node in way.nodes], way.id
+            if found.get("man_made") == "bridge" and "name" in found:
+                outline_names |= dict.fromkeys(ids, found["name"])
+            if found.get("area") == "yes" or found.get("highway") not in tags.ROAD_CLASSES:
+                continue
             try:
                 line = lines.create_linestring(way, osmium.geom.use_nodes.ALL)
                 pieces = [(ids, array("d", bytes.fromhex(line[_WKB_HEADER:])))]
-                self._settled["way"].add(way.id)
             except (osmium.InvalidLocationError, RuntimeError):
                 if min(ids, default=0) < 0 and not added:
                     added = _added_nodes(file)
                 pieces = list(_pieces(way, added))
             for nodes, lon_lat in pieces:
-                self._builder.add_way(nodes, lon_lat, kind, tags.names(found), way.id)
                 has_roads = True
-            if min(ids, default=0) < 0:
-                self._settled["way"].add(way.id)
+                if len(nodes) == len(ids):  # the next extract may hold the rest of one that is not whole
+                    self._settled["way"].add(number)
+                if "bridge" in found:
+                    bridges.append((nodes, lon_lat, found, number))
+                else:
+                    self._builder.add_way(nodes, lon_lat, tags.way_rules(found), tags.names(found), number)
             if len(self._builder) > MOST_NODES:
                 break
+        for nodes, lon_lat, found, number in bridges:
+            found.setdefault("bridge:name", next(filter(None, map(outline_names.get, nodes)), ""))
+            self._builder.add_way(nodes, lon_lat, tags.way_rules(found), tags.names(found), number)
         return has_roads
 
     def _tags(self, kind: str, item: Any) -> dict[str, str] | None:
@@ -103,12 +113,6 @@ class ExtractReader:
 def _items(file: osmium.io.File, kind: Any, *steps: Any) -> Iterator[Any]:
     with osmium.io.Reader(file, kind) as reader:
         yield from osmium.OsmFileIterator(reader, *steps)
-
-
-def _bridge_names(file: osmium.io.File) -> dict[int, str]:
-    """By node. A bridge's name is often on its outline, which shares nodes with the road over it."""
-    outlines = _items(file, osmium.osm.WAY, osmium.filter.TagFilter(("man_made", "bridge")))
-    return {node.ref: way.tags["name"] for way in outlines if "name" in way.tags for node in way.nodes}
 
 
 def _added_nodes(file: osmium.io.File) -> dict[int, Spot]:

@@ -54,5 +54,7 @@ def _headers(path: Path) -> tuple[dict[str, list[object]], bool]:
             }
     except (OSError, BadZipFile, KeyError, ValueError, SyntaxError):
         return {}, False
-    headers = {name: [*next(iter(rows.get(name, ())), ())] for name in book.sheetnames}
+    headers: dict[str, list[object]] = {
+        name: [*next(iter(rows.get(name, ())), ())] for name in book.sheetnames
+    }
     return headers, any(row[:1] == (_MARK,) for row in rows.get("week", ()))

@@ -125,7 +125,7 @@ def _notices_on(roads: Sequence[Road], week: Week, source: str, warn: Warn) -> t
 
 def _row(road_map: RoadMap, link: Link, situation: Situation) -> Road:
     arcs = road_map.usual[link]
-    km, empty, loaded = road_map.km(arcs), road_map.minutes(arcs, EMPTY), road_map.minutes(arcs, LOADED)
+    km, empty, loaded = road_map.usual_km[link], road_map.minutes(arcs, EMPTY), road_map.minutes(arcs, LOADED)
     via, old = road_map.names(arcs), situation.roads.get(link)
     if old and old.estimated:
         own_km, own_minutes = _given_in_estimate(old, situation)

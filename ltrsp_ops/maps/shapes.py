@@ -28,7 +28,7 @@ def encode(points: ArrayLike) -> str:
 
     lat, lon = np.asarray(points, float).T
     lon_lat = np.column_stack([np.where(abs(lon) > 180, (lon + 180) % 360 - 180, lon), lat])
-    return str(encode_coordinates(lon_lat, DECIMALS).decode())
+    return encode_coordinates(lon_lat.data, DECIMALS).decode()
 
 
 @lru_cache(maxsize=4096)

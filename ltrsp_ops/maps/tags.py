@@ -21,7 +21,7 @@ ROAD_CLASSES: dict[str, Going] = {
     "road": "unclassified",
     "living_street": "service",
 }
-_GRADES: dict[str, Going] = {grade: grade for grade in ("grade1", "grade2", "grade3", "grade4", "grade5")}  # type: ignore[misc]
+_GRADES: dict[str, Going] = {grade: grade for grade in ("grade1", "grade2", "grade3", "grade4", "grade5")}
 _SURFACES: dict[str, Going] = {
     **dict.fromkeys(("gravel", "fine_gravel", "compacted", "unpaved", "pebblestone", "rock"), "gravel"),
     **dict.fromkeys(("ground", "dirt", "earth", "grass", "mud", "sand", "clay", "woodchips"), "earth"),
@@ -168,7 +168,12 @@ def _restrictions(tags: Tags) -> Pairs:
 
 
 def names(tags: Tags) -> tuple[str, ...]:
+    return _names(";".join([tags[key] for key in NAME_KEYS if key in tags]))
+
+
+@lru_cache(maxsize=65_536)
+def _names(text: str) -> tuple[str, ...]:
     """Cut where a list in a spreadsheet's cell would be, so that every form of a week gives the same."""
-    parts = (part for key in NAME_KEYS if key in tags for part in re.split(r"[;|\n]", tags[key]))
+    parts = re.split(r"[;|\n]", text)
     shown = ("".join(filter(str.isprintable, tidy(part)))[:NAME_LENGTH].strip() for part in parts)
     return tuple(dict.fromkeys(filter(None, shown)))
