@@ -1,8 +1,9 @@
 """A company's own roads, as GeoJSON lines whose properties are read like OpenStreetMap's tags."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
-from math import isfinite
+from math import dist, isfinite
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from ltrsp_ops.readers.problems import Place, Problems, locate_in
 from ltrsp_ops.text.encoding import Warn, read_text
 from ltrsp_ops.text.spelling import field_key, quote
 
+_GAP_DEGREES = 0.01  # more than any `join_metres`
 _EXPORT_AGAIN = "Export it in WGS 84, as with: ogr2ogr -t_srs EPSG:4326 new.geojson old.geojson"
 
 
@@ -22,6 +24,7 @@ def read_geojson(path: Path, builder: NetworkBuilder, warn: Warn) -> None:
     problems, before = Problems(str(path), warn, locate_in(document)), (builder.way_count, len(builder.signs))
     _check_whole(document, problems)
     _check_reference_system(document.get("crs"), problems)
+    tips, left_out = Counter[int](), []
     for place, line, properties in _lines(document, (), {}, problems):
         lon_lat = _positions(line, place, problems)
         try:
@@ -38,10 +41,17 @@ def read_geojson(path: Path, builder: NetworkBuilder, warn: Warn) -> None:
             problems.notice(
                 place, f"lines like this, with {quote(other)}, are not roads, and are left out.", "other"
             )
+            left_out.append((lon_lat[0], lon_lat[-1], feature.tags))
         elif len(lon_lat) > 1:
             flat = [degrees for position in lon_lat for degrees in position]
             ids = [id_at(*position) for position in lon_lat]
             builder.add_way(ids, flat, tags.way_rules(*feature), tags.names(feature.tags))
+            tips.update((ids[0], ids[-1]))
+    # Two roads that end at a footbridge would be joined as loose ends. A shut road keeps them apart.
+    for start, end, found in left_out:
+        ids = [id_at(*start), id_at(*end)]
+        if tips[ids[0]] == tips[ids[1]] == 1 and dist(start, end) < _GAP_DEGREES:
+            builder.add_way(ids, [*start, *end], tags.way_rules({"access": "no"}), tags.names(found))
     if (builder.way_count, len(builder.signs)) == before and not problems:
         problems.add(
             (), "holds no roads. They must be GeoJSON features of type LineString or MultiLineString."

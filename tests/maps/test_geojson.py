@@ -54,6 +54,13 @@ def test_a_short_weak_bridge_is_not_bypassed_by_its_own_approaches(fill, osm, ow
     assert "weight limit" in fill(osm(), own(*lines), week=WITH_F3, code=2)
 
 
+def test_roads_are_not_joined_across_a_footbridge_between_them(fill, osm, own):
+    lines = feature([(2, -3), (2, -1.01)]), feature([(2, -1), (2, 0)])
+    assert fill(osm(), own(*lines), week=WITH_F3)[0]["F3", "M"].km == pytest.approx(11, abs=0.03)
+    path = own(*lines, feature([(2, -1.01), (2, -1)], highway="footway"))
+    assert '"F3": on an island' in fill(osm(), path, week=WITH_F3, out="other.json", code=2)
+
+
 def test_other_ways_to_write_it(fill, osm, own):
     plain = feature([(2, -3), (2, 0)], name="Ligne Épinette")
     first, last = plain["geometry"]["coordinates"]
