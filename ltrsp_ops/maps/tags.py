@@ -174,6 +174,6 @@ def names(tags: Tags) -> tuple[str, ...]:
 @lru_cache(maxsize=65_536)
 def _names(text: str) -> tuple[str, ...]:
     """Cut where a list in a spreadsheet's cell would be, so that every form of a week gives the same."""
-    parts = re.split(r"[;|\n]", text)
+    parts = re.split(r"[;|\n]", text.replace("\t", " "))
     shown = ("".join(filter(str.isprintable, tidy(part)))[:NAME_LENGTH].strip() for part in parts)
     return tuple(dict.fromkeys(filter(None, shown)))
