@@ -15,7 +15,7 @@ from ltrsp_ops.views.options import gap_in_words
 from tests.views.cases import search, tiny_week
 
 # Its trucks cost 86.33 an hour: a call must save that, a change 2.88, and a row 43.17.
-SITUATION = undisturbed(tiny_week())
+SITUATION = undisturbed(tiny_week().model_copy(update={"change_cost": None}))
 DAY = 1440
 
 

@@ -18,8 +18,8 @@ def test_the_menu_gives_the_event_the_options_the_advice_and_the_calls(desk, ltr
     assert max(map(len, menu.splitlines())) <= 80
     for part in (
         "Mon 11:05 T02 is delayed for 2 h 10. This breaks 1 route: T02 (Mon).",
-        "1 1 0 +2,429 +2,538 proven 70 8 ",
-        "* 2 2 0 +538 +814 10 35 36 ",
+        "1 1 0 +2,429 +2,515 proven 70 8 ",
+        "* 2 2 0 +538 +710 10 35 36 ",
         "* Option 2 is recommended. It costs 1,891 less than option 1 and delivers 35 t more",
         "Ring now, for option 2 T02 by 11:30 Wait at F03 until 13:45, then drive home. "
         "Drop the Mon 11:30 pine, F03 to M02. Leave Tue 07:00, home at 15:15.",
@@ -34,7 +34,7 @@ def test_the_menu_gives_the_event_the_options_the_advice_and_the_calls(desk, ltr
 def test_a_wide_terminal_also_gets_the_loads(desk):
     screen = io.StringIO()
     print_menu(Console(file=screen, width=120), offer(desk, cases.DELAY, cases.DELAY_OPTIONS))
-    assert "1 1 0 +2,429 +2,538 proven 70 8 0 1 0 * 2 2 0 +538 +814 10 35 36 1 1 3" in flowed(
+    assert "1 1 0 +2,429 +2,515 proven 70 8 0 1 0 * 2 2 0 +538 +710 10 35 36 1 1 3" in flowed(
         screen.getvalue()
     )
 
@@ -59,7 +59,7 @@ def test_the_json_holds_what_the_table_shows(desk, ltrsp):
         ["T02", "T03"],
         [],
         10,
-        pytest.approx(menu["options"][1]["total"] + (2 + 36 / 30) * 259 / 3, abs=0.01),
+        pytest.approx(menu["options"][1]["total"] + 2 * 259 / 3, abs=0.01),
     ]
     assert "T02 on 2027-01-11: the load at F03 at 11:30" in menu["broken"][0]
 
@@ -77,14 +77,14 @@ def test_a_menu_by_drivers_counts_and_speaks_in_calls(desk, ltrsp):
     ("setting", "flags", "by"),
     [
         (None, [], "drivers"),
-        (None, ["--json"], "changes"),
+        (None, ["--json"], "drivers"),
         (None, ["--json", "--by", "drivers"], "drivers"),
         ("changes", [], "changes"),
         ("drivers", ["--json"], "drivers"),
         ("drivers", ["--by", "changes"], "changes"),
     ],
 )
-def test_the_flag_then_the_setting_then_the_reader_decide_what_is_counted(planned, ltrsp, setting, flags, by):
+def test_the_flag_then_the_setting_decide_what_is_counted(planned, ltrsp, setting, flags, by):
     if setting:
         (planned / "ltrsp.toml").write_text(f'[recovery]\nby = "{setting}"\n')
     ltrsp("recover", cases.TINY / "events/truck-delay.json", "--engine", "arcs", "--budget", 0, *flags)

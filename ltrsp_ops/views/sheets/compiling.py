@@ -60,7 +60,7 @@ class Sheets:
         """`doubtful` routes are broken by news that waits for a choice."""
         self._edition, self._earlier, self._language = edition, earlier, language
         self._situation, self._days, self._doubtful = edition.situation, list(days), doubtful
-        self._new, self._old = _Side(edition, language), earlier and _Side(earlier, language)
+        self._new, self._old = _Side(edition, language), _Side(earlier, language) if earlier else None
         self._phrases = self._new.phrases
 
     def subjects(self, kind: Kind) -> list[str]:
