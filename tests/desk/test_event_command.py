@@ -44,8 +44,10 @@ def test_a_road_that_reopens_early_gives_a_new_menu(planned, ltrsp, event):
 
 def test_an_extension_breaks_more_of_the_plan(planned, ltrsp, event):
     assert ltrsp("recover", event("road-closure", minutes=10), "--json").json["k_min"] == 0
-    extended = ltrsp("event", "extend", "road-closure", "--minutes", 1430, "--at", "Mon 11:30", "--json")
-    assert extended.json["k_min"] == 2
+    extended = ltrsp(
+        "event", "extend", "road-closure", "--minutes", 1430, "--at", "Mon 11:30", "--by", "changes", "--json"
+    )
+    assert extended.json["k_min"] == 11
 
 
 def test_warnings_reach_the_menu_and_the_json(planned, ltrsp, event):

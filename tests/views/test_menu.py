@@ -19,7 +19,7 @@ def test_the_menu_gives_the_event_the_options_the_advice_and_the_calls(desk, ltr
     for part in (
         "Mon 11:05 T02 is delayed for 2 h 10. This breaks 1 route: T02 (Mon).",
         "1 1 0 +2,429 +2,515 proven 70 8 ",
-        "* 2 2 0 +538 +710 10 35 36 ",
+        "* 2 2 0 +538 +711 10 35 36 ",
         "* Option 2 is recommended. It costs 1,891 less than option 1 and delivers 35 t more",
         "Ring now, for option 2 T02 by 11:30 Wait at F03 until 13:45, then drive home. "
         "Drop the Mon 11:30 pine, F03 to M02. Leave Tue 07:00, home at 15:15.",
@@ -34,7 +34,7 @@ def test_the_menu_gives_the_event_the_options_the_advice_and_the_calls(desk, ltr
 def test_a_wide_terminal_also_gets_the_loads(desk):
     screen = io.StringIO()
     print_menu(Console(file=screen, width=120), offer(desk, cases.DELAY, cases.DELAY_OPTIONS))
-    assert "1 1 0 +2,429 +2,515 proven 70 8 0 1 0 * 2 2 0 +538 +710 10 35 36 1 1 3" in flowed(
+    assert "1 1 0 +2,429 +2,515 proven 70 8 0 1 0 * 2 2 0 +538 +711 10 35 36 1 1 3" in flowed(
         screen.getvalue()
     )
 
