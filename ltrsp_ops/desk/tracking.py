@@ -30,6 +30,7 @@ from ltrsp_ops.tracking.reading.collector import MOST_DEVICES, MOST_TICKETS
 from ltrsp_ops.tracking.records import Records, TicketRow, moment_of, seconds_of
 from ltrsp_ops.tracking.store import Notes, Store
 from ltrsp_ops.tracking.survey import Survey
+from ltrsp_ops.tracking.tickets import void_loads
 from ltrsp_ops.tracking.trails import Trails
 from ltrsp_ops.tracking.wrong_clocks import CLOCK_SKEW_SECONDS, horizon, in_local_time
 
@@ -174,6 +175,7 @@ class _Intake:
         if last is not None:
             keys = batch.merge_into(trails, last + 60 - last % 60)
             keys |= {key for key, trail in trails.items() if trail.is_unbooked}
+            logbook = self._without_void_reports(logbook, trails)
             day = days_of(week, last)
             ends = [trail.last_time for key, trail in trails.items() if key[1] == day and given is None]
             now = present(logbook, max([last, *(end for end in ends if end < limit)]))
@@ -196,6 +198,20 @@ class _Intake:
             row for row in notes.waiting if (row.number, batch.sites.find(row.site)) not in booked
         ]
         return tracked
+
+    def _without_void_reports(self, logbook: Logbook, trails: Trails) -> Logbook:
+        """A waiting report that rests on a void ticket is withdrawn. What still holds is reported anew."""
+        for report in [entry.news for entry in logbook.pending[::-1] if isinstance(entry.news, TruckReport)]:
+            trail = trails.get((report.truck, logbook.week.days.index(report.day)))
+            if not (trail and trail.voided and report.id.startswith("track-")):
+                continue
+            gone = void_loads(trail, logbook.situation.trucks[report.truck].payload_t)
+            is_withdrawn = any(getattr(entry.news, "event", None) == report.id for entry in logbook.pending)
+            if not is_withdrawn and any((step.to, step.tonnes) in gone for step in report.steps):
+                now = logbook.situation.calendar.local_time(logbook.situation.now)
+                logbook = logbook.with_news(Withdrawal(id=f"void-{report.id}", at=now, event=report.id))
+                self._writer.add_entry(logbook.week.id, logbook.entries[-1])
+        return logbook
 
     def _add(self, batch: Batch, files: Sequence[Records], limit: float) -> None:
         """The tickets that waited go first, since the files may correct them."""

@@ -210,7 +210,8 @@ class Driver:
                 self.bound_for = next((each.site for each in self.sheet[place:] if each.do == "unload"), None)
                 return way[0], leaves
             self.place += 1
-        is_parked = self.truck.park_loaded and self.place >= len(places)
+        may_park = self.truck.park_loaded or any(stop.cargo for stop in self.sheet[-1:])  # as a last resort
+        is_parked = may_park and self.place >= len(places)
         if self.cargo and self.bound_for and not is_parked:
             return self._delivery(
                 [bare_stop(self.bound_for, self.now)._replace(do="unload")], self.now, last_minute

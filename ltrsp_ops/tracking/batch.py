@@ -57,7 +57,7 @@ class Batch:
         self.unclaimed: list[TicketRow] = []  # of trucks that the week does not have
 
     def add(self, records: Records, until: float) -> None:
-        week, trucks = self.situation.week, [self.truck(device) for device in records.devices]
+        week, trucks = self.situation.week, self.trucks(records)
         names = list(dict.fromkeys(truck for truck in trucks if truck))
         numbers = {truck: number for number, truck in enumerate(names)}
         owners = np.array([numbers.get(truck or "", -1) for truck in trucks], np.int32)[records.senders]
@@ -102,6 +102,11 @@ class Batch:
             book.enter([row for row in file if row.ticket.time < until or row.state == "void"])
         return fixes.keys() | book.touched
 
+    def trucks(self, records: Records) -> list[str | None]:
+        """Of each of its devices. Their last resort counts only if no device is known without it."""
+        named = [self.truck(device._replace(last_resort="")) for device in records.devices]
+        return named if any(named) else list(map(self.truck, records.devices))
+
     def truck(self, device: Device) -> str | None:
         if device not in self._found:
             self._found[device] = self._find_truck(device)
@@ -111,7 +116,7 @@ class Batch:
         """A provider's own number for a device may equal a truck's id by chance, so it must be listed."""
         others = device.other_names
         own = self._aliases.get(device.name, []) if device.is_row_number else [device.name]
-        names = [*own, *(name for name in others if not name.isdigit()), device.file]
+        names = [*own, *(name for name in others if not name.isdigit()), device.last_resort]
         listed = (self._devices.find(name) for name in (*names, device.name, *others) if name)
         mapped = [self._settings.devices[name] for name in listed if name][:1]
         truck = next(filter(None, (self._trucks.find(name) for name in mapped or names if name)), None)

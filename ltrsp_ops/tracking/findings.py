@@ -13,7 +13,7 @@ from ltrsp_ops.domain.timetable import Duty, Move, TruckDay, join_waits
 from ltrsp_ops.tracking.journeys import Journey
 from ltrsp_ops.tracking.stops import moves_of
 from ltrsp_ops.tracking.survey import Survey
-from ltrsp_ops.tracking.tickets import as_loads
+from ltrsp_ops.tracking.tickets import void_loads
 from ltrsp_ops.tracking.trails import Trail, Trails
 
 Reason = Literal["off_plan", "not_left", "late", "weight", "small_weight"]
@@ -87,10 +87,7 @@ def _voided(survey: Survey, key: TruckDay, trail: Trail) -> dict[Move, float]:
     """The weights in the books whose tickets no longer stand."""
     if not trail.voided or not (report := survey.situation.reported.get(key)):
         return {}
-    payload = survey.situation.trucks[key[0]].payload_t
-    void = sorted(trail.voided, key=lambda ticket: ticket.time)
-    gone = {(ticket.site, ticket.tonnes) for ticket in (*void, *as_loads(void, payload))}
-    gone -= {(ticket.site, ticket.tonnes) for ticket in as_loads(trail.tickets, payload)}
+    gone = void_loads(trail, survey.situation.trucks[key[0]].payload_t)
     return {move: tonnes for move, tonnes in report.weights.items() if (move.to, tonnes) in gone}
 
 

@@ -20,7 +20,7 @@ class Device(NamedTuple):
     name: str
     is_row_number: bool = False  # Traccar's own, which says nothing of the truck even if that has a like id
     other_names: tuple[str, ...] = ()  # from further columns, for when `name` is unknown
-    file: str = ""  # the file's name, which counts last, where `name` may be a mere label
+    last_resort: str = ""  # such as the file's name, where `name` may be a mere label
 
 
 class TicketRow(NamedTuple):

@@ -34,6 +34,13 @@ def as_loads(tickets: Iterable[Ticket], payload: float) -> list[Ticket]:
     return loads
 
 
+def void_loads(trail: Trail, payload: float) -> set[tuple[str, float]]:
+    """The site and weight of each load whose tickets no longer stand."""
+    void = sorted((each for each in trail.voided if each.tonnes > 0), key=lambda each: each.time)
+    standing = {(load.site, load.tonnes) for load in as_loads(trail.tickets, payload)}
+    return {(load.site, load.tonnes) for load in (*void, *as_loads(void, payload))} - standing
+
+
 class TicketBook:
     """Enters files in a week's trails. Entering one twice changes nothing."""
 

@@ -101,7 +101,7 @@ def in_local_time(
             warn(
                 f"{records.source}: the times of {quote(truck)} are in another zone, and are read {reading}."
             )
-            own = np.array([batch.truck(device) == truck for device in records.devices])[records.senders]
+            own = np.array([each == truck for each in batch.trucks(records)])[records.senders]
             records = replace(records, fixes=_shifted(records, shift * own, with_tickets=False).fixes)
     return records
 
@@ -119,7 +119,7 @@ class _Visits:
     def __init__(self, records: Records, batch: Batch, plan: Timetable, tolerance: float) -> None:
         self._week, self._points = batch.situation.week, batch.places.points
         self._zero, self._plan, self._tolerance = seconds_of(self._week.days[0]), plan, tolerance
-        trucks = [batch.truck(device) for device in records.devices]
+        trucks = batch.trucks(records)
         # At random, since an even step could fall in with the order of the trucks.
         count = len(records.fixes)
         picks = (

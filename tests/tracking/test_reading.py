@@ -53,6 +53,7 @@ FORMS = {
         "</trkseg>",
         '<trkpt lat="1" lon="1"><time>2027-01-11T13:06:00Z</time><fix>none</fix></trkpt></trkseg>',
     ),
+    "on-board.json": json.dumps([PLAIN | {"status": None, "location": "Route 155", "weight": 44000}]),
     "invalid.json": json.dumps([PLAIN | {"isValid": True}, PLAIN | {"lat": 1, "isValid": False}]),
     "geotab.json": json.dumps(
         {"id": 1, "result": {"data": [WHERE | {"dateTime": UTC, "device": {"id": "T1"}, "id": "b9"}]}}
@@ -202,7 +203,7 @@ def test_the_net_weight_is_found_and_converted(tmp_path, titles, cells):
         "N° billet;Camion;Date d'entrée;Heure d'entrée;Usine;Poids net\n7;T1;2027-01-12;00:10;M1;28,4",
         "Weights in kg\nTicket,Unit,DateTime In,DateTime Out,Net\n"
         "7,T1,2027-01-11 23:40,2027-01-12 00:10,28400",
-        "Ticket,Truck,Time,Mill,Net\n,,(UTC),,(kg)\n7,T1,2027-01-12 05:10,M1,28400\n,,,,28400",
+        "Ticket,Truck,Time,Mill,Net\n-,,(UTC),,(kg)\n7,T1,2027-01-12 05:10,M1,28400\n,,,,28400",
         '{"tickets": [{"ticketNo": 7, "truck": {"id": "T1"}, "mill": {"id": "M1"}, '
         '"timeOut": "2027-01-12T00:10", "net": {"value": 28400, "unit": "kg"}}]}',
     ],
@@ -224,6 +225,7 @@ def test_a_scales_usual_titles_give_the_same_ticket(tmp_path, text):
         ("Charge Type", "V", "void"),
         ("Void", "-1", "void"),
         ("Void", "N", ""),
+        ("Void Date", "0000-00-00", ""),
         ("Remarks", "** VOID **", "void"),
         ("Remarks", "replaces void 6", ""),
         ("Status", "Reprint", "reprint"),

@@ -96,6 +96,16 @@ def test_a_ticket_that_is_voided_leaves_the_books(haul, positions):
     assert planned(haul) == 180
 
 
+def test_a_waiting_report_goes_when_its_ticket_is_voided(haul):
+    first = haul.ltrsp("track", haul.write("t.csv", table("101 T1 08:55 M2 29")), "--json").json
+    assert list(first["reasons"].values()) == ["off_plan"]
+    assert planned(haul) < 180
+    for _ in range(2):
+        haul.ltrsp("track", haul.write("t.csv", table("101 T1 08:55 M2 29 void")))
+    assert planned(haul) == 180
+    assert haul.accept_most_stable()["changes"] == 0
+
+
 def test_tickets_of_an_unknown_truck_are_named_and_kept_until_it_is_known(haul, home):
     for rows in ("101 KW7 08:55 M1 29", "102 KW7 11:55 M1 29.5"):
         assert "KW7" in haul.ltrsp("track", haul.write("t.csv", table(rows))).stderr

@@ -243,8 +243,9 @@ def test_calibrate_proposes_what_was_seen_and_writes_it(haul, tmp_path):
         lambda _: "morning",
         lambda row: f"point {row}",
         lambda row: row + 1,
+        lambda row: ("driving", "stopped")[row % 2],
     ],
-    ids=["first", "same", "each", "counter"],
+    ids=["first", "same", "each", "counter", "states"],
 )
 def test_a_label_is_not_taken_for_the_truck(haul, label):
     rows = [(label(number), *row[1:]) for number, row in enumerate(fixes(LATE, "7:30"))]

@@ -37,7 +37,7 @@ def read_records(path: Path, weeks: Sequence[WeekSpan], warn: Warn, source: str 
             raise IncompleteFileError(f"{collector.source}: the file is empty.")
         case "<":
             gpx.read_gpx(text, path.stem, collector)
-        case "{" | "[":
+        case "{" | "[" | "/":
             json_records.read_json(text, path.stem, collector)
         case _:
             tables.read_csv(text, path.stem, collector)

@@ -119,6 +119,8 @@ def find_columns(titles: Sequence[object]) -> Columns:
             key=lambda place: (not keys[place].startswith("truck"), keys[place] != "deviceid")
         )
         is_traccar = keys[places["truck"][0]] == "deviceid"
+    if "lat" in places and "site" in places and keys[places["site"][0]] == "location":
+        del places["site"]  # the address of a position
     found = Columns(places, {name: title.unit for name, title in best.items()}, is_traccar)
     if not (places.keys() & TIMES and (found.has_positions or found.has_tickets)):
         listed = ", ".join(name for name in _TITLES if name in best)

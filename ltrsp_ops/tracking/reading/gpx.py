@@ -37,7 +37,7 @@ def read_gpx(text: str, stem: str, collector: Collector) -> None:
             points[-1][path[-1]] = "".join(letters).strip()
         elif path[-1] == "trk" and points:
             cells: dict[str, Column] = {name: [point.get(name) for point in points] for name in _FIELDS}
-            device = Device(track.pop("name", "")[:200] or stem, file=stem)
+            device = Device(track.pop("name", "")[:200] or stem, last_resort=stem)
             # GPX times are in UTC by definition.
             rows = Rows(cells, lambda place: points[place]["line"], zone="UTC")
             add_positions(collector, rows, [device] * len(points))

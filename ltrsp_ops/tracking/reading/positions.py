@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ltrsp_ops.readers.numbers import parse_number
-from ltrsp_ops.readers.units import plain
+from ltrsp_ops.readers.units import is_unit, plain
 from ltrsp_ops.readers.vocabulary import truth
 from ltrsp_ops.text.spelling import fold, quote
 from ltrsp_ops.tracking.reading.collector import Collector, Column, Rows, each, is_empty, name_in
@@ -20,7 +20,7 @@ from ltrsp_ops.tracking.records import FIX, Device
 # A coarser fix, such as one from a phone mast, cannot show whether a truck is at a site.
 COARSEST_METRES = 500
 _WORST_HDOP = 20
-_NO_FIX = re.compile(r"v|void|invalide?|none|lost|no[ _-]?(?:fix|gps|signal)")
+_NO_FIX = re.compile(r"v|void|invalide?|no[ _-]?(?:fix|gps|signal)")
 _FIGURE = re.compile(r"[±~<> ]*(\d[\d ,]*(?:\.\d+)?) ?([a-z]*)")
 _HEMISPHERE = re.compile(r"([NSEWO])\s*([\d.,]+)\s*°?|([\d.,]+)\s*°?\s*([NSEWO])")
 _MOST_LABELS = 2000
@@ -68,7 +68,8 @@ def add_positions(
 
 def senders_of(rows: Rows, file: str, *, is_traccar: bool) -> tuple[Column, Callable[[Any], Device]]:
     """What tells each row's device, and how. With no column of trucks, the file's name is the device."""
-    count, columns = len(rows.cells["time"]), rows.every("truck") + rows.every("unit")
+    count, units = len(rows.cells["time"]), rows.every("unit")
+    columns = rows.every("truck") + [column for column in units if column and not is_unit(name_in(column[0]))]
     columns = [column for column in columns if any(map(name_in, column))]
     first = last = ""
     if not columns:
@@ -77,7 +78,7 @@ def senders_of(rows: Rows, file: str, *, is_traccar: bool) -> tuple[Column, Call
         if not columns:
             # All different: one position of each truck, or a label for each point of one.
             first, columns = file, labels if count <= _MOST_LABELS else []
-        elif len(set(columns[0])) == 1:
+        else:
             last = file
 
     def device_of(cells: Any) -> Device:
@@ -108,7 +109,9 @@ def _marked(rows: Rows, fields: tuple[str, ...], says_so: Callable[[Any], bool])
 
 
 def _says_no_fix(cell: object) -> bool:
-    return truth(cell) is False or (isinstance(cell, str) and bool(_NO_FIX.fullmatch(fold(cell))))
+    return truth(cell) is False or (
+        isinstance(cell, str) and bool(_NO_FIX.fullmatch(fold(cell)) or fold(cell) == "none")
+    )
 
 
 def _figure(cell: object, unit: str) -> float:

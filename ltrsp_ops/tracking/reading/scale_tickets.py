@@ -22,6 +22,7 @@ _REPRINT = re.compile(r"\b(?:re-?print(?:ed)?|duplicat[ae]|copy|copie|reimpressi
 _UNFINISHED = re.compile(
     r"open|ouvert|pending|incomplete?|unfinished|in (?:progress|yard)|en (?:cours|attente)"
 )
+_NO_DATE = re.compile("000[01]|1899|1900")  # what databases put in an empty "void date"
 _UNIT_CODES = {"st": "short tons", "tn": "tons", "tne": "t"}
 
 
@@ -136,7 +137,9 @@ class _Row:
 
     def _is_flagged(self, name: str) -> bool:
         cells = (column[self._place] for column in self.table.every(name))
-        return any(not is_empty(cell) and truth(cell) is not False for cell in cells)
+        return any(
+            not (is_empty(cell) or truth(cell) is False or _NO_DATE.search(str(cell))) for cell in cells
+        )
 
     def _texts(self, name: str) -> list[str]:
         cells = (column[self._place] for column in self.table.every(name))

@@ -110,7 +110,10 @@ class _Table:
         self._titles, self.first = list(sheet.rows[header] if sheet.rows else ()), header + 1
         titles = self._titles
         below = {
-            at: cell for row in sheet.rows[header + 1 : header + 2] for at, cell in enumerate(row) if cell
+            at: cell
+            for row in sheet.rows[header + 1 : header + 2]
+            for at, cell in enumerate(row)
+            if not is_empty(cell)
         }
         if below and all(is_unit(str(cell)) or is_zone(str(cell).strip("()[]")) for cell in below.values()):
             units = {at: f" ({str(cell).strip('()[]')})" for at, cell in below.items()}
