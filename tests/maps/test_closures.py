@@ -221,7 +221,7 @@ def test_the_menu_and_the_drivers_hear_of_it(fill, osm, ltrsp, tmp_path):
         "event", "road-closure", "--via", "Old Bridge", "--at", "2027-01-11T06:00", "--minutes", 600, *QUICK
     )
     path.rename(tmp_path / "away")
-    assert "High Bridge" in ltrsp("accept", 1).stdout
+    assert "High Bridge" in " ".join(ltrsp("accept", 1).stdout.split())
     ltrsp("report", "--output", tmp_path / "report.html")
     assert "OpenStreetMap contributors" in (tmp_path / "report.html").read_text(encoding="utf-8")
     (tmp_path / "away").rename(path)
