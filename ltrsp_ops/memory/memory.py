@@ -44,8 +44,13 @@ class Memory:
 
     @contextmanager
     def reading(self) -> Iterator[Reader]:
-        with self._locked(to_write=False), self._open_to_read() as database:
-            yield Reader(database)
+        with self._locked(to_write=False):
+            with files.connect(self.path, read_only=True) as database:
+                if self._schema_version(database, self.path) == len(self._migrations):
+                    yield Reader(database)
+                    return
+            with self._open_older() as database:
+                yield Reader(database)
 
     @contextmanager
     def writing(self) -> Iterator[Writer]:
@@ -105,7 +110,7 @@ class Memory:
                     raise
             yield
 
-    def _open_to_read(self) -> AbstractContextManager[files.Connection]:
+    def _open_older(self) -> AbstractContextManager[files.Connection]:
         try:
             self._bring_up_to_date()
             return files.connect(self.path, read_only=True)

@@ -32,6 +32,7 @@ _LONGEST_BURST_SECONDS = 3.0
 _RECORDS_STILL_SECONDS = 2.0
 _RECORDS_END = (b"\n", b"\r", b"]", b"}", b"</gpx>")
 _TAIL_BYTES = 32
+_SECOND_LOOK_SECONDS = 0.015
 
 
 class _Sighting(NamedTuple):
@@ -45,7 +46,12 @@ class Inbox:
         self._patience = patience_seconds
         self._clock = clock
         self._seen: dict[Path, _Sighting] = {}
+        self._arriving = False
         self._held: dict[Path, Path] = {}  # files that another program has open, and where each is to go
+
+    def pause(self, usual: float) -> float:
+        """Until the next look. A file is taken at its second sighting, so that one comes soon."""
+        return min(usual, _SECOND_LOOK_SECONDS) if self._arriving else usual
 
     def is_empty(self) -> bool:
         """But for files that another program has kept open for too long."""
@@ -87,8 +93,10 @@ class Inbox:
         }
         still = {path: now - seen.since for path, seen in self._seen.items() if seen is before.get(path)}
         ready = [path for path, age in still.items() if age >= self._patience or _looks_whole(path, age)]
-        arriving = not self._seen.keys() <= before.keys()
-        return None if arriving and all(still[path] < _LONGEST_BURST_SECONDS for path in ready) else ready
+        self._arriving = not self._seen.keys() <= before.keys()
+        return (
+            None if self._arriving and all(still[path] < _LONGEST_BURST_SECONDS for path in ready) else ready
+        )
 
     def _free_name(self, folder: Path, name: str) -> Path:
         stem, suffix = os.path.splitext(name) if len(Path(name).suffix) < 10 else (name, "")
@@ -147,6 +155,7 @@ def _looks_whole(path: Path, still_seconds: float) -> bool:
     try:
         open_event(path)
     except InputError as error:
-        # It may be half a byte-order mark, or a copy that took its full size first and is being filled in.
-        return len(tail) >= 4 and any(tail[-4:]) and not isinstance(error, IncompleteFileError)
+        # It may end in half a letter or byte-order mark, or have taken its full size and be filling in.
+        is_cut = len(tail) < 4 or not any(tail[-4:]) or not tail[-1:].isascii()
+        return not (is_cut or isinstance(error, IncompleteFileError))
     return True

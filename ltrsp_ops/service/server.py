@@ -55,7 +55,7 @@ def serve(desk: Desk, console: Console, once: bool) -> None:
             rehearse(desk)
         with _training_schedule(desk, stop), poller.running(stop) if poller else nullcontext():
             log.info("Watching %s.", folders.inbox.absolute())
-            _keep_working(responder.work, pause, stop)
+            _keep_working(responder.work, partial(inbox.pause, pause), stop)
         log.info("Stopped.")
 
 
@@ -67,7 +67,7 @@ def _poller(desk: Desk) -> Poller | None:
         return None
 
 
-def _keep_working(work: Callable[[], None], pause: float, stop: threading.Event) -> None:
+def _keep_working(work: Callable[[], None], pause: Callable[[], float], stop: threading.Event) -> None:
     """Trouble with the disk is waited out, with the files where they are, and logged once."""
     trouble, retry = None, _FIRST_RETRY_SECONDS
     while not stop.is_set():
@@ -83,7 +83,7 @@ def _keep_working(work: Callable[[], None], pause: float, stop: threading.Event)
             if trouble:
                 log.info("Writing works again.")
             trouble, retry = None, _FIRST_RETRY_SECONDS
-            wait(stop, pause)
+            wait(stop, pause())
 
 
 @contextmanager

@@ -90,7 +90,7 @@ def test_a_day_that_starts_with_a_parked_load_can_be_pinned(home, notices):
     logbook = desk.logbook().with_news(
         news("site_closure", "06:00", site="F", starts=f"{MONDAY}T13:00", minutes=60)
     )
-    request = Request(budget=0, threads=1, pins=(f"T1:{week.days[1]}",))
+    request = Request(budget=0, threads=1, by="changes", pins=(f"T1:{week.days[1]}",))
     (option,) = find_menu(desk, logbook, request).options
     assert option.timetable["T1", 1] == plan["T1", 1]
     assert option.timetable["T1", 0] != plan["T1", 0]

@@ -25,7 +25,9 @@ def steps(plan, truck, day="2027-01-11"):
 
 def test_every_option_is_stored_with_the_figures_that_check_gives(planned, ltrsp, tiny, event, tmp_path):
     closure = event("truck-breakdown")
-    answer = ltrsp("recover", closure, "--strategy", "exhaustive", "--work", 600, "--json").json
+    answer = ltrsp(
+        "recover", closure, "--by", "changes", "--strategy", "exhaustive", "--work", 600, "--json"
+    ).json
     front = [{"changes": option["changes"], "total": option["total"]} for option in answer["options"]]
     assert front == known(tiny, "truck-breakdown")["points"]
     assert (answer["k_min"], answer["k_min_proven"], answer["state"]) == (4, True, "open")
@@ -84,15 +86,15 @@ def test_with_no_plan_yet_nothing_is_made(home, ltrsp, arguments):
 def test_what_if_records_nothing(remembered, ltrsp, event):
     before = remembered()
     answer = ltrsp("recover", event("road-closure"), "--what-if", "--json").json
-    assert (answer["k_min"], answer["state"], answer["recovery"]) == (11, "what_if", None)
+    assert (answer["k_min"], answer["state"], answer["recovery"]) == (2, "what_if", None)
     assert remembered() == before
 
 
 def test_a_pinned_route_stays(planned, ltrsp, event):
     plan, cut = ltrsp("export").json, event("demand-down", at="2027-01-11T04:00")
-    free = ltrsp("recover", cut, "--json").json
+    free = ltrsp("recover", cut, "--by", "changes", "--json").json
     assert steps(ltrsp("export", "--option", 1).json, "T02", "2027-01-12") != steps(plan, "T02", "2027-01-12")
-    pinned = ltrsp("recover", "--pin", "t02:tue", "--json").json
+    pinned = ltrsp("recover", "--pin", "t02:tue", "--by", "changes", "--json").json
     assert steps(ltrsp("export", "--option", 1).json, "T02", "2027-01-12") == steps(plan, "T02", "2027-01-12")
     assert pinned["pinned"] == [{"truck": "T02", "day": "2027-01-12"}]
     assert pinned["k_min"] > free["k_min"]
@@ -208,7 +210,9 @@ def test_ctrl_c_keeps_the_options_found(planned, ltrsp, event, monkeypatch):
             assert exploration.budget.spent
 
     monkeypatch.setitem(STRATEGIES, "grid", Interrupted)
-    answer = ltrsp("recover", event("truck-breakdown"), "--strategy", "grid", "--work", 600, "--json").json
+    answer = ltrsp(
+        "recover", event("truck-breakdown"), "--by", "changes", "--strategy", "grid", "--work", 600, "--json"
+    ).json
     assert answer["interrupted"] and [option["changes"] for option in answer["options"]][:2] == [4, 10]
     ltrsp("accept", 2)
 

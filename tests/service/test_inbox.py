@@ -44,6 +44,14 @@ def test_a_file_is_taken_once_it_stands_still(watch):
     assert not (watch.folders.inbox / "a.json").exists()
 
 
+def test_a_new_file_gets_its_second_look_without_the_usual_pause(watch):
+    watch.drop("a.json")
+    watch.look()
+    assert watch.inbox.pause(5) < 0.05
+    watch.look()
+    assert watch.inbox.pause(5) == 5
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_no_beginning_of_a_file_is_taken_for_the_whole(watch, encoding):
     whole = WHOLE.decode().encode(encoding)
