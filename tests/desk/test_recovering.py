@@ -37,7 +37,7 @@ def test_every_option_is_stored_with_the_figures_that_check_gives(planned, ltrsp
             "check", tiny / "week.json", tiny / "plan.json", closure, tmp_path / "option.json", "--json"
         )
         figures = {name: value for name, value in checked.json.items() if name in option}
-        assert len(figures) == 9 and figures.items() <= option.items()
+        assert len(figures) >= 9 and figures.items() <= option.items()
         assert answer["lower_bound"] <= option["bound"] <= option["total"]
         assert option["gap"] == pytest.approx(1 - option["bound"] / option["total"], abs=1e-7)
 

@@ -1,5 +1,6 @@
 """The files in systemd/, checked by systemd and run as they are written, with only their paths moved."""
 
+import os
 import re
 import shlex
 import shutil
@@ -58,6 +59,7 @@ def run_unit(installed, own_mounts, start, tmp_path):
         bare = [
             "env",
             "-i",
+            f"LTRSP_NOW={os.environ['LTRSP_NOW']}",
             "PATH=/usr/bin:/bin",
             f"HOME={nowhere}",
             f"PYTHONPATH={frozen[0].parent}",
