@@ -152,4 +152,4 @@ def test_what_a_release_stored_opens_whole(ltrsp, tiny, tmp_path, schema, part):
         stored, warnings = read_policies(policy_files(home / "policies"))
         assert ([each.policy.week for each in stored], warnings) == (["tiny-1"], [])
         assert desk.settings.recovery.engine == "arcs"
-        assert list(Store(home, pytest.fail).trails(desk.logbook().week, 0)) == ["T01"] * (schema > 1)
+        assert list(Store(home, pytest.fail).trails(desk.logbook().week, 0)) == [("T01", 0)] * (schema > 1)
