@@ -4,6 +4,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from ltrsp_ops.errors import InputError
@@ -19,6 +20,7 @@ _ASIDE = re.compile(r"event|^logs$|driver|address|geofence|origin|landmark|pagin
 # Groups whose holder is an answer or a page, not a vehicle.
 _ENVELOPES = {"data", "result", "results", "items", "records", "rows", "features", "tickets"}
 _OF_A_VEHICLE = {"name": "vehicle name", "number": "vehicle number", "id": "provider key"}
+_GROUPS = dict, list
 _MEASURED = {"lat", "lon", *WEIGHTS}
 
 Fields = dict[str, Any]
@@ -72,7 +74,8 @@ def _records(node: Fields, aliases: dict[str, list[str]]) -> Iterator[Fields]:
 
 def _flattened(node: Fields, aliases: dict[str, list[str]]) -> list[Fields]:
     """The records within an object, each with what the object says of them; or else its own known fields."""
-    own = {key: value for key, value in node.items() if field_of(key) and not isinstance(value, dict | list)}
+    groups = {key: value for key, value in node.items() if type(value) in _GROUPS}
+    own = {key: node[key] for key in _known(tuple(node)) if key not in groups}
     if "uniqueId" in node and "id" in node and not _is_measured(own):  # one of Traccar's devices
         aliases[name_in(node["id"])] = list(
             filter(None, (name_in(node.get(key)) for key in ("uniqueId", "name")))
@@ -81,8 +84,8 @@ def _flattened(node: Fields, aliases: dict[str, list[str]]) -> list[Fields]:
     if node.get("type") == "Point" and isinstance(place := node.get("coordinates"), list):  # GeoJSON
         return [dict(zip(("lon", "lat"), map(str, place), strict=False))]
     inner: list[tuple[str, Fields]] = []
-    for key, value in node.items():
-        if not isinstance(value, dict | list) or _ASIDE.search(field_key(key)):
+    for key, value in groups.items():
+        if _ASIDE.search(field_key(key)):
             continue
         if isinstance(value, list):
             found = (_records(each, aliases) for each in value if isinstance(each, dict))
@@ -91,7 +94,7 @@ def _flattened(node: Fields, aliases: dict[str, list[str]]) -> list[Fields]:
         for fields in _flattened(value, aliases):
             if _is_measured(fields) and _has(fields, TIMES) and not _is_measured(own):
                 inner.append((key, fields))
-            else:
+            elif fields or field_of(key):
                 own |= {title: cell for title, cell in _under(key, value, fields).items() if title not in own}
     return [_within(own, key, fields) for key, fields in inner] or [own]
 
@@ -118,6 +121,11 @@ def _within(holder: Fields, key: str, record: Fields) -> Fields:
         record = {_OF_A_VEHICLE.get(title, title): cell for title, cell in record.items()}
     named = {_OF_A_VEHICLE.get(title, title) if is_vehicle else title: cell for title, cell in holder.items()}
     return {title: cell for title, cell in named.items() if field_of(title) not in (*taken, "label")} | record
+
+
+@lru_cache(maxsize=256)
+def _known(keys: tuple[str, ...]) -> list[str]:
+    return list(filter(field_of, keys))
 
 
 def _is_measured(fields: Fields) -> bool:

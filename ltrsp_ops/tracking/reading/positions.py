@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,15 @@ from ltrsp_ops.readers.numbers import parse_number
 from ltrsp_ops.readers.units import is_unit, plain
 from ltrsp_ops.readers.vocabulary import truth
 from ltrsp_ops.text.spelling import fold, quote
-from ltrsp_ops.tracking.reading.collector import Collector, Column, Rows, each, is_empty, name_in
+from ltrsp_ops.tracking.reading.collector import (
+    MOST_DEVICES,
+    Collector,
+    Column,
+    Rows,
+    each,
+    is_empty,
+    name_in,
+)
 from ltrsp_ops.tracking.reading.columns import METRES
 from ltrsp_ops.tracking.records import FIX, Device
 
@@ -81,17 +90,21 @@ def senders_of(rows: Rows, file: str, *, is_traccar: bool) -> tuple[Column, Call
         else:
             last = file
 
-    def device_of(cells: Any) -> Device:
-        names = list(filter(None, map(name_in, cells if isinstance(cells, tuple) else [cells])))
-        if first:
-            return Device(first, False, tuple(names[1:]), "".join(names[:1]))
-        if not names:
-            raise ValueError("a name is missing. Give the truck or its device.")
-        return Device(names[0], is_traccar and names[0].isdigit(), tuple(names[1:]), last)
-
+    device_of = partial(_device, first, last, is_traccar)
     if len(columns) > 1:
         return list(zip(*columns, strict=True)), device_of
     return columns[0] if columns else [None] * count, device_of
+
+
+@lru_cache(maxsize=MOST_DEVICES)
+def _device(first: str, last: str, is_traccar: bool, cells: Any) -> Device:
+    """`first` or `last` is the file's name, if it counts before or after the names in the cells."""
+    names = list(filter(None, map(name_in, cells if isinstance(cells, tuple) else [cells])))
+    if first:
+        return Device(first, False, tuple(names[1:]), "".join(names[:1]))
+    if not names:
+        raise ValueError("a name is missing. Give the truck or its device.")
+    return Device(names[0], is_traccar and names[0].isdigit(), tuple(names[1:]), last)
 
 
 def _may_name_trucks(column: Column, times: Column) -> bool:

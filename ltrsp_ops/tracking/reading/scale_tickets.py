@@ -15,8 +15,10 @@ from ltrsp_ops.tracking.reading.collector import Collector, Rows, is_empty, name
 from ltrsp_ops.tracking.reading.columns import WEIGHTS
 from ltrsp_ops.tracking.records import Device, TicketRow, TicketState
 
-_VOID_WORDS = r"void(?:ed)?|cancell?ed|cancel|annulee?|deleted|supprimee?|rejected|refusee?|superseded"
-_VOID_MARK = re.compile(rf"\W*(?:{_VOID_WORDS})\W*")
+_VOID_WORDS = (
+    r"void(?:ed)?|cancell?ed|cancel|annul[eé]e?|deleted|supprim[eé]e?|rejected|refus[eé]e?|superseded"
+)
+_VOID_MARK = re.compile(rf"\W*(?:{_VOID_WORDS})\W*", re.IGNORECASE)
 _VOID_STATE = re.compile(rf"^v$|(?<!not )(?<!non )\b(?:{_VOID_WORDS}|invalide?|replaced|reversed)\b")
 _REPRINT = re.compile(r"\b(?:re-?print(?:ed)?|duplicat[ae]|copy|copie|reimpression)\b")
 _UNFINISHED = re.compile(
@@ -89,7 +91,7 @@ class _Row:
             self._is_flagged("void")
             or truth(self.get("valid")) is False
             or any(map(_VOID_STATE.search, states))
-            or any(isinstance(cell, str) and _VOID_MARK.fullmatch(fold(cell[:40])) for cell in cells)
+            or any(isinstance(cell, str) and _VOID_MARK.fullmatch(cell[:40]) for cell in cells)
         ):
             return "void"
         return "reprint" if self._is_flagged("reprint") or any(map(_REPRINT.search, states)) else ""
