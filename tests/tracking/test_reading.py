@@ -203,7 +203,7 @@ def test_the_net_weight_is_found_and_converted(tmp_path, titles, cells):
         "N° billet;Camion;Date d'entrée;Heure d'entrée;Usine;Poids net\n7;T1;2027-01-12;00:10;M1;28,4",
         "Weights in kg\nTicket,Unit,DateTime In,DateTime Out,Net\n"
         "7,T1,2027-01-11 23:40,2027-01-12 00:10,28400",
-        "Ticket,Truck,Time,Mill,Net\n-,,(UTC),,(kg)\n7,T1,2027-01-12 05:10,M1,28400\n,,,,28400",
+        "Ticket,Truck,Time,Mill,Net (kg)\n-,,(UTC),,(kg)\n7,T1,2027-01-12 05:10,M1,28400\n,,,,28400",
         '{"tickets": [{"ticketNo": 7, "truck": {"id": "T1"}, "mill": {"id": "M1"}, '
         '"timeOut": "2027-01-12T00:10", "net": {"value": 28400, "unit": "kg"}}]}',
     ],

@@ -117,10 +117,12 @@ class _Table:
         }
         if below and all(is_unit(str(cell)) or is_zone(str(cell).strip("()[]")) for cell in below.values()):
             units = {at: f" ({str(cell).strip('()[]')})" for at, cell in below.items()}
-            titles, self.first = (
-                [f"{title}{units.get(at, '')}" for at, title in enumerate(titles)],
-                header + 2,
-            )
+            # A title may give the same unit already.
+            titles = [
+                f"{str(title).removesuffix(units.get(at, ''))}{units.get(at, '')}"
+                for at, title in enumerate(titles)
+            ]
+            self.first += 1
         self._columns = find_columns(titles)
         above = [" ".join(str(cell) for cell in row if cell)[:200] for row in sheet.rows[:header]]
         self._columns.units["weights"] = stated_unit(above, "tonnes")
