@@ -6,6 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ltrsp_ops.domain.timetable import Timetable
 
 # Totals are shown to the cent, so a saving must be at least that to count.
@@ -50,7 +53,7 @@ class Archive:
         self.on_change: Callable[[], None] = lambda: None
         # Hears, now and then while k_min is being proven, the least that it can still be.
         self.on_proving: Callable[[int], None] = lambda least: None
-        self.seconds: dict[int, float] = {}  # of work on each radius, by every thread
+        self._own = threading.local()  # the plans that each thread has added, until it asks for them
         self._lock = threading.Lock()
         # By the largest radius that it holds for and its slope, a line's height at radius 0.
         self._lines: dict[tuple[float, float], float] = {}
@@ -70,8 +73,15 @@ class Archive:
             if {*map(id, kept)}.isdisjoint(map(id, fresh)):
                 return False
             self.front = tuple(kept)
+        if hasattr(self._own, "plans"):
+            self._own.plans += fresh
         self.on_change()
         return True
+
+    def take_own(self, radius: float) -> list[Solution]:
+        """The plans within the radius that this thread has offered with success since it last asked."""
+        plans, self._own.plans = getattr(self._own, "plans", []), []
+        return [plan for plan in plans if plan.distance <= radius]
 
     def best_within(self, radius: float) -> Solution | None:
         return next((solution for solution in reversed(self.front) if solution.distance <= radius), None)
@@ -98,6 +108,16 @@ class Archive:
             if radius <= reach
         )
         return min(max(0.0, max(proven, default=0.0)), self.envelope(radius))
+
+    def bounds(self, radii: NDArray[np.int_]) -> NDArray[np.float64]:
+        """The same for many radii, but not capped by the plans found."""
+        (reaches, slopes), heights = (
+            np.reshape([*(lines := self._lines)], (-1, 2)).T,
+            np.array([*lines.values()]),
+        )
+        proven = np.where(radii[:, None] <= reaches, heights - slopes * radii[:, None], 0.0)
+        highest: NDArray[np.float64] = proven.max(axis=1, initial=0.0)
+        return highest
 
     def _add_line(self, reach: float, slope: float, height: float) -> None:
         with self._lock:  # replaced, not changed, since readers take no lock

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.steering import Record
 
 if TYPE_CHECKING:
     from ltrsp_ops.engine.experience import Experience
@@ -25,6 +26,7 @@ class EngineSettings:
     threads: int = 0  # 0 means every core
     seed: int = 0
     experience: "Experience | None" = None  # only the routes engine uses it
+    left_out: frozenset[str] = frozenset()  # operators, by name, for measuring what each is worth
 
     @property
     def cores(self) -> int:
@@ -36,10 +38,14 @@ class Engine(Protocol):
 
     archive: Archive
 
-    def most_stable(self, budget: Budget) -> bool:
+    @property
+    def records(self) -> dict[str, Record]:
+        """By operator, if it has any."""
+
+    def most_stable(self, budget: Budget, *, looks_ahead: bool = False) -> bool:
         """Find the least trouble, then the least distance; true when both are proven.
 
-        Call this first, with the budget of the whole search.
+        Call this first, with the budget of the whole search. If it `looks_ahead`, spare cores begin `search`.
         The archive then holds a plan, however small the budget. Raises `NoPlanError` if pins allow none.
         """
 
@@ -52,11 +58,8 @@ class Engine(Protocol):
         Returns the relaxation's saving per unit of distance at this radius, or 0 where it is not known.
         """
 
-    def narrow(self, radius: int, margin: float) -> bool:
-        """The menu is good enough: later probes here should bring the bound within `margin` of the plan.
-
-        True while work is under way that will end in time, and raise the bound only when it does.
-        """
+    def search(self, budget: Budget) -> None:
+        """Look for the whole front in the engine's own way, until more time would add little."""
 
     def plan_week(self, budget: Budget) -> None:
         """For a problem with no reference: the cheapest plan, and `archive.bound(inf)`."""

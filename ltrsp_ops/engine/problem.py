@@ -13,7 +13,6 @@ from ltrsp_ops.domain.truck_reports import settled_part, with_reports
 
 # A load on a route of its own takes five, and may have to wait.
 MOVES_PER_NEW_LOAD = 8
-NEAR_CHANGES, NEAR_DRIVERS = 32, 4
 
 
 @dataclass(frozen=True)
@@ -38,11 +37,6 @@ class Problem:
     def change_cost(self) -> float:
         """What each change adds to the cost that the front minimises."""
         return self.tariff.change if self.by == "drivers" else 0.0
-
-    @property
-    def near(self) -> int:
-        """The options that a dispatcher most wants proven lie this near k_min."""
-        return NEAR_DRIVERS if self.by == "drivers" else NEAR_CHANGES
 
     def k_max(self, k_min: int) -> int:
         """The radius at which the front ends."""

@@ -8,13 +8,12 @@ from typing import NamedTuple
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.engine.experience import Experience, Rehearsal
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.learning.handover import Handover
 from ltrsp_ops.learning.paper_agent import brief
 from ltrsp_ops.learning.policy import RANKING, Policy
 from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policy, shipped_policy, stem_of
 from ltrsp_ops.learning.rehearsal_file import read_rehearsal, rehearsal_path
 from ltrsp_ops.search.exploration import Strategy
-from ltrsp_ops.search.strategies.gap import WidestGap
+from ltrsp_ops.search.strategies.adaptive import Adaptive
 
 
 class InUse(NamedTuple):
@@ -48,14 +47,12 @@ def rehearsal_of(stored: StoredPolicy, warn: Callable[[str], None]) -> Rehearsal
 
 
 def experience_of(stored: StoredPolicy, warn: Callable[[str], None]) -> Experience:
-    """The paper's agent ranks no trucks, so it gets the shipped ranking."""
-    policy = stored.policy if stored.policy.agent == RANKING else shipped_policy(RANKING).policy
     rehearsal = cache(lambda: rehearsal_of(stored, warn))
-    return Experience(policy.ranking, rehearsal, has_patches=stored.policy.rehearsed_routes > 0)
+    return Experience(rehearsal=rehearsal, has_patches=stored.policy.rehearsed_routes > 0)
 
 
 def learned_strategy(policy: Policy, event: Event | None, reference_total: float, seed: int = 0) -> Strategy:
     """What chooses the radii of one recovery."""
     if policy.agent == RANKING:
-        return WidestGap()
-    return Handover(policy.paper_agent(brief(event, reference_total), seed), policy.settings.budget)
+        return Adaptive()
+    return policy.paper_agent(brief(event, reference_total), seed)

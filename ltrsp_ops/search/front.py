@@ -4,18 +4,18 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.engine.archive import Archive, Solution, Trouble
 from ltrsp_ops.engine.budget import Budget
-from ltrsp_ops.engine.experience import CLOSING_SECONDS
-from ltrsp_ops.engine.gaps import recommended
 from ltrsp_ops.engine.interface import Engine, EngineSettings
 from ltrsp_ops.engine.opening import open_engine, prepare
 from ltrsp_ops.engine.problem import Problem
+from ltrsp_ops.engine.steering import Record
 from ltrsp_ops.errors import SolverError
 from ltrsp_ops.search.exploration import Exploration, Probe, Strategy
+from ltrsp_ops.search.strategies.adaptive import Adaptive
 from ltrsp_ops.search.thinning import thin
 
 # The floor is worth no more of the budget than this.
@@ -34,6 +34,7 @@ class Point:
     distance: int  # in the problem's measure: changes, or drivers to call
     changes: int
     total: float
+    cost: float  # what the front minimises: by drivers, the changes' cost is added to the total
     bound: float  # no plan with at most this distance costs less
     trouble: Trouble
     timetable: Timetable
@@ -64,6 +65,9 @@ class Watcher:
     def on_front(self, plans: int, cheapest: float) -> None:
         """The front has changed."""
 
+    def on_records(self, records: dict[str, Record]) -> None:
+        """The search is over, and this is what each operator did."""
+
 
 def search_front(
     problem: Problem,
@@ -75,8 +79,6 @@ def search_front(
     """With no strategy, find and prove the most stable option alone."""
     watcher = watcher or Watcher()
     engine = _open(problem, settings, budget, watcher, "finding the most stable option")
-    if settings.experience and settings.experience.has_patches:
-        budget = replace(budget, deadline=budget.deadline - min(CLOSING_SECONDS, budget.deadline / 5))
     archive, began, is_shown = engine.archive, budget.clock.now(), threading.Event()
 
     def show_first(proven: bool) -> None:
@@ -94,18 +96,21 @@ def search_front(
     archive.on_proving = on_proving
     exploration, proven = Exploration(engine, problem, budget), False
     with _keeping_what_is_found(engine) as failures:
-        proven = engine.most_stable(budget)
+        is_adaptive = isinstance(strategy, Adaptive)
+        proven = engine.most_stable(budget, looks_ahead=is_adaptive)
         if proven or not is_shown.is_set():
             show_first(proven)
         watcher.on_proof_over()
         archive.on_change = lambda: watcher.on_front(len(archive.front), archive.front[-1].total)
-        if not budget.spent:
+        if not (budget.spent or is_adaptive):
             exploration.probe(exploration.k_min, seconds=min(exploration.probe_seconds / 4, ANCHOR_SECONDS))
-        if strategy and not budget.spent:
+        if strategy and not budget.stop.is_set():
             watcher.on_stage("looking for cheaper options")
-            engine.floor(exploration.k_max, budget.share(FLOOR_SHARE))
+            if not is_adaptive:
+                engine.floor(exploration.k_max, budget.share(FLOOR_SHARE))
             strategy.explore(exploration)
-    plans = thin(archive, exploration.k_max if strategy else exploration.k_min, recommended(archive, problem))
+    watcher.on_records(engine.records)
+    plans = thin(archive, exploration.k_max if strategy else exploration.k_min, problem.tariff)
     points = tuple(_point(archive, plan) for plan in plans)
     return Front(points, proven, exploration.k_max, exploration.floor, tuple(exploration.probes), *failures)
 
@@ -131,11 +136,20 @@ def plan_week(
     engine = _open(problem, settings, budget, listener, "planning the week")
     archive = engine.archive
     archive.on_change = lambda: listener.on_front(1, archive.front[-1].total)
-    with _keeping_what_is_found(engine):
+    with _keeping_what_is_found(engine) as failures:
         engine.plan_week(budget)
+    listener.on_records(engine.records)
     best = archive.front[-1]
+    if failures and not best.timetable():
+        raise SolverError(failures[0])
     return Point(
-        best.distance, best.changes, best.total, archive.bound(math.inf), best.trouble, best.timetable()
+        best.distance,
+        best.changes,
+        best.total,
+        best.cost,
+        archive.bound(math.inf),
+        best.trouble,
+        best.timetable(),
     )
 
 
@@ -147,5 +161,11 @@ def _open(problem: Problem, settings: EngineSettings, budget: Budget, watcher: W
 
 def _point(archive: Archive, plan: Solution) -> Point:
     return Point(
-        plan.distance, plan.changes, plan.total, archive.bound(plan.distance), plan.trouble, plan.timetable()
+        plan.distance,
+        plan.changes,
+        plan.total,
+        plan.cost,
+        archive.bound(plan.distance),
+        plan.trouble,
+        plan.timetable(),
     )

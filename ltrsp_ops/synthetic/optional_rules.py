@@ -1,16 +1,20 @@
 """Gives a synthetic week every optional rule, each tight enough to bind somewhere."""
 
+from collections import Counter
 from random import Random
 from typing import Any
 
 from ltrsp_ops.domain.calendar import DAY_MINUTES
 from ltrsp_ops.domain.law import under_law
-from ltrsp_ops.domain.week import Detour, Notice, Quota, Road, Supply, Truck, Week
+from ltrsp_ops.domain.week import Contractor, Detour, Notice, Quota, Road, Supply, Truck, Week
 
 LOADED_SLOWER = 1.1
 HEAVY_T = 38
 TRUCKS_A_NOTICE = 60  # of each type but `truck_off`
 TRUCKS_A_DAY_OFF = 10
+LOADER_DAY_COST = 200
+PENALTY_PER_LOAD = 150
+STARTING_HOURS = {"earliest_start": "05:00", "latest_start": "08:00"}
 
 
 def with_every_rule(week: Week, random: Random) -> Week:
@@ -33,6 +37,11 @@ def with_every_rule(week: Week, random: Random) -> Week:
         "supply": supply,
         "quotas": _quotas(week, random),
         "notices": _notices(week, random),
+        "contractors": _promises(trucks, week, random),
+        "sites": [
+            site.model_copy(update={"loader_day_cost": LOADER_DAY_COST}) if site.kind == "block" else site
+            for site in week.sites
+        ],
     }
     return week.model_copy(update={name: tuple(rows) for name, rows in tables.items()})
 
@@ -49,8 +58,12 @@ def _limits(index: int, truck: Truck, reached: set[str], week: Week, random: Ran
         "day_cost": 120,
         "drive_minutes": round(shift * random.choice((0.65, 0.8)) / 30) * 30,
         "week_minutes": round(shift * len(week.days) * random.choice((0.9, 1)) / 30) * 30,
-        "park_loaded": index % 2 == 0,
+        "contractor": truck.contractor or truck.bases[0],
     }
+    if index % 4 < 3:  # the others park only as a last resort
+        limits["park_loaded"] = index % 2 == 0
+    if index % 3 == 1:
+        limits |= STARTING_HOURS
     if truck.payload_t >= HEAVY_T:
         limits["pace"] = 1.1
     # Every other truck is barred from about a quarter of its blocks, its mills or the products, in turn.
@@ -63,6 +76,20 @@ def _limits(index: int, truck: Truck, reached: set[str], week: Week, random: Ran
     if index % 6 < 3 and (count := len(names[field])) > 1:
         limits[field] = tuple(sorted(random.sample(names[field], count - max(1, count // 4))))
     return limits
+
+
+def _promises(trucks: list[Truck], week: Week, random: Random) -> list[Contractor]:
+    """Every other contractor is promised most of its fleet's share of the loads."""
+    loads_a_truck = sum(row.tonnes for row in week.demand) / sum(truck.payload_t for truck in trucks)
+    fleets = Counter(truck.contractor for truck in trucks if truck.contractor)
+    return [
+        Contractor(
+            id=name,
+            min_loads=round(random.uniform(0.7, 1) * loads_a_truck * count),
+            penalty_per_load=PENALTY_PER_LOAD,
+        )
+        for name, count in list(fleets.items())[::2]
+    ]
 
 
 def _cut_in_turn(index: int, row: Supply, week: Week, random: Random) -> list[Supply]:
@@ -111,6 +138,7 @@ def _notices(week: Week, random: Random) -> list[Notice]:
             ("road_delay", "07:00", 480, {"road": (slowed.origin, slowed.to), "extra_minutes": 25}),
             ("site_closure", "12:00", 240, {"site": one.to}),
             ("loader_breakdown", "08:00", 180, {"site": other.origin}),
+            ("refusal", "00:00", DAY_MINUTES, {"truck": random.choice(week.trucks).id, "site": one.origin}),
         ]
     return [
         Notice.model_validate(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pytest
 
 from ltrsp_ops.domain.amending import apply_news
-from ltrsp_ops.domain.impact import undisturbed
+from ltrsp_ops.domain.impact import departures, undisturbed
 from ltrsp_ops.domain.timetable import Duty
 from ltrsp_ops.domain.truck_reports import settled_part, with_reports
 from ltrsp_ops.engine.budget import Budget, Clock
@@ -73,7 +73,7 @@ def recoveries(rng, situation, reference, count, *, all_answered=False, measures
                 rng, situation, progress.followed, f"e{step}.{number}", amendments=not all_answered
             )
             situation, progress = follow(situation, progress, situation.calendar.minute(item.at))
-            situation = apply_news(situation, item, progress.followed)
+            situation = apply_news(situation, item, progress.followed, reference)
             progress = progress.with_reports(situation)
             news.append(item)
         problem = Problem(
@@ -89,6 +89,7 @@ def recoveries(rng, situation, reference, count, *, all_answered=False, measures
         case = Case(problem, news, oracle_front(problem))
         yield case
         reference = rng.choice(case.exact.points).timetable
+        situation = replace(situation, due_out=departures(reference))
 
 
 def repair(rng, situation, timetable):
@@ -143,8 +144,8 @@ def assert_exact(case, front):
         (p.distance, p.changes) for p in case.exact.points
     ]
     for point, exact in zip(front.points, case.exact.points, strict=True):
-        assert point.total == pytest.approx(exact.total, abs=0.011)
-        assert point.bound == pytest.approx(exact.total, abs=0.022)
+        assert point.cost == pytest.approx(exact.cost, abs=0.011)
+        assert point.bound == pytest.approx(exact.cost, abs=0.022)
 
 
 def assert_sound(case, front):
@@ -155,12 +156,12 @@ def assert_sound(case, front):
         assert point.trouble >= exact[0].trouble
     if front.k_min_proven:
         assert (front.points[0].trouble, front.points[0].distance) == (exact[0].trouble, exact[0].distance)
-    assert front.lower_bound <= exact[-1].total + 0.011
+    assert front.lower_bound <= exact[-1].cost + 0.011
     for point in front.points:
-        best = min((p.total for p in exact if p.distance <= point.distance), default=float("inf"))
+        best = min((p.cost for p in exact if p.distance <= point.distance), default=float("inf"))
         assert point.bound <= best + 0.011
         assert (
-            point.total >= best - 0.011
+            point.cost >= best - 0.011
             or point.trouble > exact[0].trouble
             or point.distance > case.exact.k_max
         )

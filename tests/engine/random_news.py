@@ -10,6 +10,7 @@ from tests.engine.random_weeks import PRODUCTS, plain_truck, random_detours, ran
 
 NEWS = TypeAdapter(News)
 REPORT_SHARE = 0.25
+ASSIGNMENT_SHARE = 0.2
 
 
 def random_news(rng, situation, followed, name, *, amendments=False):
@@ -32,6 +33,8 @@ def random_news(rng, situation, followed, name, *, amendments=False):
     fields = {"id": name, "at": calendar.local_time(max(at, 0))}
     if amendments and situation.events and rng.random() < 0.3:
         return NEWS.validate_python(fields | _amendment(rng, situation))
+    if situation.demand and rng.random() < ASSIGNMENT_SHARE:
+        return NEWS.validate_python(fields | _assignment(rng, situation, key))
     if rng.random() < 0.3:
         return NEWS.validate_python(fields | _change(rng, situation, move, name))
     fields |= _spell(rng, situation, key[0], move)
@@ -69,8 +72,19 @@ def _spell(rng, situation, truck, move):
             {"type": "loader_breakdown", "site": site, "loaders": rng.randint(1, 2)},
             {"type": rng.choice(["truck_breakdown", "truck_delay"]), "truck": truck},
             {"type": "truck_off", "truck": truck},
+            {"type": "refusal", "truck": truck, "site": site},
         ]
     )
+
+
+def _assignment(rng, situation, key):
+    """Sometimes a second one for the same day, which needs an unloading of its own."""
+    others = (rng.choice(sorted(situation.trucks)), key[1]), *sorted(situation.assigned)
+    (truck, day), (mill, product) = rng.choice([key, *others]), rng.choice(sorted(situation.demand))
+    blocks = [block for block, wood in sorted(situation.ready) if wood == product]
+    origin = rng.choice([None, *blocks, *blocks, rng.choice(sorted(situation.sites))])
+    fields = {"truck": truck, "day": situation.week.days[day], "mill": mill, "product": product}
+    return {"type": "assignment", "from": origin} | fields
 
 
 def _change(rng, situation, move, name):
@@ -94,13 +108,13 @@ def _addition(rng, situation, name):
     slot, new = calendar.slot, f"{kind} {name}"
     if kind == "truck":
         truck = plain_truck(rng, new, _names(situation, "base"), slot, calendar.day_length)
-        return {
-            "trucks": [truck | truck_rules(rng, slot, *(_names(situation, k) for k in ("block", "mill")))]
-        }
+        sites = (_names(situation, kind) for kind in ("block", "mill"))
+        return {"trucks": [truck | truck_rules(rng, slot, calendar.day_starts[0], *sites)]}
     row = {kind: new, "product": rng.choice(PRODUCTS), "tonnes": 65}
+    loader = {"loader_day_cost": rng.choice([0, 150])} if kind == "block" else {}
     quotas = [random_quota(rng, calendar.days, new, row["product"])] * rng.randint(0, 1)
     return {
-        "sites": [{"id": new, "kind": kind, "loaders": 1, "service_minutes": slot}],
+        "sites": [{"id": new, "kind": kind, "loaders": 1, "service_minutes": slot} | loader],
         "roads": [
             {"from": new, "to": to, "km": rng.randint(2, 40), "minutes": slot} for to in situation.sites
         ],

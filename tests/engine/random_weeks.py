@@ -6,7 +6,8 @@ from itertools import combinations
 from ltrsp_ops.domain.calendar import clock_minutes
 from ltrsp_ops.domain.week import Week
 
-FIRST_DAY = date(2027, 1, 11)
+FIRST_DAYS = (date(2027, 1, 11),) * 4 + (date(2027, 3, 13),)  # the clocks go forward on the 14th of March
+CONTRACTORS = ("Birch", "Cedar")
 PRODUCTS = ("fir", "pine")
 BRIDGES = ("north bridge", "south bridge")
 
@@ -31,13 +32,13 @@ def plain_week(rng, most_trucks=3, most_slots=10):
         kind, names = rng.choice([("block", blocks), ("mill", mills)])
         sites.append(_site(rng, "Island", kind, slot, opens, length))
         names.append("Island")
-    products = PRODUCTS[: rng.randint(1, 2)]
+    products, first_day = PRODUCTS[: rng.randint(1, 2)], rng.choice(FIRST_DAYS)
     return Week.model_validate(
         {
             "id": "random",
-            "timezone": "America/Toronto",
+            "timezone": rng.choice(["America/Toronto", "America/Toronto", "America/Detroit"]),
             "days": [
-                str(FIRST_DAY + timedelta(n)) for n in rng.choice([[0], [0, 1], [0, 1], [0, 1, 2], [0, 2]])
+                str(first_day + timedelta(n)) for n in rng.choice([[0], [0, 1], [0, 1], [0, 1, 2], [0, 2]])
             ],
             "day_start": _clock(opens),
             "day_end": _clock(opens + length),
@@ -88,6 +89,31 @@ def round_the_clock(rng, **sizes):
     )
 
 
+def long_days(rng, **sizes):
+    """Slots so long that a few steps reach the law's shift and driving time."""
+    week = random_week(rng, **sizes)
+    while week.slot_minutes < 60 or len(week.days) > 2:
+        week = random_week(rng, **sizes)
+    hours = {"shift_minutes": rng.choice([None, 780, 900]), "drive_minutes": rng.choice([None, None, 600])}
+    return week.model_copy(
+        update={
+            "day_end": _clock(clock_minutes(week.day_start) + 15 * 60),
+            "overtime_minutes": 180,
+            "sites": tuple(site.model_copy(update={"opens": None, "closes": None}) for site in week.sites),
+            "roads": tuple(
+                road.model_copy(
+                    update={"minutes": rng.choice([180, 240]), "loaded_minutes": None, "slow": ()}
+                )
+                for road in week.roads
+            ),
+            "trucks": tuple(
+                truck.model_copy(update=hours | {"rest_minutes": None, "week_minutes": None})
+                for truck in week.trucks
+            ),
+        }
+    )
+
+
 def random_quota(rng, days, mill, product):
     row = {"mill": mill, "product": product, "day": rng.choice([None, *days])}
     least = {"min_t": rng.choice([25, 45.5, 60]), "penalty_per_t": rng.choice([5, 30, 90])}
@@ -104,14 +130,17 @@ def random_detours(rng, links, slot):
     ]
 
 
-def truck_rules(rng, slot, blocks, mills):
+def truck_rules(rng, slot, opens, blocks, mills):
     def some(names):
         return rng.sample(names, rng.randint(1, len(names)))
 
     drawn = {
         "day_cost": (0.4, rng.choice([35.5, 150])),
         "pace": (0.3, rng.choice([0.8, 1.1, 1.2])),
-        "park_loaded": (0.5, True),
+        "park_loaded": (0.6, rng.random() < 0.7),
+        "contractor": (0.6, rng.choice(CONTRACTORS)),
+        "earliest_start": (0.25, _clock(opens + rng.choice([-slot, 7, slot, 2 * slot]))),
+        "latest_start": (0.25, _clock(opens + rng.choice([-slot, 2 * slot, 3 * slot + 7]))),
         "drive_minutes": (0.35, rng.randint(3, 6) * slot + rng.choice([0, 7])),
         "week_minutes": (0.3, rng.randint(6, 16) * slot + rng.choice([0, 7])),
         "blocks": (0.25, some(blocks)),
@@ -125,22 +154,32 @@ def _with_optional_rules(rng, week):
     fields, slot = week.model_dump(exclude_none=True), week.slot_minutes
     blocks, mills = ([site.id for site in week.sites if site.kind == kind] for kind in ("block", "mill"))
     for truck in fields["trucks"]:
-        truck |= truck_rules(rng, slot, blocks, mills)
+        truck |= truck_rules(rng, slot, clock_minutes(week.day_start), blocks, mills)
+    for site in fields["sites"]:
+        if site["kind"] == "block" and rng.random() < 0.4:
+            site["loader_day_cost"] = rng.choice([60, 400.5])
+    fields["contractors"] = [
+        {"id": name, "min_loads": rng.randint(1, 4), "penalty_per_load": rng.choice([0, 90, 700])}
+        for name in CONTRACTORS
+        if rng.random() < 0.4
+    ]
+    fields["callout_minutes"] = rng.choice([0, 60, 2 * slot + 5])
+    fields["change_cost"] = rng.choice([None, None, 0, 45])
     for road in fields["roads"]:
         if rng.random() < 0.25:
             road["loaded_minutes"] = road["minutes"] + rng.choice([4, slot])
     late = [row | {"ready": rng.choice(week.days)} for row in fields["supply"] if rng.random() < 0.3]
-    fields["supply"] = [*late, *(row for row in fields["supply"] if _is_kept(rng, row, late))]
+    fields["supply"] = [*late, *(row for row in fields["supply"] if _is_kept(rng, row, late, week.days[0]))]
     orders = [order for order in week.demand if rng.random() < 0.5]
     fields["quotas"] = [random_quota(rng, week.days, order.mill, order.product) for order in orders]
     fields["notices"] = [_notice(rng, week, f"n{number}") for number in range(rng.choice([0, 0, 1, 2]))]
     return Week.model_validate(fields)
 
 
-def _is_kept(rng, row, late):
+def _is_kept(rng, row, late, first_day):
     """A stock that is cut during the week may have no wood on the first day."""
     others = [other["ready"] for other in late if other.items() >= row.items()]
-    return not others or (others[0] != FIRST_DAY.isoformat() and rng.random() < 0.5)
+    return not others or (others[0] != first_day and rng.random() < 0.5)
 
 
 def _notice(rng, week, name):
@@ -150,6 +189,7 @@ def _notice(rng, week, name):
     kinds = [
         {"type": "truck_off", "truck": rng.choice(week.trucks).id},
         {"type": "truck_delay", "truck": rng.choice(week.trucks).id},
+        {"type": "refusal", "truck": rng.choice(week.trucks).id, "site": rng.choice(sites)},
         {"type": "site_closure", "site": rng.choice(sites)},
         {"type": "loader_breakdown", "site": rng.choice(sites)},
     ]

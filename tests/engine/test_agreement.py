@@ -29,7 +29,7 @@ from tests.engine.chains import (
     seeded_week,
     work,
 )
-from tests.engine.random_weeks import random_week, round_the_clock
+from tests.engine.random_weeks import long_days, random_week, round_the_clock
 
 FIRST_SEED, LAST_SEED = map(int, os.environ.get("LTRSP_SEEDS", "0-15").split("-"))
 each_seed = pytest.mark.parametrize("seed", range(FIRST_SEED, LAST_SEED + 1))
@@ -38,7 +38,9 @@ each_seed = pytest.mark.parametrize("seed", range(FIRST_SEED, LAST_SEED + 1))
 @cache
 def solved(seed):
     """A week, its best plan, and the oracle's answers to a repair and a chain of recoveries."""
-    rng, situation, best = seeded_week(seed, draw=round_the_clock if seed % 8 == 7 else random_week)
+    rng, situation, best = seeded_week(
+        seed, draw={6: long_days, 7: round_the_clock}.get(seed % 8, random_week)
+    )
     return (
         situation,
         best,

@@ -85,7 +85,9 @@ def test_a_week_with_rules_uses_them_all_and_reads_back(size, tmp_path):
     }
     assert used >= {"blocks", "mills", "products", "day_cost", "drive_minutes", "week_minutes", "park_loaded"}
     assert used >= {"loaded_minutes", "ready", "min_t", "max_t", "day"}
-    assert len({notice.type for notice in week.notices}) == 5
+    assert len({notice.type for notice in week.notices}) == 6
+    assert used >= {"contractor", "earliest_start", "latest_start"}
+    assert week.contractors and any(site.loader_day_cost for site in week.sites)
 
 
 @pytest.mark.parametrize("seed", range(3))

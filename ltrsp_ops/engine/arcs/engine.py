@@ -13,10 +13,12 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.solvers import Model, Outcome, Status, open_model
+from ltrsp_ops.engine.steering import Record
 from ltrsp_ops.errors import NoPlanError
 
 # A smaller model is solved sooner than the routes engine's kernels are loaded.
 SHARED_START_COLUMNS = 20_000
+PROBE_SHARE = 0.3  # of the time left
 
 
 class ArcsEngine:
@@ -25,6 +27,7 @@ class ArcsEngine:
     ) -> None:
         """`new_model` takes the place of the solver that the settings name."""
         self.archive = Archive()
+        self.records: dict[str, Record] = {}
         self._problem = problem
         self._network = Network(problem)
         self._new_model = new_model or (lambda: open_model(settings.solver, seed=settings.seed))
@@ -32,7 +35,7 @@ class ArcsEngine:
         self._whole: Milp | None = None
         self._fewest_changes: set[int] = set()  # the counts of drivers whose ties in cost are broken
 
-    def most_stable(self, budget: Budget) -> bool:
+    def most_stable(self, budget: Budget, *, looks_ahead: bool = False) -> bool:
         self._cut_down_reference()
         if self._prove_trouble(budget) and self.archive.front[0].distance == 0:
             return True
@@ -62,9 +65,12 @@ class ArcsEngine:
         self._break_ties(budget)
         return 0.0
 
-    def narrow(self, radius: int, margin: float) -> bool:
-        """Every probe works on its bound already."""
-        return False
+    def search(self, budget: Budget) -> None:
+        """From k_max down, each time to just under the plan found."""
+        radius = self._problem.k_max(k_min := self.archive.front[0].distance)
+        while radius >= k_min and not budget.spent:
+            self.probe(radius, budget.share(1 if radius == k_min else PROBE_SHARE))
+            radius = (self.archive.best_within(radius) or self.archive.front[0]).distance - 1
 
     def plan_week(self, budget: Budget) -> None:
         self._cut_down_reference()

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.kernels.paths import add_usage
-from ltrsp_ops.engine.routes.pricer import Pricer
-from ltrsp_ops.engine.routes.proof.mix import Mix
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.errors import NoPlanError
 
 TROUBLE = slice(layout.STRANDED, layout.FIGURES)
@@ -29,7 +28,7 @@ class Remaining:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self.left = instance.net.capacity + layout.TONNE_SLACK
-        self.left[instance.call_rows] = math.inf
+        self.left[instance.net.first_charged :] = math.inf
 
     def take(self, shift: int, path: Array, *, must: bool = False) -> Array:
         """Use a path's resources, unless that overdraws some: then use none, and return those."""
@@ -83,22 +82,34 @@ def trouble_of(instance: Instance, shifts: Array, paths: Array) -> Array:
     return figures[:, TROUBLE]
 
 
+def _is_bound(instance: Instance) -> Array:
+    """By shift: whether it cannot avoid all trouble by staying at home."""
+    shifts = instance.net.shifts
+    is_bound: Array = (shifts["start_node"] != NOWHERE) | (shifts["assignments"] > 0)
+    return is_bound
+
+
 def own_trouble(instance: Instance, pricer: Pricer) -> Array:
     """By shift, the least trouble that it can have with the roads, sites and stocks to itself."""
     net = instance.net
     trouble = trouble_of(instance, instance.every_shift, net.planned_path)
     as_planned = np.where(net.shifts["plan_is_legal"], trouble @ RANKING[TROUBLE], math.inf)
-    free = ~net.shifts["pinned"]
-    trouble[free & (net.shifts["start_node"] == NOWHERE)] = 0  # it can stay at home
-    under_way = instance.every_shift[free & (net.shifts["start_node"] != NOWHERE) & (as_planned > 0)]
-    prices = np.zeros(len(net.capacity))
-    prices[net.tonne_rows : net.first_rest][net.capacity[net.tonne_rows : net.first_rest] < 1] = math.inf
-    for index in under_way[under_way + 1 < net.shifts["end_shift"][under_way]].tolist():
-        prices[instance.morning_rows(index + 1)[1:]] = RANKING[layout.IDLE_CALLS]
-    values, paths = pricer.cheapest(under_way, pricer.plain_prices(RANKING, prices))
-    found = trouble_of(instance, under_way, paths)
-    better = np.isfinite(values) & (found @ RANKING[TROUBLE] < as_planned[under_way])
-    trouble[under_way[better]] = found[better]
+    free, is_bound = ~net.shifts["pinned"], _is_bound(instance)
+    trouble[free & ~is_bound] = 0  # it can stay at home
+    bound = instance.every_shift[free & is_bound & (as_planned > 0)]
+    prices, values, paths = np.zeros(len(net.capacity)), np.zeros(len(bound)), net.planned_path[bound]
+    prices[instance.full_loaders(net.capacity)] = math.inf
+    for place, index in enumerate(bound.tolist()):
+        # This price makes it no trouble to park for a later shift, and no gain to set out loaded.
+        parked = instance.morning_rows(min(index + 1, net.shifts["end_shift"][index] - 1))[1:]
+        prices[parked] = RANKING[layout.IDLE_CALLS]
+        values[[place]], paths[[place]] = pricer.cheapest(
+            bound[[place]], pricer.plain_prices(RANKING, prices)
+        )
+        prices[parked] = 0
+    found = trouble_of(instance, bound, paths)
+    better = np.isfinite(values) & (found @ RANKING[TROUBLE] < as_planned[bound])
+    trouble[bound[better]] = found[better]
     return trouble
 
 
@@ -112,11 +123,12 @@ def first_plan(
     net, every_shift = instance.net, instance.every_shift
     shifts, paths = net.shifts, net.planned_path.copy()
     keeps = shifts["plan_is_legal"] & (trouble_of(instance, every_shift, paths) == least_trouble).all(axis=1)
-    remaining, at_base = Remaining(instance), shifts["start_node"] == NOWHERE
+    remaining, at_base = Remaining(instance), ~_is_bound(instance)
     is_given, given_paths = given or (np.zeros(len(shifts), bool), paths)
     paths[is_given], keeps[is_given] = given_paths[is_given], True
     wanted = instance.usage(every_shift[keeps], paths[keeps])
-    # Trucks under way choose first: the others can always stay at home. One that may park goes day by day.
+    # Trucks under way or with assignments choose first: the others can always stay at home. One that may park
+    # goes day by day.
     turn = np.where(
         shifts["morning_row"] != NOWHERE, shifts["day"] + 0.5 * ~keeps, np.where(keeps, -1, math.inf)
     )
@@ -158,13 +170,13 @@ def _undone(
 ) -> RoutePlan | None:
     net, every_shift, paths = instance.net, instance.every_shift, plan.paths.copy()
     shifts, planned, remaining = net.shifts, net.planned_path, Remaining(instance)
-    is_under_way, legal = shifts["start_node"] != NOWHERE, every_shift[shifts["plan_is_legal"]]
-    taken = every_shift[is_under_way | shifts["pinned"] | left_alone]
+    is_bound, legal = _is_bound(instance), every_shift[shifts["plan_is_legal"]]
+    taken = every_shift[is_bound | shifts["pinned"] | left_alone]
     remaining.left -= instance.usage(taken, paths[taken])
     wanted, trouble = instance.usage(legal, planned[legal]), trouble_of(instance, every_shift, paths)
     may_keep = shifts["plan_is_legal"] & (trouble_of(instance, every_shift, planned) <= trouble).all(axis=1)
     # A route may be in the way of one that was looked at before it.
-    for index in every_shift[is_under_way & ~(shifts["pinned"] | left_alone)].tolist() * UNDOING_PASSES:
+    for index in every_shift[is_bound & ~(shifts["pinned"] | left_alone)].tolist() * UNDOING_PASSES:
         if may_keep[index] and (paths[index] == planned[index]).all():
             continue
         remaining.left += instance.usage(every_shift[[index]], paths[[index]])
@@ -174,7 +186,7 @@ def _undone(
             paths[index] = path
         else:
             return None
-    return first_plan(instance, pricer, least_trouble, (is_under_way | left_alone, paths))
+    return first_plan(instance, pricer, least_trouble, (is_bound | left_alone, paths))
 
 
 def _nearest_route(
@@ -211,23 +223,3 @@ def _nearest_route(
         room[overdrawn[overdrawn < net.tonne_rows]] = 0
         for row in overdrawn[overdrawn >= net.tonne_rows].tolist():
             prices[row] = 2 * prices[row] + DISPLACEMENT if row == shift["hours_row"] else math.inf
-
-
-def round_mix(instance: Instance, mix: Mix, random: np.random.Generator) -> Array | None:
-    """Take the routes that fit, the likeliest first. None if that leaves a truck under way with no route."""
-    shifts = instance.net.shifts
-    whole = (mix.weights > 1 - 1e-6) & (shifts["morning_row"][mix.shifts] == NOWHERE)
-    paths = np.full_like(instance.net.planned_path, NOWHERE)
-    paths[mix.shifts[whole]] = mix.paths[whole]
-    remaining, waiting = Remaining(instance), np.ones(len(paths), bool)
-    remaining.left -= instance.usage(mix.shifts[whole], mix.paths[whole])
-    waiting[mix.shifts[whole]] = False
-    under_way = shifts["start_node"] != NOWHERE
-    priority = mix.weights * random.uniform(0.5, 1, len(whole)) + (under_way | shifts["pinned"])[mix.shifts]
-    priority -= (shifts["day"] * (shifts["morning_row"] != NOWHERE))[mix.shifts]
-    for route in np.argsort(-priority).tolist():
-        shift = int(mix.shifts[route])
-        if waiting[shift] and not len(remaining.take(shift, mix.paths[route])):
-            paths[shift], waiting[shift] = mix.paths[route], False
-    is_legal = not (waiting & (under_way | shifts["pinned"])).any() and (remaining.left >= 0).all()
-    return paths if is_legal else None

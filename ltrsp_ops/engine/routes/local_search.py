@@ -1,7 +1,6 @@
 """The annealing kernels with their scratch space, for use on one thread."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,12 +8,12 @@ import numpy as np
 
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
-from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
-from ltrsp_ops.engine.routes.kernels import anneal, draft, guide, layout, recreate
+from ltrsp_ops.engine.routes.kernels import anneal, draft, guide, layout, placing, recreate
 from ltrsp_ops.engine.routes.kernels.extensions import Array
-from ltrsp_ops.engine.routes.proof.mix import Hint
-from ltrsp_ops.engine.routes.tonne_rows import stocks_of_rows
-from ltrsp_ops.engine.routes.whole_loads import sums_below
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.model.load_totals import sums_below
+from ltrsp_ops.engine.routes.model.tonne_rows import stocks_of_rows
+from ltrsp_ops.engine.routes.relaxations.mix import Hint
 
 KEPT_PLANS = 64
 # Counted work for a large step and a small one, and the length of a call into the kernel.
@@ -39,6 +38,7 @@ class Run(NamedTuple):
     small_steps: int = 150  # for each large one
     softest: float = 0.0  # the stiffness that an eased run starts with: see `draft.row_strain`
     stiffest: float = 0.0
+    least_steps: int = 1  # large ones, that are made however little time there is
 
     def stiffness(self, share_left: float) -> float:
         if not self.softest or share_left < FIRM_SHARE:
@@ -86,9 +86,8 @@ class LocalSearch:
         run: Run,
         budget: Budget,
         may_move: Array | None = None,
-        is_pointless: Callable[[], bool] = lambda: False,
     ) -> None:
-        """Anneal from the given paths, cooling evenly over the whole budget. One step is always made."""
+        """Anneal from the given paths, cooling evenly over the whole budget."""
         instance, net, stable = self._instance, self._instance.net, self._archive.front[0]
         assert isinstance(stable, RoutePlan)
         if not instance.has_work:
@@ -115,8 +114,8 @@ class LocalSearch:
         seconds, calls = max(budget.left, 1e-9), 0
         call_seconds = min(SECONDS_PER_CALL, seconds / 8)
         # A step takes far longer than counted while many loads are lost, so calls start short.
-        steps, most_steps = 1, math.ceil(call_seconds / step_seconds)
-        while not calls or not (budget.spent or is_pointless()):
+        steps, most_steps = run.least_steps, math.ceil(call_seconds / step_seconds)
+        while not calls or not budget.spent:
             began = budget.clock.now()
             temperature = run.coldest * (run.hottest / run.coldest) ** (budget.left / seconds)
             anneal.anneal(
@@ -138,6 +137,14 @@ class LocalSearch:
                 self._hand_in(finds)
         self._hand_in(finds)
 
+    def place(self, kind_of: Array, kinds: Array, paths: Array) -> Array:
+        """A weekly plan's paths, from routes that each fit any shift of its kind. The longest go first."""
+        net, at = self._instance.net, paths != layout.NOWHERE
+        order = np.argsort(at.argmax(axis=1) + at[:, ::-1].argmax(axis=1), kind="stable")
+        anneal.open_draft(net, self._draft, net.planned_path, np.ones(len(kind_of), bool))
+        placing.place_routes(net, self._draft, kind_of, kinds[order], paths[order])
+        return self.paths
+
     def _envelope(self) -> Array:
         instance, front = self._instance, self._archive.front
         settled = int(instance.settled[instance.distance])
@@ -145,7 +152,7 @@ class LocalSearch:
         for plan in front:
             coming = plan.changes - instance.settled[layout.CHANGES]
             envelope[plan.distance - settled :] = (
-                plan.total - instance.settled[layout.COST] + anneal.TIE_BREAK * coming
+                plan.cost - instance.settled[layout.COST] + anneal.TIE_BREAK * coming
             )
         return envelope
 
@@ -171,7 +178,7 @@ def _blank_draft(instance: Instance, seed: int) -> draft.Draft:
         row_prices=np.zeros(net.tonne_rows),
         strains=np.zeros(net.tonne_rows),
         totals=np.zeros(layout.FIGURES),
-        changed_days=np.zeros(len(instance.truck_ids), np.int32),
+        charge_uses=np.zeros(len(net.charges), np.int32),
         counts=np.zeros(1, draft.COUNTS),
         saved=np.zeros(shifts, np.int32),
         free=np.zeros(shifts + 1, np.int32),
@@ -205,9 +212,23 @@ def _guide(instance: Instance) -> guide.Guide:
         row_stock=stocks_of_rows(net),
         sums=_sums(instance),
         tonne_prices=np.zeros(net.stocks),
+        waste_prices=_waste_prices(instance),
         hauls=np.zeros(recreate.NEAREST_SUPPLIES, guide.HAUL),
         openings=np.zeros(len(net.shifts) + 1, guide.OPENING),
     )
+
+
+def _waste_prices(instance: Instance) -> Array:
+    net = instance.net
+    products = net.nodes["cargo"][net.sites : net.sites + net.stocks]
+    supplies, orders = slice(net.supplies), slice(net.supplies, net.stocks)
+    wood = np.bincount(products[supplies], net.capacity[supplies], net.products)
+    owed = np.bincount(products[orders], net.need[orders], net.products)
+    penalties = np.bincount(products[orders], (net.need * net.penalty)[orders], net.products)
+    # Each stock leaves some wood that is no whole load.
+    wood -= np.bincount(products[supplies], minlength=net.products) * net.sizes.max(initial=0) / 2
+    prices: Array = np.where(wood < owed, penalties / np.maximum(owed, 1e-9), 0.0)[products[supplies]]
+    return prices
 
 
 def _sums(instance: Instance) -> Array:

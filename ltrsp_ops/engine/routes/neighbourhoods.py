@@ -1,57 +1,83 @@
-"""Which shifts one step of the search may change. They are drawn by the softmax of a ranking's scores."""
-
-from typing import NamedTuple
+"""Which shifts one step of the search may change: those most related to an order that it focuses on."""
 
 import numpy as np
 
-from ltrsp_ops.engine.ranking import Ranking
-from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
-from ltrsp_ops.engine.routes.radius import Radius
-from ltrsp_ops.engine.routes.shift_features import ShiftFeatures
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.model.tonne_rows import stocks_of_rows
+from ltrsp_ops.engine.routes.relaxations.mix import Hint
 
-LEAST_NEW_SHIFTS = 6
-
-
-class Neighbourhood(NamedTuple):
-    free: Array  # by shift, like the next three
-    features: Array
-    offered: Array  # the shifts that there was a choice among...
-    drawn: Array  # ...and those drawn
+# The chances that a step is about an order that is short, if any is, and about one day.
+SHORT_FOCUS, ONE_DAY = 0.7, 0.4
+# Nearness falls by e over the distance to this share of the nearest sites.
+NEAR_QUANTILE = 0.2
 
 
 class Neighbourhoods:
-    def __init__(self, instance: Instance, ranking: Ranking, features: ShiftFeatures) -> None:
-        self._instance, self._ranking, self._features = instance, ranking, features
+    def __init__(self, instance: Instance) -> None:
+        self._instance, net = instance, instance.net
+        km = np.append(net.road_km, np.inf)[net.link_of]
+        np.fill_diagonal(km, 0)
+        scale = np.quantile(net.road_km, NEAR_QUANTILE) if len(net.road_km) else 1.0
+        # The last place in each of these stands for NOWHERE.
+        self._nearness = np.pad(np.exp(-np.minimum(km, km.T) / max(scale, 1e-3)), ((0, 0), (0, 1)))
+        self._site = np.append(net.nodes["site"], NOWHERE)
+        self._stock = np.append(net.nodes["stock"], NOWHERE)
+        self._row_stock = stocks_of_rows(net)[: net.first_promise]
 
-    def rank(self, plan: RoutePlan, radius: Radius, random: np.random.Generator) -> tuple[Array, Array]:
-        """Each shift's features, and a merit whose order is a draw from the softmax."""
-        features = self._features.of(plan, radius.hint, random)
-        return features, self._ranking.scores(features) + random.gumbel(size=len(features))
-
-    def draw(self, plan: RoutePlan, radius: Radius, size: int, random: np.random.Generator) -> Neighbourhood:
-        """About `size` shifts. By drivers: of those called, and of as many more as the radius allows."""
-        instance, (features, merit) = self._instance, self.rank(plan, radius, random)
-        shifts, trucks = instance.net.shifts, instance.net.shifts["truck"]
+    def draw(
+        self, plan: RoutePlan, size: int, new_drivers: float, hint: Hint | None, random: np.random.Generator
+    ) -> Array:
+        """A mask of about `size` shifts, of the drivers whom the plan calls and at most so many more."""
+        shifts, trucks = self._instance.net.shifts, self._instance.net.shifts["truck"]
+        is_called = self._instance.is_called(plan.paths)
+        merit = self._relatedness(plan, is_called, hint, random) + random.gumbel(size=len(shifts))
         offered = ~shifts["pinned"]
-        if not radius.counts_drivers:
-            free = _best(merit, offered, size)
-            return Neighbourhood(free, features, offered, free)
-        is_called = np.isin(trucks, trucks[instance.changed(plan.paths)]) | (shifts["call_row"] == NOWHERE)
-        ranked = np.flatnonzero(offered & ~is_called)
-        ranked = ranked[np.argsort(-merit[ranked])]
-        spare = int(np.clip(radius.distance - plan.distance, 0, len(ranked)))
-        # A truck is drawn with the first of its shifts.
-        firsts = ranked[np.sort(np.unique(trucks[ranked], return_index=True)[1])[:spare]]
-        new = _best(merit, offered & np.isin(trucks, trucks[firsts]), max(2 * size // 3, LEAST_NEW_SHIFTS))
-        free = new | _best(merit, offered & is_called, max(size - int(new.sum()), size // 2))
-        if not spare:
-            return Neighbourhood(free, features, offered & is_called, free)
-        return Neighbourhood(free, features, offered & ~is_called, np.isin(instance.every_shift, firsts))
+        if new_drivers < len(shifts):
+            ranked = np.flatnonzero(offered & ~is_called)
+            ranked = trucks[ranked[np.argsort(-merit[ranked])]]
+            chosen = ranked[np.sort(np.unique(ranked, return_index=True)[1])[: max(int(new_drivers), 0)]]
+            offered &= is_called | np.isin(trucks, chosen)
+        free = np.zeros(len(shifts), bool)
+        free[np.argsort(np.where(offered, -merit, np.inf))[:size]] = True
+        free &= offered
+        return free
 
+    def _relatedness(
+        self, plan: RoutePlan, is_called: Array, hint: Hint | None, random: np.random.Generator
+    ) -> Array:
+        """By shift. One more unit makes a shift e times as likely to be drawn."""
+        instance, net = self._instance, self._instance.net
+        shifts, changed, at = net.shifts, instance.changed(plan.paths), plan.paths != NOWHERE
+        stocks, sites = self._stock[plan.paths], self._site[plan.paths]
+        sites[:, -1] = net.bases[shifts["first_base"]]  # a truck that stays at home is near its base
+        usage = instance.usage(instance.every_shift, plan.paths)[: net.tonne_rows]
+        short = net.penalty * np.maximum(net.need - usage, 0)
+        lost = np.bincount(self._row_stock, short[: net.first_promise], net.stocks)
+        stock, day = self._focus(stocks, changed, lost, random)
+        span = (at.shape[1] - 1 - at[:, ::-1].argmax(axis=1) - at.argmax(axis=1)) * at.any(axis=1)
+        longest = np.minimum(shifts["longest"], shifts["due_slot"] - shifts["first_slot"])
+        near = self._nearness[self._site[net.sites + stock]][sites].max(axis=1)
+        related: Array = 2.5 * (stocks == stock).any(axis=1) + 2.0 * near + (shifts["day"] == day)
+        related += (
+            1.5 * changed * net.change_unit + 0.5 * is_called + changed * net.in_plan[:, net.sites + stock]
+        )
+        related += 2.0 * np.clip(1 - span / np.maximum(longest, 1), 0, 0.5)  # it has time to spare
+        if hint and net.change_unit:
+            related += 3.0 * np.bincount(
+                hint.mix.shifts, hint.mix.weights * ~hint.mix.is_planned, len(shifts)
+            )
+        return related
 
-def _best(merit: Array, among: Array, count: int) -> Array:
-    chosen = np.zeros(len(merit), bool)
-    chosen[np.argsort(np.where(among, -merit, np.inf))[:count]] = True
-    return chosen & among
+    def _focus(
+        self, stocks: Array, changed: Array, lost: Array, random: np.random.Generator
+    ) -> tuple[int, int]:
+        """A stock, and a day or NOWHERE."""
+        days, works = self._instance.net.shifts["day"], (stocks != NOWHERE).any(axis=1)
+        seeds = next(mask for mask in (works & changed, works, ~works) if mask.any())
+        seed = random.choice(np.flatnonzero(seeds))
+        day = days[seed] if random.random() < ONE_DAY else NOWHERE
+        if lost.any() and random.random() < SHORT_FOCUS:
+            return int(random.choice(len(lost), p=lost / lost.sum())), day
+        return int(random.choice(stocks[seed][stocks[seed] != NOWHERE])) if works[seed] else 0, day

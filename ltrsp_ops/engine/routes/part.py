@@ -10,38 +10,39 @@ from dataclasses import replace
 
 import numpy as np
 
-from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
-from ltrsp_ops.engine.routes.lagrangian import Lagrangian
-from ltrsp_ops.engine.routes.pricer import Pricer
-from ltrsp_ops.engine.routes.proof.mix import Hint
+from ltrsp_ops.engine.routes.model.instance import BY_SHIFT, Instance, RoutePlan
+from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
+from ltrsp_ops.engine.routes.relaxations.mix import Hint
+from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 
-# The network's arrays that have a row for each shift.
-BY_SHIFT = ("free_until", "home_by", "planned", "planned_path", "in_plan")
 BORROWED_ROUTES = 3  # for each free shift
 
 
 class Part:
     def __init__(self, whole: Instance, plan: RoutePlan, free: Array) -> None:
-        """A free shift's driver counts as called.
-
-        The truck's other days stay in, pinned to the plan's routes, since rest and parked loads tie them.
-        """
+        """A truck's other days stay in, pinned to the plan's routes, since rest and parked loads tie them."""
         net, trucks = whole.net, whole.net.shifts["truck"]
         self._whole, self._paths, free = whole, plan.paths, free & ~net.shifts["pinned"]
         self.kept = np.isin(trucks, trucks[free])
         self.instance = instance = copy.copy(whole)
         gone = whole.every_shift[~self.kept]
         instance.settled = whole.settled + whole.measure(gone, plan.paths[gone]).sum(axis=0)
-        is_called = (self.kept | whole.changed(plan.paths)) & (net.shifts["call_row"] != NOWHERE)
-        instance.settled[layout.DRIVERS] += len(np.unique(trucks[is_called]))
-        instance.net = self._network(free)
+        given = whole.every_shift[~free]
+        given_usage = whole.usage(given, plan.paths[given])
+        instance.net = self._network(free, given_usage)
         instance.truck_days = [whole.truck_days[index] for index in np.flatnonzero(self.kept).tolist()]
         instance.every_shift = whole.every_shift[: len(instance.truck_days)]
-        instance.call_rows, instance.standing_counts = whole.call_rows[:0], 0 * whole.standing_counts
+        instance.copies = whole.copies[self.kept]
+        instance.standing_counts = 0 * whole.standing_counts
+        instance.prepay(whole.charges_paid(given_usage))
+        calls = net.shifts["call_row"][gone]
+        instance.net.charges["drivers"][
+            net.charged_rows["charge"][calls[calls != NOWHERE] - net.first_charged]
+        ] = 0
         start = instance.plan(plan.paths[self.kept])
         assert start, "a part of a legal plan is legal"
         self.start = start
@@ -78,18 +79,18 @@ class Part:
             pool=ColumnPool(places[pool.shifts], pool.paths),
         )
 
-    def _network(self, free: Array) -> layout.Network:
+    def _network(self, free: Array, given_usage: Array) -> layout.Network:
         whole, net, kept, paths = self._whole, self._whole.net, self.kept, self._paths
         gone, held = whole.every_shift[~kept], whole.every_shift[kept & ~free]
         usage, loaders = whole.usage(gone, paths[gone]), slice(net.tonne_rows, net.first_rest)
-        usage[loaders] += whole.usage(held, paths[held])[loaders]
+        usage[loaders] = given_usage[loaders]
         usage[net.first_rest :] = 0
         shifts, places, pinned = net.shifts[kept], np.append(0, kept.cumsum()), ~free[kept]
         shifts["first_shift"], shifts["end_shift"] = (
             places[shifts["first_shift"]],
             places[shifts["end_shift"]],
         )
-        shifts["call_row"], shifts["pinned"] = NOWHERE, pinned
+        shifts["pinned"] = pinned
         shifts["plan_is_legal"] |= pinned
         shifts["needs_loader"] &= ~pinned  # their loader slots are gone from the capacity already
         by_shift = {name: getattr(net, name)[kept] for name in BY_SHIFT}
@@ -98,6 +99,8 @@ class Part:
         return replace(
             net,
             shifts=shifts,
+            charges=net.charges.copy(),
+            loader_day_row=net.loader_day_row.copy(),
             capacity=np.maximum(net.capacity - usage, np.minimum(net.capacity, 0)),
             need=np.where(need > layout.TONNE_SLACK, need, 0),
             standing=np.full_like(by_shift["planned_path"], NOWHERE),

@@ -7,11 +7,11 @@ import numpy as np
 
 from ltrsp_ops.engine.experience import LoaderSlot, Rehearsal, TonneLimit
 from ltrsp_ops.engine.patch_book import Route
-from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.kernels.paths import mark_legal_routes
-from ltrsp_ops.engine.routes.proof.mix import Hint
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.relaxations.mix import Hint
 
 # A relaxation's route counts for this much of a route in a plan.
 RELAXED_WEIGHT = 0.5
@@ -21,11 +21,6 @@ class WarmStart(NamedTuple):
     row_prices: Array
     shifts: Array
     paths: Array
-
-
-def calls_of(instance: Instance, rehearsal: Rehearsal) -> Array:
-    """By shift, from 0 to 1."""
-    return np.array([rehearsal.calls.get(truck_day, 0.0) for truck_day in instance.truck_days]).clip(0, 1)
 
 
 def warm_start_of(instance: Instance, rehearsal: Rehearsal) -> WarmStart | None:
@@ -43,8 +38,6 @@ def lessons_of(instance: Instance, front: Sequence[RoutePlan], hints: Sequence[H
     """What one search has to pass on."""
     rehearsal, net = Rehearsal(), instance.net
     by_choice = [(plan.paths != front[0].paths).any(axis=1) & instance.changed(plan.paths) for plan in front]
-    shares = np.mean(by_choice, axis=0) * ~instance.changed(front[0].paths)
-    rehearsal.calls = dict(zip(instance.truck_days, shares.tolist(), strict=True))
     found: list[tuple[Array, Array, Array | float]] = [
         (np.flatnonzero(mask), plan.paths[mask], 1 / len(front))
         for plan, mask in zip(front, by_choice, strict=True)
@@ -76,7 +69,7 @@ def _tonne_limits(instance: Instance) -> list[TonneLimit]:
     limits = {row: (*stock, NOWHERE) for row, stock in enumerate(stocks)}
     for day, stock, layer in np.argwhere(net.stock_rows >= net.stocks).tolist():
         limits[int(net.stock_rows[day, stock, layer])] = (*stocks[stock], day)
-    return [limits[row] for row in range(net.tonne_rows)]
+    return [limits.get(row, ("", "", row)) for row in range(net.tonne_rows)]
 
 
 def _loader_slots(instance: Instance) -> list[LoaderSlot]:

@@ -18,17 +18,14 @@ from ltrsp_ops.engine.budget import Budget, Clock
 from ltrsp_ops.engine.interface import all_cores
 from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.problem import Problem
-from ltrsp_ops.engine.routes.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.kernels.columns import rounding_cut
 from ltrsp_ops.engine.routes.kernels.compiled import CACHE_FOLDER, CODE_FOLDER
-from ltrsp_ops.engine.routes.kernels.layout import COST, FIGURES
-from ltrsp_ops.engine.routes.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
-from ltrsp_ops.engine.routes.patching import Patcher
-from ltrsp_ops.engine.routes.pricer import Pricer
-from ltrsp_ops.engine.routes.proof.constraints import Goal, Limit, Tally
-from ltrsp_ops.engine.routes.proof.cuts import broken_cuts
-from ltrsp_ops.engine.routes.quick_relaxation import QuickRelaxation
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.patcher import Patcher
+from ltrsp_ops.engine.routes.relaxations.constraints import Limit, Tally
+from ltrsp_ops.engine.routes.relaxations.lagrangian_with_cuts import LagrangianWithCuts
+from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 
 CHECKSUMS = CACHE_FOLDER / "checksums"
 
@@ -37,11 +34,13 @@ def compile_kernels(announce: Callable[[], None]) -> bool:
     """Say whether there was anything to compile. A damaged cache is emptied first."""
     if _is_sound():
         return False
-    from filelock import FileLock
+    from ltrsp_ops.locks import locked
 
     announce()
     CACHE_FOLDER.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with FileLock(CACHE_FOLDER / "compiling"):  # a second process waits rather than compile too
+    with locked(
+        CACHE_FOLDER / "compiling", wait_seconds=-1
+    ):  # a second process waits rather than compile too
         if not _is_sound():
             shutil.rmtree(CODE_FOLDER, ignore_errors=True)
             _compile_all()
@@ -82,8 +81,9 @@ def _annealing_compiled_beside() -> Iterator[None]:
 
 def anneal_toy_week() -> None:
     instance, archive = _toy_instance()
-    LocalSearch(instance, archive, np.random.default_rng(0)).run(
-        instance.net.planned_path, Run(math.inf, 0, 0, 1, 1), Budget(0)
+    local, paths = LocalSearch(instance, archive, np.random.default_rng(0)), instance.net.planned_path
+    local.run(
+        local.place(instance.every_shift, instance.every_shift, paths), Run(math.inf, 0, 0, 1, 1), Budget(0)
     )
 
 
@@ -91,13 +91,10 @@ def _relax_toy_week() -> None:
     instance, archive = _toy_instance()
     stable, sizes, budget = archive.front[0], len(instance.net.sizes), Budget(1, Clock(counting=True))
     assert isinstance(stable, RoutePlan)
-    lagrangian = Lagrangian(instance, Pricer(instance), stable, np.random.default_rng(0))
+    lagrangian = LagrangianWithCuts(instance, Pricer(instance), stable, np.random.default_rng(0))
+    cut = Limit(Tally(0, 1, None, np.ones(2 * sizes)), upper=1)
+    lagrangian.take_prices(np.zeros(0), {cut: 0.0})
     lagrangian.refine(budget, math.inf, 0)
-    broken_cuts(instance, lagrangian.hint().mix)
-    loads = Limit(Tally(0, 1, None, np.ones(2 * sizes)), upper=1)
-    quick = QuickRelaxation(instance, Pricer(instance), stable, np.random.default_rng(0))
-    goal = Goal(COST, (math.inf,) * FIGURES)
-    quick.solve(goal, [loads], instance.net.shifts["pinned"], lambda: 0, 0, budget)
     rounding_cut(instance.net, 0, 1.0, np.zeros(sizes), np.zeros(2 * sizes))
     instance.plan(stable.paths)
     Patcher(instance, PatchBook()).improve(archive, Budget())

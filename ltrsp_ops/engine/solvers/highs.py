@@ -90,6 +90,7 @@ class HighsModel:
         self._set(
             simplex_strategy=DUAL_SIMPLEX,
             mip_abs_gap=gap,
+            mip_allow_restart=False,
             objective_bound=ceiling,
             mip_improving_solution_save=True,
         )

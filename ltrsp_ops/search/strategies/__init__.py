@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from ltrsp_ops.search.exploration import Strategy
+from ltrsp_ops.search.strategies.adaptive import Adaptive
 from ltrsp_ops.search.strategies.dichotomic import Dichotomic
 from ltrsp_ops.search.strategies.exhaustive import Exhaustive
-from ltrsp_ops.search.strategies.gap import WidestGap
 from ltrsp_ops.search.strategies.grid import Grid
 
 STRATEGIES: dict[str, Callable[[], Strategy]] = {
-    "gap": WidestGap,
+    "gap": Adaptive,
     "grid": Grid,
     "dichotomic": Dichotomic,
     "exhaustive": Exhaustive,

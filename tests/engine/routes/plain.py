@@ -9,9 +9,9 @@ from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.timing import drive, service_minutes
 from ltrsp_ops.engine.problem import Problem, recovery_problem
 from ltrsp_ops.engine.routes.first_plan import first_plan, own_trouble
-from ltrsp_ops.engine.routes.instance import Instance
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.pricer import Pricer
+from ltrsp_ops.engine.routes.model.instance import Instance
+from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.search.front import plan_week
 from tests.engine.chains import ROUTES, work
 from tests.engine.random_news import random_news

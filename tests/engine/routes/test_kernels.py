@@ -5,19 +5,19 @@ from functools import cache
 
 import numpy as np
 import pytest
+from ltrsp_ops.engine.routes.recombination import recombine
 
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.routes.kernels import columns, layout
 from ltrsp_ops.engine.routes.kernels.extensions import Struct
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
-from ltrsp_ops.engine.routes.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
-from ltrsp_ops.engine.routes.pricer import Pricer
-from ltrsp_ops.engine.routes.proof.constraints import Goal
-from ltrsp_ops.engine.routes.proof.mix import Hint
-from ltrsp_ops.engine.routes.recombination import recombine
-from ltrsp_ops.engine.routes.whole_loads import reachable
+from ltrsp_ops.engine.routes.model.load_totals import reachable
+from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
+from ltrsp_ops.engine.routes.relaxations.mix import Hint
+from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
+from ltrsp_ops.engine.routes.relaxations.constraints import Goal
 from tests.engine.chains import ARCS, assert_legal, exact_front, work
 from tests.engine.routes.plain import as_paths, every_route, seeded_instance
 

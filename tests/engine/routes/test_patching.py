@@ -2,13 +2,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from ltrsp_ops.engine.routes.patching import Patcher
 
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
 from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.routes.engine import RoutesEngine
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
-from ltrsp_ops.engine.routes.patching import Patcher
 from ltrsp_ops.engine.routes.rehearsing import route_of
 from tests.engine.chains import MEASURES, ROUTES, assert_legal, work
 from tests.engine.routes.test_kernels import assert_true, each_seed, listed

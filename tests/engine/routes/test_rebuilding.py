@@ -3,6 +3,8 @@ from functools import cache
 
 import numpy as np
 import pytest
+from ltrsp_ops.engine.routes.radius import Radius
+from ltrsp_ops.engine.routes.rebuilding import THOROUGH, Rebuilder
 
 from ltrsp_ops.domain.events import SiteClosure
 from ltrsp_ops.domain.impact import apply_event, undisturbed
@@ -13,13 +15,11 @@ from ltrsp_ops.engine.ranking import FEATURES, hand_made
 from ltrsp_ops.engine.routes.engine import RoutesEngine
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.paths import mark_legal_routes
-from ltrsp_ops.engine.routes.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.part import Part
-from ltrsp_ops.engine.routes.pricer import Pricer
-from ltrsp_ops.engine.routes.radius import Radius
-from ltrsp_ops.engine.routes.rebuilding import THOROUGH, Rebuilder
 from ltrsp_ops.engine.routes.rehearsing import warm_start_of
+from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
+from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.search.front import plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
 from ltrsp_ops.synthetic.events import generate_events, with_all_types

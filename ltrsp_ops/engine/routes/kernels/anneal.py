@@ -6,13 +6,17 @@ from dataclasses import dataclass
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner, kernel
 from ltrsp_ops.engine.routes.kernels.draft import (
     Draft,
+    charge_of,
     copy,
     install,
+    is_pickup,
     list_visitors,
+    needs_call,
     set_stiffness,
     settle,
     take,
     uniform,
+    uses_of_charge,
 )
 from ltrsp_ops.engine.routes.kernels.edits import commit
 from ltrsp_ops.engine.routes.kernels.exchanges import propose
@@ -30,7 +34,7 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     STRANDED,
     Network,
 )
-from ltrsp_ops.engine.routes.kernels.paths import load_size
+from ltrsp_ops.engine.routes.kernels.paths import load_size, loader_day_row
 from ltrsp_ops.engine.routes.kernels.recreate import recreate
 from ltrsp_ops.engine.routes.kernels.ruin import ruin
 from ltrsp_ops.engine.routes.kernels.timing import outline
@@ -72,13 +76,13 @@ def open_draft(net: Network, draft: Draft, paths: Array, may_move: Array) -> Non
         draft.totals[COST] += net.penalty[row] * net.need[row]
     counts["penalty"], counts["overdrawn"], counts["saved"], counts["free"] = draft.totals[COST], 0, 0, 0
     counts["overfilled"] = 0
-    for index in range(len(net.shifts)):
-        draft.changed_days[net.shifts[index]["truck"]] = 0
+    for number in range(len(net.charges)):
+        draft.charge_uses[number] = 0
+    for row in range(net.first_charged, len(draft.left)):
+        draft.left[row] = math.inf
     for index in range(len(net.shifts)):
         shift, status, row = net.shifts[index], draft.status[index], 2 * index
         status["row"], status["saved"] = row, False
-        if shift["call_row"] != NOWHERE:
-            draft.left[shift["call_row"]] = 1.0
         install(net, draft, index, paths[index])
         drives = draft.routes[row]["stops"] + 1 + (draft.routes[row]["base"] == NOWHERE)
         moves = -draft.routes[row]["stops"] - draft.routes[row]["waits"] - 1
@@ -120,14 +124,14 @@ def anneal(
             limit, value = current - temperature * math.log(1 - uniform(draft)), math.inf
             if turn < small_steps:
                 is_over = draft.totals[aim.measure] >= aim.radius
-                counts["change_price"] = (
-                    aim.price + aim.excess_price * is_over + TIE_BREAK if by_changes else TIE_BREAK
-                )
+                distance_price = aim.price + aim.excess_price * is_over
+                counts["change_price"] = net.change_cost + distance_price * by_changes + TIE_BREAK
                 if not _may_pay(net, draft, aim, limit):
                     continue
                 is_legal = commit(net, draft)
             else:
-                counts["change_price"] = aim.price * (0.3 + 1.4 * uniform(draft)) * by_changes + TIE_BREAK
+                usual = net.change_cost + aim.price * by_changes
+                counts["change_price"] = usual * (0.3 + 1.4 * uniform(draft)) + TIE_BREAK
                 is_legal = ruin(net, draft, guide, pool)
                 # Now and then a step may pass the radius, for a later one to pull it back.
                 most_changes = aim.radius + (6 if uniform(draft) < 0.2 else 0) if by_changes else math.inf
@@ -165,18 +169,22 @@ def _may_pay(net: Network, draft: Draft, aim: Aim, limit: float) -> bool:
             net.shifts[draft.edits[number]["shift"]],
             draft.status[draft.edits[number]["shift"]]["row"],
         )
-        cost += new_cost - draft.figures[row, COST]
+        cost += new_cost + net.change_cost * new_changes - draft.figures[row, COST]
         changes += new_changes * net.change_unit - draft.figures[row, CHANGES]
-        if shift["call_row"] != NOWHERE and draft.changed_days[shift["truck"]] == 0:
+        if needs_call(net, draft, shift):
             drivers = draft.totals[DRIVERS] + 1
+        elif new_changes == 0 and draft.figures[row, CHANGES] and shift["call_row"] != NOWHERE:
+            is_last = uses_of_charge(net, draft, shift["call_row"]) == 1
+            drivers -= is_last * charge_of(net, shift["call_row"])["drivers"]
     # A trade between like routes changes nothing, but takes as long to time as any other.
     if abs(cost - draft.totals[COST]) < 1e-6 and uniform(draft) < SKIPPED_TRADES:
         return False
     value = _value(aim, cost - counts["penalty"], changes, drivers)
-    if value >= limit:
+    if value - net.dearest_charge >= limit:
         return False
+    before = draft.totals[COST] - counts["penalty"]
     _trade_tonnes(net, draft, 1.0)
-    may_pay = value + counts["strain"] < limit
+    may_pay = value + draft.totals[COST] - counts["penalty"] - before + counts["strain"] < limit
     _trade_tonnes(net, draft, -1.0)
     return bool(may_pay)
 
@@ -194,7 +202,13 @@ def _trade_tonnes(net: Network, draft: Draft, sign: float) -> None:
             old, new = old - 1, new - 1
         for place in range(first, old + new - first):
             stop = draft.stops[row, place] if place < old else draft.edit_stops[number, place - old + first]
-            tonnes = net.sizes[load_size(net, shift, stop)] * (-sign if place < old else sign)
+            loads = -sign if place < old else sign
+            tonnes = net.sizes[load_size(net, shift, stop)] * loads
+            charged = loader_day_row(net, shift, net.nodes[stop]["site"])
+            if charged != NOWHERE:
+                take(net, draft, charged, loads)
+            if shift["promise_row"] != NOWHERE and not is_pickup(net, stop):
+                take(net, draft, shift["promise_row"], loads * net.promise_tonnes)
             for layer in range(net.stock_rows.shape[2]):
                 resource = net.stock_rows[shift["day"], net.nodes[stop]["stock"], layer]
                 if resource != NOWHERE:

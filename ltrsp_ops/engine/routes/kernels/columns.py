@@ -129,7 +129,7 @@ def best_divisors(
     0 means that no cut is broken.
     """
     sizes = len(net.sizes)
-    for row in range(net.tonne_rows):
+    for row in range(net.first_promise):
         tonnes, whole = 0.0, True
         for size in range(2 * sizes):
             tonnes += loads[size, row] * net.sizes[size % sizes]

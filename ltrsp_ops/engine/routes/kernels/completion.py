@@ -27,19 +27,26 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     record,
 )
 from ltrsp_ops.engine.routes.kernels.paths import (
+    after_unloading,
+    all_assignments,
     is_idle_call,
     is_planned,
     load_size,
+    loader_day_row,
     loader_resource,
     may_take,
     morning_state,
     passage,
+    rest_reaches,
+    rest_resource,
 )
 
-# What the shift in hand pays: for a change, a slot, and for leaving the reference at all.
-TERMS = record(f8="change per_slot fixed", i4="nodes layers")
+# What the shift in hand pays: for a change, a slot, leaving the reference at all, and an unkept assignment.
+# The table's layers count the assignments still to keep, or else the loads left if `counts_loads`.
+TERMS = record(f8="change per_slot fixed unkept", i4="nodes layers", flags="counts_loads")
 # `cell` is the head's first cell in the table. `price` leaves out what depends on the time of day.
-PRICED_ARC = record(f8="price", i4="cell slots head link")
+# `least` and `is_used` are for pruning.
+PRICED_ARC = record(f8="price least", i4="cell slots head link", flags="is_used")
 # A node that the shift can reach, `earliest` slots after it starts. Its steady drives lie from `first` to
 # `steady` in the list of arcs, then its services up to `serving`, then the drives that vary with the clock up
 # to `end`.
@@ -58,7 +65,9 @@ class Completion(Struct):
     has_buyer: Array  # [cargo]: whether any mill has room for the shift's load of it
     arcs: Array
     deadlines: Array  # [lane]
-    table: Array  # [(layer * nodes + node) * (width + 1) + slot, lane]; a layer is a number of loads left
+    table: Array  # [(layer * nodes + node) * (width + 1) + slot, lane]
+    to_go: Array  # for pruning, like the next
+    so_far: Array  # [node, slots since leaving]: infinite between calls
     work: Array  # [0]: arcs looked at
 
 
@@ -76,6 +85,16 @@ def morning_price(net: Network, prices: Prices, index: int, first: int, node: in
         price += prices.resources[net.shifts[later]["morning_row"] + state]
     is_parked = node >= net.sites and net.nodes[node]["kind"] == BASE
     return float(price - prices.figures[IDLE_CALLS] * is_parked)
+
+
+@inlined
+def rest_price(net: Network, prices: Prices, index: int, site: int, slot: int) -> float:
+    """Of the rest that follows a route which ends there and then."""
+    price = 0.0
+    for later in range(index + 1, net.shifts[index]["end_shift"]):
+        for resting in range(rest_reaches(net, index, site, slot, later)):
+            price += prices.resources[rest_resource(net, later, resting)]
+    return price
 
 
 @inlined
@@ -103,7 +122,7 @@ def mark_dead_ends(net: Network, prices: Prices, state: Completion, index: int) 
         )
     for stop in range(net.sites + net.stocks - 1, net.sites - 1, -1):  # mills first
         node = net.nodes[stop]
-        has_room = _stock_price(net, prices, state, shift, stop, 0) < math.inf
+        has_room = stock_price(net, prices, state, shift, stop, 0) < math.inf
         if node["kind"] == BLOCK:
             is_useful = has_room and state.has_buyer[node["cargo"]]
             state.reached[node["site"]]["is_dead_end"] &= not is_useful
@@ -156,6 +175,7 @@ def _price_node(
         -morning_price(net, prices, index, index + 1, tail) if is_base or not must_return else math.inf
     )
     known["ending"] += 0.0 if is_base else prices.figures[COST] * net.strand_cost + prices.figures[STRANDED]
+    known["ending"] += prices.figures[IDLE_CALLS] * (is_base and loaded and shift["parks_unasked"])
     known["first"] = known["steady"] = known["serving"] = known["end"] = listed
     known["after"], known["to_base"] = NEVER, to_base[tail] * must_return
     if is_base and shift["start_node"] != NOWHERE:
@@ -175,7 +195,7 @@ def _price_node(
             continue
         price, place = terms["change"], known["end"]
         if link == NOWHERE:
-            price += terms["per_slot"] * slots + _stock_price(net, prices, state, shift, max(tail, head), 0)
+            price += terms["per_slot"] * slots + stock_price(net, prices, state, shift, max(tail, head), 0)
         else:
             price += idle
         if price == math.inf:
@@ -199,19 +219,29 @@ def _price_node(
 
 
 @inlined
-def _stock_price(
+def room_for(prices: Prices, size: int, row: int) -> float:
+    return float(prices.room[min(size, len(prices.room) - 1), row])
+
+
+@inlined
+def stock_price(
     net: Network, prices: Prices, state: Completion, shift: Any, stop: int, standing: int
 ) -> float:
     node, tonnes, price = net.nodes[stop], net.sizes[load_size(net, shift, stop)], 0.0
     for layer in range(net.stock_rows.shape[2]):
         row = net.stock_rows[shift["day"], node["stock"], layer]
         if row != NOWHERE:
-            if tonnes > prices.room[row] + TONNE_SLACK:
+            if tonnes > room_for(prices, load_size(net, shift, stop), row) + TONNE_SLACK:
                 return math.inf
             price += (
                 tonnes * prices.resources[row] + state.counter_price[node["is_weighed"] + 2 * standing, row]
             )
-    return price
+    row = shift["promise_row"]
+    if row != NOWHERE and node["kind"] != BLOCK:
+        price += net.promise_tonnes * prices.resources[row]
+        price += state.counter_price[node["is_weighed"] + 2 * standing, row]
+    row = loader_day_row(net, shift, node["site"])
+    return price if row == NOWHERE else float(price + prices.resources[row])
 
 
 @inlined
@@ -244,11 +274,11 @@ def timed_arc(
     if not slot < end <= end_by:
         return slot, math.inf
     if arc["link"] == NOWHERE:
-        if not net.serves[shift["day"], net.nodes[tail]["site"], slot]:
+        if not net.serves[shift["calendar"], net.nodes[tail]["site"], slot]:
             return slot, math.inf
         if net.standing[index, slot] == max(tail, arc["head"]):
             price = terms["change"] + terms["per_slot"] * arc["slots"]
-            price += _stock_price(net, prices, state, shift, net.standing[index, slot], 1)
+            price += stock_price(net, prices, state, shift, net.standing[index, slot], 1)
         price += _loader_price(net, prices, shift, net.nodes[tail], slot)
     return end, price - 2 * terms["change"] * is_planned(net, index, slot, tail, arc["head"], end)
 
@@ -281,7 +311,7 @@ def complete(net: Network, prices: Prices, state: Completion, index: int, first:
                 )
                 if slot < first + known["earliest"]:
                     continue
-                best = every_lane(known["ending"] + state.finish_price[slot])
+                best = every_lane(known["ending"] + state.finish_price[slot] + layer * terms["unkept"])
                 if node["kind"] == BASE:
                     store(table, cell, best)
                     for lane in range(LANES):
@@ -298,13 +328,13 @@ def complete(net: Network, prices: Prices, state: Completion, index: int, first:
                     best = lowered(
                         best, table, floor + arc["cell"] + (end if end <= end_by else width), arc["price"]
                     )
-                below = layer - (terms["layers"] > 1 and tail < net.sites)
+                below = layer - (terms["counts_loads"] and tail < net.sites)
                 end = slot + node["service_slots"]
                 if (
                     known["serving"] > known["steady"]
                     and below >= 0
                     and end <= end_by
-                    and net.serves[shift["day"], node["site"], slot]
+                    and net.serves[shift["calendar"], node["site"], slot]
                 ):
                     loader = _loader_price(net, prices, shift, node, slot)
                     for number in range(known["steady"], known["serving"]):
@@ -322,5 +352,14 @@ def complete(net: Network, prices: Prices, state: Completion, index: int, first:
                         end, price = timed_arc(net, prices, state, index, tail, number, slot, end_by)
                         if end > slot:
                             best = lowered(best, table, table_cell(net, ahead, arc["head"], end), price)
+                if layer and shift["assignments"] and tail >= net.sites:
+                    # A drive to an assigned mill is taken to keep the assignment, which can only lower this.
+                    every = all_assignments(shift)
+                    for number in range(known["first"], known["end"]):
+                        head = state.arcs[number]["head"]
+                        if after_unloading(net, index, every, head, node["site"]) != every:
+                            end, price = timed_arc(net, prices, state, index, tail, number, slot, end_by)
+                            if end > slot:
+                                best = lowered(best, table, table_cell(net, layer - 1, head, end), price)
                 store(table, cell, best)
                 state.work[0] += 8 + known["end"] - known["first"]

@@ -6,6 +6,7 @@ a step writes the spare one, so taking it back copies nothing.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     Network,
     record,
 )
-from ltrsp_ops.engine.routes.kernels.paths import list_uses, measure
+from ltrsp_ops.engine.routes.kernels.paths import list_uses, loader_day_row, measure
 
 # `busy_slots` are those of driving, loading and unloading.
 ROUTE = record(i4="stops loads uses base busy_slots waits")
@@ -53,7 +54,7 @@ class Draft(Struct):
     row_prices: Array  # [tonne row]: the relaxation's; negative where a tonne is wanted
     strains: Array  # [tonne row]
     totals: Array  # [figure], the penalty counted as cost
-    changed_days: Array  # [truck]
+    charge_uses: Array  # [charge]
     counts: Array  # [0]: the penalty, the price of a change in this step, and the lengths of the lists
     saved: Array  # the shifts that this step has edited
     free: Array  # the shifts that it may
@@ -108,7 +109,7 @@ def row_strain(net: Network, draft: Draft, row: int, left: float) -> float:
     """
     stiffness, short = draft.counts[0]["stiffness"], net.need[row] - net.capacity[row] + left
     is_over = left < -TONNE_SLACK
-    if stiffness == 0:
+    if stiffness == 0 or row >= net.first_promise:
         return float(max(0.0, short) * net.penalty[row] + is_over * OVERFILL_PRICE * (1 - left))
     price = draft.row_prices[row]
     over, level = max(0.0, max(price, 0.0) - stiffness * left), max(0.0, stiffness * short - min(price, 0.0))
@@ -120,6 +121,14 @@ def row_strain(net: Network, draft: Draft, row: int, left: float) -> float:
 @inlined
 def take(net: Network, draft: Draft, resource: int, amount: float) -> None:
     """Use some of a resource, or give it back, and keep the counts true."""
+    if resource >= net.first_charged:
+        number = net.charged_rows[resource - net.first_charged]["charge"]
+        was_due = draft.charge_uses[number] > 0
+        draft.charge_uses[number] += int(amount)
+        paid = (draft.charge_uses[number] > 0) - was_due
+        draft.totals[COST] += paid * net.charges[number]["cost"]
+        draft.totals[DRIVERS] += paid * net.charges[number]["drivers"]
+        return
     before, counts = draft.left[resource], draft.counts[0]
     after = draft.left[resource] = before - amount
     over = (after < -TONNE_SLACK) - (before < -TONNE_SLACK)
@@ -139,6 +148,29 @@ def take(net: Network, draft: Draft, resource: int, amount: float) -> None:
 
 
 @inlined
+def uses_of_charge(net: Network, draft: Draft, row: int) -> int:
+    return int(draft.charge_uses[net.charged_rows[row - net.first_charged]["charge"]])
+
+
+@inlined
+def charge_of(net: Network, row: int) -> Any:
+    return net.charges[net.charged_rows[row - net.first_charged]["charge"]]
+
+
+@inlined
+def needs_call(net: Network, draft: Draft, shift: Any) -> bool:
+    """Whether a change to the shift would add a driver to those called."""
+    row = shift["call_row"]
+    return bool(row != NOWHERE and uses_of_charge(net, draft, row) == 0 and charge_of(net, row)["drivers"])
+
+
+@inlined
+def new_loader_cost(net: Network, draft: Draft, shift: Any, block: int) -> float:
+    row = loader_day_row(net, shift, block)
+    return 0.0 if row == NOWHERE or uses_of_charge(net, draft, row) else float(charge_of(net, row)["cost"])
+
+
+@inlined
 def set_stiffness(net: Network, draft: Draft, stiffness: float) -> None:
     counts = draft.counts[0]
     counts["stiffness"], counts["strain"] = stiffness, 0.0
@@ -150,15 +182,11 @@ def set_stiffness(net: Network, draft: Draft, stiffness: float) -> None:
 @inner
 def book(net: Network, draft: Draft, index: int, sign: float) -> None:
     """Count a shift's route into the totals and resources (sign 1), or out of them (sign -1)."""
-    row, shift = draft.status[index]["row"], net.shifts[index]
+    row = draft.status[index]["row"]
     for place in range(draft.routes[row]["uses"]):
         take(net, draft, draft.uses[row, place]["resource"], sign * draft.uses[row, place]["amount"])
     for figure in range(FIGURES):
         draft.totals[figure] += sign * draft.figures[row, figure]
-    if shift["call_row"] != NOWHERE and draft.figures[row, CHANGES] > 0:
-        before = draft.changed_days[shift["truck"]]
-        draft.changed_days[shift["truck"]] += int(sign)
-        draft.totals[DRIVERS] += (before + sign > 0) - (before > 0)
 
 
 @inner

@@ -129,6 +129,16 @@ def store(table: Array, cell: int, lanes: Array) -> None:
     table[cell] = lanes
 
 
+def lowered_at(lanes: Array, values: Array, first: int, price: float) -> Array:
+    """Like `lowered`, with a run of values in place of a cell."""
+    least: Array = np.minimum(lanes, values[first : first + LANES] + price)
+    return least
+
+
+def store_at(values: Array, first: int, lanes: Array) -> None:
+    values[first : first + LANES] = lanes
+
+
 def _add_lanes() -> None:
     def spread(builder: Any, value: Any) -> Any:
         first = builder.insert_element(_VECTOR(ir.Undefined), value, cgutils.int32_t(0))
@@ -136,8 +146,10 @@ def _add_lanes() -> None:
 
     def address(context: Any, builder: Any, kinds: Any, table: Any, cell: Any) -> Any:
         data = context.make_array(kinds[0])(context, builder, table).data
-        cells = builder.bitcast(data, _VECTOR.as_pointer())
-        return builder.gep(cells, [context.cast(builder, cell, kinds[1], types.int64)])
+        place = [context.cast(builder, cell, kinds[1], types.int64)]
+        if kinds[0].ndim == 1:
+            return builder.bitcast(builder.gep(data, place), _VECTOR.as_pointer())
+        return builder.gep(builder.bitcast(data, _VECTOR.as_pointer()), place)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         cell = builder.load(address(context, builder, signature.args[1:], *values[1:3]), align=8)
@@ -150,11 +162,12 @@ def _add_lanes() -> None:
 
     register_model(LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
     type_callable(every_lane)(lambda _: lambda value: _LANES)
-    type_callable(lowered)(lambda _: lambda lanes, table, cell, price: _LANES)
-    type_callable(store)(lambda _: lambda table, cell, lanes: types.none)
     lower_builtin(every_lane, types.float64)(lambda _, builder, __, values: spread(builder, values[0]))
-    lower_builtin(lowered, _LANES, types.Array, types.Integer, types.float64)(lower)
-    lower_builtin(store, types.Array, types.Integer, _LANES)(write)
+    for reading, writing in ((lowered, store), (lowered_at, store_at)):
+        type_callable(reading)(lambda _: lambda lanes, table, cell, price: _LANES)
+        type_callable(writing)(lambda _: lambda table, cell, lanes: types.none)
+        lower_builtin(reading, _LANES, types.Array, types.Integer, types.float64)(lower)
+        lower_builtin(writing, types.Array, types.Integer, _LANES)(write)
 
 
 _add_struct()

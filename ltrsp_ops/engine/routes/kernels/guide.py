@@ -8,7 +8,7 @@ from ltrsp_ops.engine.routes.kernels.extensions import Array, Struct
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Network, record
 
 # A way to serve the demand in hand.
-HAUL = record(f8="km price", i4="supply block link service")
+HAUL = record(f8="km", i4="supply block link service")
 # `estimate` is what the load adds to its route, less its `worth`. `gain` is the penalty that it saves.
 OPENING = record(f8="estimate worth gain", i4="shift base place supply")
 SUM_STEP_TONNES = 0.05
@@ -25,6 +25,7 @@ class Guide(Struct):
     row_stock: Array  # [tonne row]
     sums: Array  # [tonnes / SUM_STEP_TONNES]: the largest sum of payloads up to those tonnes
     tonne_prices: Array  # [stock]: the worth of a tonne of supply, or the usual cost of delivering one
+    waste_prices: Array  # [supply]: of a tonne left behind, where the mills need all the wood there is
     hauls: Array  # scratch
     openings: Array  # scratch
 

@@ -1,17 +1,20 @@
 """Best-first search for a shift's cheapest route, guided by the completion bounds.
 
-A label is a route so far. It carries what the bounds leave out: loads, driving, the visits that branching
-asks for, and whether it is still the reference, so that the search can return the best route *other than*
-that.
+A label is a route so far. It carries what the bounds leave out: loads, driving, assignments, the visits
+that branching asks for, and whether it is still the reference, so that the search can return the best route
+*other than* that.
 """
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
 from ltrsp_ops.engine.routes.kernels.completion import (
     Completion,
     morning_price,
+    rest_price,
+    room_for,
     source_node,
     table_cell,
     timed_arc,
@@ -23,18 +26,31 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     COST,
     NOWHERE,
     OVERTIME,
+    TONNE_SLACK,
     WORKING,
     Network,
     Prices,
     record,
 )
-from ltrsp_ops.engine.routes.kernels.paths import most_driving, overtime, rest_resource
+from ltrsp_ops.engine.routes.kernels.paths import (
+    after_unloading,
+    all_assignments,
+    home_of,
+    most_driving,
+    overtime,
+    rest_resource,
+    size_of,
+)
 
-# `rival` is the next label at the same node and slot. `key` orders the heap.
-LABEL = record(f8="value key", i4="node slot lane loads driven parent rival", flags="follows")
+# `rival` is the next label at the same node and slot. `key` orders the heap. `came_from` is the site where
+# the last drive began, while that matters to an assignment.
+LABEL = record(
+    f8="value key", i4="node slot lane loads driven unkept came_from parent rival", flags="follows"
+)
 # `overloaded` is how many more labels the limit on loads has turned away than that on driving.
 # `best` is the value of the route in hand, and `floor` the least that a label left aside could come to.
-SEARCH = record(f8="cutoff best floor", i4="labels queued overloaded first_required last_required")
+# `skipped` is the same for those that were left aside in haste.
+SEARCH = record(f8="cutoff best floor skipped", i4="labels queued overloaded first_required last_required")
 # Of two labels that promise the same, the one further into the day goes first.
 HEAD_START = 1e-9
 QUICK_LABELS = 3000
@@ -50,6 +66,8 @@ class Labels(Struct):
     required: Array  # [slot]: the node that the route must be at
     land_by: Array  # [slot]: no move from here may jump over a required visit
     calls: Array  # [shift]
+    bounds: Array  # [shift]: the result of its last pricing
+    unpruned: Array  # [shift]: for how many more calls its arcs are
     counts_loads: Array  # [shift]: for how many more calls its bounds do
 
 
@@ -80,8 +98,10 @@ def search_routes(
         is_slow = (
             search["labels"] > QUICK_LABELS
             and search["overloaded"] > 0
-            and state.terms[0]["layers"] <= shift["loads_left"]
+            and not (state.terms[0]["counts_loads"] or shift["assignments"])
         )
+        if not (is_beaten or is_slow) and prices.margin < math.inf and search["labels"] > 2 * QUICK_LABELS:
+            search["skipped"], is_beaten = min(search["skipped"], least), True
         if is_beaten or is_slow or search["labels"] + len(net.nodes) > len(labels.heap):
             search["floor"], finished = min(search["floor"], least), is_beaten
             break
@@ -94,7 +114,10 @@ def search_routes(
         ):
             driving = overtime(net, shift, slot, label["driven"]) - overtime(net, shift, slot, 0)
             value = label["value"] + state.reached[node]["ending"] + state.finish_price[slot]
-            value += prices.figures[OVERTIME] * driving
+            value += prices.figures[OVERTIME] * driving + state.terms[0]["unkept"] * size_of(label["unkept"])
+            if value < search["best"] and not at_base:  # closed roads may put off a stranded driver's rest
+                value += rest_price(net, prices, index, net.nodes[node]["site"], slot)
+                value -= rest_price(net, prices, index, home_of(net, index), slot)
             if value < search["best"]:
                 search["best"], chosen = value, number
         if is_leaving or not at_base:
@@ -112,8 +135,18 @@ def search_routes(
 
 
 @inlined
+def _layer(
+    net: Network, state: Completion, index: int, loads: int, unkept: int, node: int, origin: int
+) -> int:
+    """Which layer of the completion bounds holds for a label."""
+    if state.terms[0]["counts_loads"]:
+        return int(net.shifts[index]["loads_left"] - loads)
+    return size_of(after_unloading(net, index, unkept, node, origin)) if unkept else 0
+
+
+@inlined
 def _set_out(net: Network, prices: Prices, state: Completion, labels: Labels, index: int, base: int) -> None:
-    shift, search, layer = net.shifts[index], labels.search[0], state.terms[0]["layers"] - 1
+    shift, search, unkept = net.shifts[index], labels.search[0], all_assignments(net.shifts[index])
     fixed = state.terms[0]["fixed"] + state.counter_price[0, net.tonne_rows + WORKING]
     for number in range(-1, net.products + 1):
         node = source_node(net, shift, base, number)
@@ -131,6 +164,7 @@ def _set_out(net: Network, prices: Prices, state: Completion, labels: Labels, in
                 continue
             ahead, end_by = math.inf, min(state.deadlines[lane], net.free_until[index, slot])
             if shift["start_node"] != NOWHERE:
+                layer = _layer(net, state, index, 0, unkept, node, shift["came_from"])
                 ahead = state.table[table_cell(net, layer, node, slot), lane]
             else:
                 for arc in range(known["first"], known["end"]):
@@ -138,13 +172,13 @@ def _set_out(net: Network, prices: Prices, state: Completion, labels: Labels, in
                     if arc >= known["steady"] or net.in_plan[index, state.arcs[arc]["head"]]:
                         end, price = timed_arc(net, prices, state, index, node, arc, slot, end_by)
                     if slot < end <= end_by:
-                        ahead = min(
-                            ahead,
-                            price + state.table[table_cell(net, layer, state.arcs[arc]["head"], end), lane],
-                        )
+                        head = state.arcs[arc]["head"]
+                        layer = _layer(net, state, index, 0, unkept, head, base)
+                        ahead = min(ahead, price + state.table[table_cell(net, layer, head, end), lane])
             label = labels.labels[search["labels"]]
             label["value"], label["node"], label["slot"], label["lane"] = value, node, slot, lane
             label["loads"], label["driven"], label["parent"] = 0, 0, NOWHERE
+            label["unkept"], label["came_from"] = unkept, shift["came_from"]
             label["follows"] = slot == shift["planned_first"] and net.planned_path[index, slot] == node
             if _is_promising(labels, value + ahead):
                 _push(labels, value + ahead)
@@ -174,10 +208,23 @@ def _extend(net: Network, prices: Prices, state: Completion, labels: Labels, ind
         if end == slot or loads > shift["loads_left"] or driven > driving:
             search["overloaded"] += (end > slot) * (1 if loads > shift["loads_left"] else -1)
             continue
-        layer = shift["loads_left"] - loads if state.terms[0]["layers"] > 1 else 0
+        unkept, came_from = int(parent["unkept"]), NOWHERE
+        if unkept and head < net.sites <= tail:
+            unkept = after_unloading(net, index, unkept, tail, parent["came_from"])
+        elif unkept and head >= net.sites:
+            came_from = parent["came_from"] if head == tail else net.nodes[tail]["site"]
+        layer = _layer(net, state, index, loads, unkept, head, came_from)
         value = parent["value"] + price
         least = value + state.table[table_cell(net, layer, head, end), lane]
         if not (_is_promising(labels, least) and _may_be_at(prices, labels, index, end, head)):
+            continue
+        is_stop = (tail < net.sites) != (head < net.sites)
+        if (
+            is_stop
+            and prices.margin < math.inf
+            and _overfills(net, prices, labels, shift, number, max(tail, head))
+        ):
+            search["skipped"] = min(search["skipped"], least)
             continue
         follows = parent["follows"] and net.planned_path[index, end] == head
         for between in range(slot + 1, end if follows else 0):
@@ -186,6 +233,7 @@ def _extend(net: Network, prices: Prices, state: Completion, labels: Labels, ind
         while rival != NOWHERE:
             other = labels.labels[rival]
             is_freer = other["lane"] <= lane and other["loads"] <= loads and other["driven"] <= driven
+            is_freer &= other["unkept"] == unkept and (not unkept or other["came_from"] == came_from)
             if is_freer and other["value"] <= value + 1e-9 and not other["follows"]:
                 break
             rival = other["rival"]
@@ -198,8 +246,24 @@ def _extend(net: Network, prices: Prices, state: Completion, labels: Labels, ind
                 number,
                 follows,
             )
+            label["unkept"], label["came_from"] = unkept, came_from
             label["rival"], labels.newest[head, end] = labels.newest[head, end], search["labels"]
             _push(labels, least)
+
+
+@inlined
+def _overfills(net: Network, prices: Prices, labels: Labels, shift: Any, number: int, stop: int) -> bool:
+    """Whether the label's route has served the stop so often that its stock has no room for once more.
+
+    Dominance does not look at this, so only a search in haste may ask.
+    """
+    tonnes = shift["payload"]
+    while labels.labels[number]["parent"] != NOWHERE:
+        head, number = labels.labels[number]["node"], labels.labels[number]["parent"]
+        tail = labels.labels[number]["node"]
+        tonnes += shift["payload"] * ((tail < net.sites) != (head < net.sites) and max(tail, head) == stop)
+    room = room_for(prices, shift["size"], net.nodes[stop]["stock"])
+    return bool(shift["payload"] < tonnes > room + TONNE_SLACK)
 
 
 @inlined

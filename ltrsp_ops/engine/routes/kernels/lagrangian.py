@@ -30,14 +30,15 @@ from ltrsp_ops.engine.routes.kernels.paths import list_uses, measure, note_use
 
 # Rows are the resources, the figures, then any tallies. `mean` is that of the recent multipliers.
 # Whole loads can total `under` or `over` but nothing between, where a tonne saves `slope`; below, it saves
-# `penalty`.
+# `penalty`. The price of the distance's row is never under its `floor`.
 ROW = record(
-    f8="usage multiplier stiffness capacity over under slope penalty mean difference",
+    f8="usage multiplier stiffness capacity over under slope penalty floor mean difference",
     flags="is_live is_stale",
 )
 # `excess` is a route's price over its shift's cheapest, when last seen. `toll` prices out a barred route.
 COLUMN = record(f8="cost toll weight excess", i4="uses", flags="is_planned is_working")
 MEAN_MEMORY = 0.97
+NO_LIMIT = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +50,11 @@ class Mixture(Struct):
     paths: Array
     uses: Array
     held: Array  # [shift]: how many routes it has
-    called: Array  # [truck]: the share to which its driver is
+    charges: Array  # those that the shifts may incur
+    paid: Array  # [charge]: the share of it
     short: Array  # [tonne row]: tonnes short, where a cut counts them
     shortfall: Array  # [tally]: the weight of its first row's tonnes short
-    least_called: Array  # [truck]
+    least_paid: Array  # [charge]
     figures: Array  # scratch
 
 
@@ -63,7 +65,7 @@ def _price_at(mixture: Mixture, number: int, change: float) -> float:
     level = row["multiplier"] + row["stiffness"] * (row["usage"] + change)
     price = level - row["stiffness"] * row["capacity"]
     if price >= 0 or row["penalty"] == 0:
-        return float(price if price > 0 else 0.0)
+        return float(price if price > row["floor"] else row["floor"])
     if level - row["stiffness"] * row["under"] < -row["slope"]:
         return float(max(level - row["stiffness"] * row["under"], -row["penalty"]))
     return float(max(min(level - row["stiffness"] * row["over"], 0.0), -row["slope"]))
@@ -259,8 +261,7 @@ def balance(
     for _ in range(max(passes, 1)):
         for row in range(len(shifts)):
             cheapest[row] = _step(mixture, shifts[row])
-        if mixture.rows[len(net.capacity) + DRIVERS]["stiffness"]:
-            _call_drivers(net, mixture)
+        _pay_charges(net, mixture)
         _fall_short(net, mixture, tallies)
         for place in range(1, mixture.live[0] + 1 if passes else 0):
             number = mixture.live[place]
@@ -291,20 +292,24 @@ def _fall_short(net: Network, mixture: Mixture, tallies: Tallies) -> None:
 
 
 @inlined
-def _call_drivers(net: Network, mixture: Mixture) -> None:
-    """A driver's share lets each of the truck's days change by as much, and counts towards the radius."""
-    total, index = len(net.capacity) + DRIVERS, 0
-    while index < len(net.shifts):
-        shift = net.shifts[index]
-        if shift["call_row"] != NOWHERE:
-            slope, curve = mixture.prices[total], mixture.rows[total]["stiffness"]
-            for day in range(index, shift["end_shift"]):
-                slope -= mixture.prices[net.shifts[day]["call_row"]]
-                curve += mixture.rows[net.shifts[day]["call_row"]]["stiffness"]
-            share = mixture.called[shift["truck"]]
-            change = min(1.0, max(mixture.least_called[shift["truck"]], share - slope / curve)) - share
-            mixture.called[shift["truck"]] += change
-            _use(mixture, total, change)
-            for day in range(index, shift["end_shift"]):
-                _use(mixture, net.shifts[day]["call_row"], -change)
-        index = shift["end_shift"]
+def _pay_charges(net: Network, mixture: Mixture) -> None:
+    """A share of a charge opens as much of the room in each of its rows."""
+    drivers = len(net.capacity) + DRIVERS
+    for number in mixture.charges:
+        charge, share = net.charges[number], mixture.paid[number]
+        slope = charge["cost"] + charge["drivers"] * mixture.prices[drivers]
+        curve = (
+            charge["drivers"]
+            * mixture.rows[drivers]["stiffness"]
+            * (mixture.rows[drivers]["capacity"] < NO_LIMIT)
+        )
+        for row in range(charge["first_row"], charge["end_row"]):
+            room = net.charged_rows[row - net.first_charged]["room"]
+            slope -= room * mixture.prices[row]
+            curve += room * room * mixture.rows[row]["stiffness"]
+        change = min(1.0, max(mixture.least_paid[number], share - slope / curve)) - share
+        if change:
+            mixture.paid[number] += change
+            _use(mixture, drivers, change * charge["drivers"])
+            for row in range(charge["first_row"], charge["end_row"]):
+                _use(mixture, row, -change * net.charged_rows[row - net.first_charged]["room"])

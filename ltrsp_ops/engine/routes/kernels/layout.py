@@ -5,12 +5,16 @@ then every stock (a block or mill with one product on board), then the rest: a l
 place where only a report can put it, or one that was weighed and so differs from the truck's payload.
 A **path** is a shift's coming moves: the node that the truck is at on each slot boundary, or NOWHERE while it
 is between nodes or off duty.
-A **resource** is anything that routes share. In order: the **tonne rows** (each stock's week, then its days
-where quotas or ready dates bind), loader slots, slots of rest, each truck's hours, what it has on board each
-morning, and whether its driver is called.
+A **resource** is anything that routes share. In order: the **tonne rows** (each stock's week, its days where
+quotas or ready dates bind, then the loads promised to contractors), loader slots, slots of rest, each truck's
+hours, what it has on board each morning, and the charged rows.
+A **charge** is paid once if any route uses one of its **charged rows**: a driver's call has a row for each of
+his shifts, and a loader's day at a block has one row.
+A route's **figures** add up over a plan. COST is what the front minimises, so it includes the changes' cost.
 A **counter** is something that a route does a whole number of times: use a tonne row, work, or change.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,6 +56,7 @@ SHIFT = np.dtype(
         ("weighed_cargo", "i4"),  # NOWHERE unless that load differs from the payload
         ("speed", "i4"),  # when empty; the next one when loaded
         ("day", "i4"),
+        ("calendar", "i4"),  # in `serves`: the day, unless the truck has refused a site
         ("day_start", "i4"),  # minute of slot 0
         ("first_slot", "i4"),  # the earliest coming move
         ("due_slot", "i4"),  # later than this is overtime
@@ -63,11 +68,13 @@ SHIFT = np.dtype(
         ("start_node", "i4"),  # NOWHERE unless under way
         ("first_base", "i4"),  # in `bases`
         ("end_base", "i4"),
-        ("rest_minutes", "i4"),
+        ("came_from", "i4"),  # the site where its last drive before the event began
+        ("assignments", "i4"),  # still to keep
         ("rest_slots", "i4"),  # an earlier route's rest can reach this far into the day
         ("hours_row", "i4"),  # resources, each NOWHERE where the truck has no need of it
         ("morning_row", "i4"),  # the first: the truck is empty
         ("call_row", "i4"),
+        ("promise_row", "i4"),
         ("planned_moves", "i4"),  # coming moves of the reference
         ("planned_waits", "i4"),
         ("planned_first", "i4"),  # the reference path's first and last slot; NOWHERE if it is not a path
@@ -76,6 +83,7 @@ SHIFT = np.dtype(
         ("may_strand", "?"),
         ("may_idle", "?"),
         ("may_park", "?"),
+        ("parks_unasked", "?"),  # to park is then an idle call
         ("pinned", "?"),
         ("plan_is_legal", "?"),
     ],
@@ -87,6 +95,9 @@ NODE = record(i4="site kind cargo stock twin service_slots", flags="is_weighed")
 ARC = record(i4="head link")  # `link` is NOWHERE for loading and unloading
 MOVE = record(i4="tail head end")
 PASSAGE = record(i4="slots road")  # 0 slots where the road is closed
+ASSIGNMENT = record(i4="stop origin")  # `origin` is a site, or NOWHERE for any
+CHARGE = record(f8="cost drivers most", i4="first_row end_row")  # it is paid `most` times at most
+CHARGED_ROW = record(f8="room", i4="charge")  # `room` is the most use that the row can have
 # A standing stop's `size` comes after those of all other loads.
 USE = record(f8="amount", i4="resource size")
 
@@ -96,13 +107,18 @@ class Network(Struct):
     sites: int
     supplies: int
     stocks: int
+    first_promise: int  # the first tonne row that is a contractor's
     tonne_rows: int
+    promise_tonnes: float  # what a load counts for in those rows, so that all tonne rows have one scale
     products: int
     slot_minutes: int
     strand_cost: float
     change_unit: float  # 0 for a weekly plan, which has nothing to change from
+    change_cost: float
+    dearest_charge: float
     overtime_unit: float  # 0 where overtime is allowed
     first_rest: int  # the first resource that is a slot of rest
+    first_charged: int
     loader_slots: int  # resources per site
     nodes: Array
     node_at: Array  # [site, cargo]
@@ -112,18 +128,25 @@ class Network(Struct):
     base_place: Array  # [site]
     link_of: Array  # [site, site]
     road_km: Array  # each link's, then each detour's
+    least_km: Array  # [link], detours included
     link_slots: Array  # [speed, link]: the least over the week
     link_profile: Array  # [day, link]: NOWHERE where the drive never varies
     profiles: Array  # [speed, profile, slot]: the PASSAGE of a departure then
-    serves: Array  # [day, site, slot]: whether loading or unloading may start
+    serves: Array  # [calendar, site, slot]: whether loading or unloading may start
     loader_slot: Array  # [day, slot]: the same number where two days overlap
+    loader_day_row: Array  # [day, site]: NOWHERE where a loader's day costs nothing
     sizes: Array  # the tonnes that a load may have
     stock_rows: Array  # [day, stock, :]: the tonne rows that serving it uses, then NOWHERE
     capacity: Array  # [resource], less what the past uses
     need: Array  # [tonne row]: tonnes still owed
     penalty: Array  # [tonne row]
+    charges: Array
+    charged_rows: Array  # [resource - first_charged]
     shifts: Array
     bases: Array
+    assignments: Array  # [shift, :], those that name an origin first
+    rested: Array  # [rest table, slot]: the minute at which the rest ends, after a route that ends then
+    rest_table: Array  # [shift, site where the route ends]
     may_visit: Array  # [truck, site]
     may_load: Array  # [truck, cargo]
     morning_state: Array  # [truck, base's place]: its first row of loads parked there, from `morning_row`
@@ -149,7 +172,9 @@ class Tallies(Struct):
 class Prices(Struct):
     figures: Array  # what one unit of each figure adds to a route's value
     resources: Array
-    room: Array  # [tonne row]: no load may be larger
+    room: Array  # [size, tonne row], or one row for all sizes: no load may be larger
     tallies: Array
     visits: Array  # rows of (shift, slot, node, 1 if required or 0 if banned)
-    in_haste: int = 0  # 1 where a good route will do
+    margin: float = (
+        math.inf
+    )  # finite in haste, where a route will do that may be this much dearer than the best

@@ -40,13 +40,49 @@ def rest_resource(net: Network, index: int, slot: int) -> int:
 
 
 @inlined
-def rest_reaches(net: Network, index: int, end: int, later: int) -> int:
-    """How many first slots of a later shift fall in the rest after a route that ends at `end`."""
-    shift, other = net.shifts[index], net.shifts[later]
-    minutes = shift["day_start"] + end * net.slot_minutes + shift["rest_minutes"] - other["day_start"]
+def home_of(net: Network, index: int) -> int:
+    """One of the shift's bases. Rest is the same at each."""
+    return int(net.bases[net.shifts[index]["first_base"]])
+
+
+@inlined
+def rest_reaches(net: Network, index: int, site: int, end: int, later: int) -> int:
+    """How many first slots of a later shift fall in the rest after a route that ends there and then."""
+    other = net.shifts[later]
+    minutes = net.rested[net.rest_table[index, site], end] - other["day_start"]
     if minutes <= 0:
         return 0
     return int(min((minutes + net.slot_minutes - 1) // net.slot_minutes, other["rest_slots"]))
+
+
+@inlined
+def loader_day_row(net: Network, shift: Any, site: int) -> int:
+    return int(net.loader_day_row[shift["day"], site] if shift["needs_loader"] else NOWHERE)
+
+
+@inlined
+def all_assignments(shift: Any) -> int:
+    """A set of a shift's assignments is a bit mask."""
+    return int((1 << shift["assignments"]) - 1)
+
+
+@inlined
+def size_of(assignments: int) -> int:
+    count = 0
+    while assignments:
+        assignments, count = assignments & (assignments - 1), count + 1
+    return count
+
+
+@inlined
+def after_unloading(net: Network, index: int, unkept: int, node: int, origin: int) -> int:
+    """The assignments that are still unkept if the truck unloads at the node, having come from `origin`."""
+    for number in range(net.shifts[index]["assignments"]):
+        wanted = net.assignments[index, number]
+        fits = wanted["stop"] == net.nodes[node]["twin"] and wanted["origin"] in (NOWHERE, origin)
+        if fits and unkept >> number & 1:
+            return unkept - (1 << number)
+    return unkept
 
 
 @inlined
@@ -130,6 +166,7 @@ def measure(net: Network, index: int, path: Array, figures: Array) -> int:
     """
     shift = net.shifts[index]
     tail, start, cost, changes, idle_calls, driven = NOWHERE, 0, 0.0, shift["planned_moves"], 0, 0
+    unkept, came_from = all_assignments(shift), shift["came_from"]
     for slot in range(len(path)):
         head = path[slot]
         if head == NOWHERE:
@@ -147,15 +184,18 @@ def measure(net: Network, index: int, path: Array, figures: Array) -> int:
                 )
                 cost += km * (shift["loaded_per_km"] if loaded else shift["empty_per_km"])
                 idle_calls += is_idle_call(net, shift, tail)
-                driven += slot - start
+                driven, came_from = driven + slot - start, origin
+            elif unkept and head < tail:
+                unkept = after_unloading(net, index, unkept, tail, came_from)
         tail, start = head, slot
     stranded = tail != NOWHERE and net.nodes[tail]["kind"] != BASE
-    figures[COST] = cost + stranded * net.strand_cost
+    parks = tail >= net.sites and not stranded
+    figures[COST] = cost + stranded * net.strand_cost + changes * net.change_cost
     figures[CHANGES] = changes * net.change_unit
     figures[DRIVERS] = 0.0
     figures[STRANDED] = stranded
     figures[OVERTIME] = overtime(net, shift, start, driven) if tail != NOWHERE else 0.0
-    figures[IDLE_CALLS] = idle_calls + (tail >= net.sites and not stranded)
+    figures[IDLE_CALLS] = idle_calls + size_of(unkept) + parks * (1 + shift["parks_unasked"])
     return driven
 
 
@@ -195,11 +235,17 @@ def list_uses(net: Network, index: int, path: Array, uses: Array) -> int:
         elif (tail < net.sites) != (head < net.sites):
             stop = max(tail, head)
             size = load_size(net, shift, stop)
+            counted_size = size + len(net.sizes) * (net.standing[index, start] == stop)
             for layer in range(net.stock_rows.shape[2]):
                 row = net.stock_rows[shift["day"], net.nodes[stop]["stock"], layer]
                 if row != NOWHERE:
-                    uses[count]["size"] = size + len(net.sizes) * (net.standing[index, start] == stop)
+                    uses[count]["size"] = counted_size
                     count = note_use(uses, count, row, net.sizes[size])
+            if head < tail and shift["promise_row"] != NOWHERE:
+                uses[count]["size"] = counted_size
+                count = note_use(uses, count, shift["promise_row"], net.promise_tonnes)
+            if tail < head and loader_day_row(net, shift, tail) != NOWHERE:
+                count = note_use(uses, count, loader_day_row(net, shift, tail), 1.0)
             for busy in range(start, slot if shift["needs_loader"] else start):
                 count = note_use(
                     uses, count, loader_resource(net, shift["day"], net.nodes[head]["site"], busy), 1.0
@@ -210,7 +256,7 @@ def list_uses(net: Network, index: int, path: Array, uses: Array) -> int:
     for slot in range(first, shift["rest_slots"]):
         count = note_use(uses, count, rest_resource(net, index, slot), 1.0)
     for later in range(index + 1, shift["end_shift"]):
-        for slot in range(rest_reaches(net, index, start, later)):
+        for slot in range(rest_reaches(net, index, net.nodes[tail]["site"], start, later)):
             count = note_use(uses, count, rest_resource(net, later, slot), 1.0)
     if shift["hours_row"] != NOWHERE:
         count = note_use(uses, count, shift["hours_row"], float(start - first))
@@ -240,7 +286,7 @@ def _move_slots(net: Network, index: int, base: int, slot: int, tail: int, head:
         if arc["head"] == head and may_take(net, shift, base, tail, arc):
             if arc["link"] != NOWHERE:
                 slots, _ = passage(net, shift["day"], shift["speed"] + (tail >= net.sites), arc["link"], slot)
-            elif net.serves[shift["day"], net.nodes[tail]["site"], slot]:
+            elif net.serves[shift["calendar"], net.nodes[tail]["site"], slot]:
                 slots = net.nodes[tail]["service_slots"]
     return slots if slot + slots <= net.free_until[index, slot] else 0
 

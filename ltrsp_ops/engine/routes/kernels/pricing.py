@@ -3,13 +3,20 @@
 import math
 
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, kernel
-from ltrsp_ops.engine.routes.kernels.completion import Completion, complete, mark_dead_ends, price_arcs
+from ltrsp_ops.engine.routes.kernels.completion import (
+    Completion,
+    complete,
+    mark_dead_ends,
+    price_arcs,
+    rest_price,
+)
 from ltrsp_ops.engine.routes.kernels.extensions import LANES, Array
 from ltrsp_ops.engine.routes.kernels.labels import Labels, search_routes
 from ltrsp_ops.engine.routes.kernels.layout import (
     CHANGED,
     CHANGES,
     COST,
+    IDLE_CALLS,
     NEVER,
     NOWHERE,
     OVERTIME,
@@ -17,9 +24,12 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     Prices,
     Tallies,
 )
-from ltrsp_ops.engine.routes.kernels.paths import deadline, overtime, rest_reaches, rest_resource
+from ltrsp_ops.engine.routes.kernels.paths import deadline, home_of, overtime
+from ltrsp_ops.engine.routes.kernels.pruning import can_prune, prune_arcs
 
 CALLS_THAT_COUNT_LOADS = 3
+# Where pruning leaves most of the nodes, as it does when loaders are dear, so many calls go without it.
+UNPRUNED_CALLS, MOST_NODES_LEFT = 6, 0.8
 
 
 @kernel
@@ -35,10 +45,11 @@ def price_shifts(
 ) -> bool:
     """`values` comes in as cutoffs. One that goes out lower is exact, with its path; any other is a bound.
 
-    In haste, only some departures are tried, so a value is no bound.
+    In haste, only some arcs and departures are tried, so a value is no bound.
     The reference is left out. False if a search ran out of labels.
     """
     search, finished = labels.search[0], True
+    in_haste = prices.margin < math.inf
     for row in range(len(shifts)):
         index, path = shifts[row], paths[row]
         shift = net.shifts[index]
@@ -52,31 +63,48 @@ def price_shifts(
             and shift["planned_moves"] > 0
             and search["first_required"] == NEVER
         )
-        search["best"] = state.terms[0]["fixed"] if may_stay else math.inf
+        terms = state.terms[0]
+        search["best"] = terms["fixed"] + terms["unkept"] * shift["assignments"] if may_stay else math.inf
         search["cutoff"], search["floor"] = values[row], math.inf
+        search["skipped"] = math.inf
         for place in range(shift["first_base"], shift["end_base"]):
             price_arcs(net, prices, state, index, net.bases[place])
+            limit, nodes, one_pass = min(search["best"], search["cutoff"]), terms["nodes"], in_haste
+            if labels.unpruned[index]:
+                labels.unpruned[index] -= 1
+            elif can_prune(shift) and (in_haste or limit < math.inf):
+                floor = prune_arcs(net, prices, state, index, net.bases[place], limit)
+                search["floor"], one_pass = (
+                    min(search["floor"], floor),
+                    in_haste and 3 * terms["nodes"] > nodes,
+                )
+                labels.unpruned[index] = UNPRUNED_CALLS * (terms["nodes"] > MOST_NODES_LEFT * nodes)
+                search["skipped"] = min(search["skipped"], floor)
+                if terms["nodes"] == 1:
+                    continue
             start = shift["first_slot"] if shift["start_node"] != NOWHERE else shift["last_slot"] - 2
             start = min(start, search["first_required"])
-            # In haste, one pass will do: each call takes the next.
+            # In haste, one pass over many nodes will do: each call takes the next.
             passes = max(shift["last_slot"] - shift["first_slot"] - shift["longest"] - 2, 0) // LANES + 1
             skipped, labels.calls[index] = (
-                labels.calls[index] % passes if prices.in_haste else 0,
+                labels.calls[index] % passes if one_pass else 0,
                 labels.calls[index] + 1,
             )
+            search["skipped"] = -math.inf if one_pass and passes > 1 else search["skipped"]
             while start >= shift["first_slot"]:
                 first = _fill_lanes(net, state, labels, index, start)
                 if skipped and first > shift["first_slot"]:
                     start, skipped = first - 1, skipped - 1
                     continue
-                is_quick, floor = labels.counts_loads[index] == 0, search["floor"]
-                state.terms[0]["layers"] = 1 if is_quick else shift["loads_left"] + 1
+                terms["counts_loads"] = labels.counts_loads[index] > 0 and shift["assignments"] == 0
+                terms["layers"] = 1 + (shift["loads_left"] if terms["counts_loads"] else shift["assignments"])
+                is_quick, floor = not (terms["counts_loads"] or shift["assignments"]), search["floor"]
                 complete(net, prices, state, index, first, state.deadlines[0])
                 is_done = search_routes(net, prices, state, labels, index, net.bases[place], path)
                 if is_quick and not is_done:
                     labels.counts_loads[index], search["floor"] = CALLS_THAT_COUNT_LOADS, floor
                 else:
-                    start, finished = NOWHERE if prices.in_haste else first - 1, finished and is_done
+                    start, finished = NOWHERE if one_pass and passes > 1 else first - 1, finished and is_done
         labels.counts_loads[index] = max(labels.counts_loads[index] - 1, 0)
         is_exact = finished and search["best"] < search["cutoff"]
         values[row] = (
@@ -84,6 +112,7 @@ def price_shifts(
             if is_exact
             else max(min(search["best"], search["floor"]), values[row] if finished else -math.inf)
         )
+        labels.bounds[index] = min(values[row], search["skipped"])
     return finished
 
 
@@ -122,7 +151,8 @@ def _set_terms(net: Network, prices: Prices, tallies: Tallies, state: Completion
                 )
                 for counter in range(tallies.first[tally], tallies.end[tally]):
                     counter_price[variant, counter] += price * tallies.weights[tally, size]
-    terms["change"] = prices.figures[CHANGES] * net.change_unit
+    terms["change"] = prices.figures[CHANGES] * net.change_unit + prices.figures[COST] * net.change_cost
+    terms["unkept"] = prices.figures[IDLE_CALLS] if shift["assignments"] else 0.0
     terms["per_slot"] = prices.figures[COST] * shift["slot_cost"]
     # Each planned move counts as dropped until the route makes it.
     terms["fixed"] = terms["change"] * shift["planned_moves"] + counter_price[0, net.tonne_rows + CHANGED]
@@ -132,10 +162,7 @@ def _set_terms(net: Network, prices: Prices, tallies: Tallies, state: Completion
         terms["fixed"] += prices.resources[shift["call_row"]]
     for slot in range(shift["first_slot"], len(state.finish_price)):
         price = prices.figures[OVERTIME] * overtime(net, shift, slot, 0)
-        for later in range(index + 1, shift["end_shift"]):
-            for resting in range(rest_reaches(net, index, slot, later)):
-                price += prices.resources[rest_resource(net, later, resting)]
-        state.finish_price[slot] = price
+        state.finish_price[slot] = price + rest_price(net, prices, index, home_of(net, index), slot)
 
 
 @inlined

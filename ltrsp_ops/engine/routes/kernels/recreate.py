@@ -10,6 +10,8 @@ from ltrsp_ops.engine.routes.kernels.draft import (
     copy,
     install,
     is_pickup,
+    needs_call,
+    new_loader_cost,
     release,
     row_strain,
     shortfall,
@@ -84,10 +86,12 @@ def _insert(net: Network, draft: Draft, guide: Guide, demand: int, listed: int, 
         measure(net, index, draft.trial_path, draft.trial_figures)
         cost = draft.trial_figures[COST] - draft.figures[draft.status[index]["row"], COST]
         changes = draft.trial_figures[CHANGES] - draft.figures[draft.status[index]["row"], CHANGES]
+        block = net.nodes[net.sites + opening["supply"]]["site"]
+        cost += new_loader_cost(net, draft, net.shifts[index], block) - net.change_cost * changes
         value = (
             cost
             + change_price * changes
-            + guide.tonne_prices[opening["supply"]] * net.shifts[index]["payload"]
+            + _wood_price(draft, guide, opening["supply"], net.shifts[index]["payload"])
         )
         if cost + change_price * min(changes, 0.0) < opening["gain"] and value - opening["worth"] < best:
             if changes > spare:
@@ -135,7 +139,7 @@ def _list_openings(
         opening = guide.openings[listed]
         if _rate(net, draft, guide, shift, demand, wanted, tonne_worth, opening):
             opening["shift"] = index
-            if shift["call_row"] != NOWHERE and draft.changed_days[shift["truck"]] == 0:
+            if needs_call(net, draft, shift):
                 opening["worth"] -= call_price
             opening["estimate"] = (
                 _best_place(net, draft, guide, hauls, demand, room, spare, opening) - opening["worth"]
@@ -178,6 +182,11 @@ def _rate(
             opening["worth"] -= (net.penalty[row] - tonne_worth) * max(
                 0.0, short - payload - guide.sums[sum_place]
             )
+    if shift["promise_row"] != NOWHERE:
+        row = shift["promise_row"]
+        kept = net.penalty[row] * min(net.promise_tonnes, shortfall(net, draft, row))
+        opening["gain"] += kept
+        opening["worth"] += kept
     return (
         helps
         and net.may_visit[shift["truck"], net.nodes[net.sites + demand]["site"]]
@@ -205,14 +214,21 @@ def _list_hauls(net: Network, draft: Draft, guide: Guide, demand: int) -> tuple[
                 link,
                 net.road_km[link],
             )
-            haul["service"], haul["price"] = (
-                block["service_slots"] + mill["service_slots"],
-                guide.tonne_prices[supply],
-            )
+            haul["service"] = block["service_slots"] + mill["service_slots"]
             listed, quickest = listed + 1, min(quickest, haul["service"])
             if listed == NEAREST_SUPPLIES:
                 break
     return listed, quickest
+
+
+@inlined
+def _wood_price(draft: Draft, guide: Guide, supply: int, payload: float) -> float:
+    """Of a load's wood, and of any that it leaves in the stock which no whole loads could then take."""
+    tonnes, left = payload, draft.left[supply]
+    before, after = int(left / SUM_STEP_TONNES + 1e-3), int(max(left - payload, 0.0) / SUM_STEP_TONNES + 1e-3)
+    if 0 <= before < len(guide.sums):
+        tonnes = max(payload, guide.sums[before] - guide.sums[after])
+    return float(guide.tonne_prices[supply] * payload + guide.waste_prices[supply] * (tonnes - payload))
 
 
 @inlined
@@ -291,7 +307,10 @@ def _best_place(
                 value += shift["empty_per_km"] * (to_km + on_km - cut_km) + shift["day_cost"] * (
                     route["base"] == NOWHERE
                 )
-                value += shift["loaded_per_km"] * haul["km"] + haul["price"] * shift["payload"]
+                value += shift["loaded_per_km"] * haul["km"] + _wood_price(
+                    draft, guide, haul["supply"], shift["payload"]
+                )
+                value += new_loader_cost(net, draft, shift, haul["block"]) if net.dearest_charge else 0.0
                 if (
                     value < best
                     and changes <= spare

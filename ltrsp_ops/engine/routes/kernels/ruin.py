@@ -5,14 +5,17 @@ from ltrsp_ops.engine.routes.kernels.draft import (
     Draft,
     below,
     install,
+    is_pickup,
     release,
     shortfall,
     uniform,
+    uses_of_charge,
 )
 from ltrsp_ops.engine.routes.kernels.edits import commit, find_load, open_edit, remove_stop
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool, Guide, any_route, related_stop
 from ltrsp_ops.engine.routes.kernels.layout import CHANGES, NOWHERE, TONNE_SLACK, Network
+from ltrsp_ops.engine.routes.kernels.paths import loader_day_row
 
 MOST_ROUTES = 4
 # Shares of the steps that put in a route of the relaxation, restore a planned one, or start from tonnes owed.
@@ -24,6 +27,8 @@ UNFILL = 0.25
 SLIGHT_TONNES, SLIGHT_PRICE = 8.0, 4.0
 # A route that is put in may push this many loads out of other routes.
 MOST_EVICTIONS = 6
+# The share of the steps that save a charge: they spare a driver his call, or empty a block's day.
+SAVE_CHARGE, MOST_LOADS_OF_A_BLOCK_DAY = 0.15, 5
 
 
 @inner
@@ -40,7 +45,11 @@ def ruin(net: Network, draft: Draft, guide: Guide, pool: ColumnPool) -> bool:
     if draft.routes[row]["stops"]:
         stock = net.nodes[draft.stops[row, place]]["stock"]
     unmet = pick_unmet(net, draft, 3) if uniform(draft) < FROM_UNMET else NOWHERE
-    if unmet != NOWHERE:
+    charged = _charge_to_save(net, draft, index, place) if uniform(draft) < SAVE_CHARGE else NOWHERE
+    if charged != NOWHERE:
+        if not _save_charge(net, draft, index, charged):
+            return False
+    elif unmet != NOWHERE:
         stock, others = guide.row_stock[unmet], others + 1
     elif draft.figures[row, CHANGES] and net.shifts[index]["plan_is_legal"] and uniform(draft) < RESTORE:
         if not _put_in(net, draft, index, net.planned_path[index]):
@@ -59,11 +68,46 @@ def pick_unmet(net: Network, draft: Draft, below_mark: int) -> int:
     """A tonne row that is short, among those whose mark is low enough."""
     chosen, seen, stiffness = NOWHERE, 0, draft.counts[0]["stiffness"]
     least = min(SLIGHT_TONNES, SLIGHT_PRICE / stiffness) if stiffness else TONNE_SLACK
-    for row in range(net.supplies, net.tonne_rows):
+    for row in range(net.supplies, net.first_promise):
         if draft.marks[row] < below_mark and shortfall(net, draft, row) > least:
             seen += 1
             chosen = row if below(draft, seen) == 0 else chosen
     return chosen
+
+
+@inlined
+def _charge_to_save(net: Network, draft: Draft, index: int, place: int) -> int:
+    """The row of the stop's loader day if few loads share it, else that of the shift's call, if any."""
+    shift, row = net.shifts[index], draft.status[index]["row"]
+    if place < draft.routes[row]["stops"]:
+        charged = loader_day_row(net, shift, net.nodes[draft.stops[row, place]]["site"])
+        if charged != NOWHERE and uses_of_charge(net, draft, charged) <= MOST_LOADS_OF_A_BLOCK_DAY:
+            return charged
+    return int(shift["call_row"] if draft.figures[row, CHANGES] else NOWHERE)
+
+
+@inner
+def _save_charge(net: Network, draft: Draft, index: int, charged: int) -> bool:
+    """Give a truck all its planned routes again, or take out every load of a block's day."""
+    shift = net.shifts[index]
+    if charged == shift["call_row"]:
+        for other in range(shift["first_shift"], shift["end_shift"]):
+            is_changed = draft.figures[draft.status[other]["row"], CHANGES] > 0
+            if is_changed and not _put_in(net, draft, other, net.planned_path[other]):
+                return False
+        return True
+    for _ in range(uses_of_charge(net, draft, charged)):
+        other = other_user(net, draft, NOWHERE, charged)
+        if other == NOWHERE:
+            break
+        row = draft.status[other]["row"]
+        for place in range(draft.routes[row]["stops"]):
+            stop = draft.stops[row, place]
+            if is_pickup(net, stop) and loader_day_row(net, shift, net.nodes[stop]["site"]) == charged:
+                if not _remove_around(net, draft, other, place):
+                    return False
+                break
+    return True
 
 
 @inlined
@@ -73,7 +117,7 @@ def _unfill(net: Network, draft: Draft, index: int) -> bool:
     while passed >= 0:
         row += 1
         passed -= draft.left[row] < -TONNE_SLACK
-    other = _other_user(net, draft, index, row)
+    other = other_user(net, draft, index, row)
     return other != NOWHERE and _give_way(net, draft, other, row)
 
 
@@ -112,14 +156,14 @@ def _put_in(net: Network, draft: Draft, index: int, path: Array) -> bool:
     for use in range(draft.routes[row]["uses"]):
         resource = draft.uses[row, use]["resource"]
         while draft.left[resource] < -TONNE_SLACK:
-            other, evictions = _other_user(net, draft, index, resource), evictions + 1
+            other, evictions = other_user(net, draft, index, resource), evictions + 1
             if other == NOWHERE or evictions > MOST_EVICTIONS or not _give_way(net, draft, other, resource):
                 return False
     return bool(draft.counts[0]["overdrawn"] == 0)
 
 
 @inner
-def _other_user(net: Network, draft: Draft, index: int, resource: int) -> int:
+def other_user(net: Network, draft: Draft, index: int, resource: int) -> int:
     """Another free shift that uses the resource: a changed one if there is any."""
     count, chosen = draft.counts[0]["free"], NOWHERE
     offset = below(draft, count)

@@ -8,6 +8,7 @@ from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NEVER, NOWHERE, Network
 from ltrsp_ops.engine.routes.kernels.paths import (
     deadline,
+    home_of,
     is_planned,
     loader_resource,
     most_driving,
@@ -183,7 +184,7 @@ def _move(net: Network, draft: Draft, index: int, tail: int, head: int, slot: in
         )
         price = km * (shift["loaded_per_km"] if loaded else shift["empty_per_km"])
     else:
-        slots, price = net.nodes[tail]["service_slots"] * net.serves[shift["day"], origin, slot], 0.0
+        slots, price = net.nodes[tail]["service_slots"] * net.serves[shift["calendar"], origin, slot], 0.0
         for busy in range(slot, slot + slots * shift["needs_loader"]):
             if draft.left[loader_resource(net, shift["day"], origin, busy)] < 0.5:
                 return 0, 0.0
@@ -243,9 +244,9 @@ def _rested_window(net: Network, draft: Draft, index: int) -> tuple[int, int]:
         if draft.left[rest_resource(net, index, slot)] < 0.5:
             first = slot + 1
     for later in range(index + 1, shift["end_shift"]):
-        for slot in range(rest_reaches(net, index, last, later)):
+        for slot in range(rest_reaches(net, index, home_of(net, index), last, later)):
             if draft.left[rest_resource(net, later, slot)] < 0.5:
-                while rest_reaches(net, index, last, later) > slot:
+                while rest_reaches(net, index, home_of(net, index), last, later) > slot:
                     last -= 1
                 break
     return first, last

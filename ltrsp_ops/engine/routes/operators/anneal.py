@@ -1,0 +1,158 @@
+"""Simulated annealing from a target's best plan."""
+
+import math
+
+import numpy as np
+
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.local_search import Run
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
+from ltrsp_ops.engine.routes.operators.operator import Operator
+from ltrsp_ops.engine.routes.parameters import ANNEALING
+from ltrsp_ops.engine.routes.target import Target
+from ltrsp_ops.engine.routes.worker import Worker
+
+# The chance that a step starts from a plan beside the best: a cheaper one to trim, or one to build on.
+NEIGHBOUR_SHARE = 0.3
+# A run takes no more than this share of the search's age, so that every target soon has a plan.
+MOST_OF_AGE = 0.15
+MOST_NEW_DRIVERS = 4
+
+
+class Anneal(Operator):
+    """Any route may change."""
+
+    name, is_eased = "anneal", False
+
+    def share(self, worker: Worker, target: Target) -> float:
+        if target.is_a_week and worker.shared.packing.leads and not worker.shared.packing.routed:
+            return 0.0  # it would be a long run, from a plan that is about to be replaced
+        return float(worker.instance.has_work)
+
+    def run(self, worker: Worker, target: Target, budget: Budget) -> None:
+        plan, hint = starting_plan(target, worker.random), target.hint or target.part_hint
+        heat = ANNEALING.polishing if target.is_a_week else ANNEALING.hottest
+        slope = hint.slope if hint else _slope_so_far(target)
+        run = run_for(
+            worker.instance,
+            target.coming_radius,
+            target.slope,
+            slope,
+            heat,
+            worker.random,
+            is_eased=self.is_eased,
+        )
+        worker.local_search.follow(hint)
+        turn = budget.at_most(self._seconds(target, budget))
+        worker.local_search.run(plan.paths, run, turn, self._free(worker, target, plan))
+        target.local_optima.append(worker.local_search.paths)
+
+    def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array | None:
+        return None
+
+    def _seconds(self, target: Target, budget: Budget) -> float:
+        """Runs are short at first, and lengthen as short ones cease to pay."""
+        longer, shifts = (
+            ANNEALING.growth * target.records[self.name].seconds,
+            len(target.instance.every_shift),
+        )
+        if target.is_a_week:
+            seconds = ANNEALING.week_seconds_per_shift * shifts + longer
+            return seconds if budget.left > 1.5 * seconds else budget.left
+        return ANNEALING.first_seconds * max(1, shifts / 500) + min(longer, MOST_OF_AGE * budget.clock.now())
+
+
+class NarrowAnneal(Anneal):
+    """Only the drivers who are called, and a few more, may have their routes changed."""
+
+    name = "narrow anneal"
+
+    def share(self, worker: Worker, target: Target) -> float:
+        return float(
+            worker.instance.has_work and worker.instance.distance == layout.DRIVERS and not target.is_a_week
+        )
+
+    def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
+        hint, size = target.hint or target.part_hint, len(plan.paths)
+        return worker.shared.neighbourhoods.draw(
+            plan, size, new_drivers(target, plan, worker.random), hint, worker.random
+        )
+
+
+class EasedAnneal(Anneal):
+    """Orders and stocks may be missed or overfilled for a while, at the relaxation's prices."""
+
+    name, is_eased = "eased anneal", True
+
+    def share(self, worker: Worker, target: Target) -> float:
+        instance = worker.instance
+        return float(
+            instance.has_work and not instance.packs_tightly and bool(target.hint or target.part_hint)
+        )
+
+
+def run_for(
+    instance: Instance,
+    radius: float,
+    least_slope: float,
+    slope: float,
+    heat: float,
+    random: np.random.Generator,
+    *,
+    is_eased: bool,
+) -> Run:
+    """`slope` is about what one more unit of distance would save at the radius."""
+    load_cost, by_drivers = instance.load_cost, instance.distance == layout.DRIVERS
+    price = least_slope if math.isinf(radius) else slope * random.uniform(0.3, 1.0) / (3 if by_drivers else 1)
+    hottest = heat * load_cost * 2 ** random.uniform(-1, 1) / (1.5 if is_eased else 1)
+    hottest += 0 if by_drivers else price * random.random()
+    steps = ANNEALING.small_steps * max(1, len(instance.every_shift) / 100) ** (
+        0 if instance.net.change_unit else 1
+    )
+    softest, stiffest = (
+        np.array([ANNEALING.softest, ANNEALING.stiffest]) * load_cost / instance.net.promise_tonnes**2
+    )
+    return Run(
+        radius,
+        price,
+        slope + load_cost / (1 if by_drivers else 10),
+        hottest,
+        min(max(hottest / 10, ANNEALING.coldest * load_cost), hottest / 3),
+        int(min(steps, 400) * 2 ** random.uniform(-1, 1)),
+        softest * is_eased,
+        stiffest,
+    )
+
+
+def sketch(worker: Worker, budget: Budget) -> None:
+    """Put in every load that pays, greedily."""
+    instance, archive = worker.instance, worker.archive
+    call = instance.problem.tariff.call if instance.distance == layout.DRIVERS else 0.0
+    run = Run(math.inf, call, 0, 1, 1, small_steps=0, least_steps=ANNEALING.first_steps)
+    worker.local_search.follow(None)
+    worker.local_search.run(route_plan(archive.front[-1]).paths, run, budget.at_most(0))
+
+
+def starting_plan(target: Target, random: np.random.Generator) -> RoutePlan:
+    best = target.best
+    if target.is_a_week or random.random() > NEIGHBOUR_SHARE:
+        return best
+    if target.instance.distance == layout.DRIVERS and random.random() < 0.5:
+        # Starting a driver or two short lets other drivers be tried in their place.
+        return route_plan(target.archive.best_within(best.distance - int(random.integers(1, 3))) or best)
+    return target.just_outside or best
+
+
+def new_drivers(target: Target, plan: RoutePlan, random: np.random.Generator) -> float:
+    """How many drivers a step may call beside those of the plan."""
+    if target.instance.distance != layout.DRIVERS or target.is_a_week:
+        return math.inf
+    return min(target.radius - plan.distance, int(random.integers(MOST_NEW_DRIVERS + 1)))
+
+
+def _slope_so_far(target: Target) -> float:
+    stable, best = target.archive.front[0], target.best
+    saving = (stable.cost - best.cost) / max(best.distance - stable.distance, 1)
+    return min(saving, target.instance.load_cost / 20)

@@ -1,0 +1,176 @@
+"""Plan some shifts afresh: relax their part of the problem, dive to whole routes, and anneal those.
+
+Annealing alone moves a load at a time, and seldom finds the packing that fits one more into a tight week.
+"""
+
+import math
+
+import numpy as np
+
+from ltrsp_ops.engine.archive import Archive
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.routes.first_plan import Remaining
+from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
+from ltrsp_ops.engine.routes.local_search import LocalSearch
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
+from ltrsp_ops.engine.routes.operators.anneal import new_drivers, run_for, starting_plan
+from ltrsp_ops.engine.routes.operators.operator import Operator
+from ltrsp_ops.engine.routes.parameters import ANNEALING, QUICK, THOROUGH, WHOLE_WEEK
+from ltrsp_ops.engine.routes.part import Part
+from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
+from ltrsp_ops.engine.routes.relaxations.mix import Mix
+from ltrsp_ops.engine.routes.target import Target
+from ltrsp_ops.engine.routes.worker import Worker
+
+# A dive gives up after so many levels in a row have found no route that fits.
+TRIES = 3
+# Routes with less weight than this come last.
+LIKELY = 0.02
+# Shares of a rebuilding's time that the first relaxation may take, and of what is left then, the dive.
+RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
+# How far an eased dive may pass a ceiling of tonnes, and the chance that a dive is one where loads pack
+# loosely.
+OVERFILL_LOADS, EASED_SHARE = 2, 0.6
+SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
+
+
+class Rebuild(Operator):
+    """A few related shifts."""
+
+    name, effort, sizes = "rebuild", QUICK, (6, 20)
+
+    def share(self, worker: Worker, target: Target) -> float:
+        return 0.5 * worker.instance.has_work
+
+    def run(self, worker: Worker, target: Target, budget: Budget) -> None:
+        random, plan, guide = (
+            worker.random,
+            starting_plan(target, worker.random),
+            target.hint or target.part_hint,
+        )
+        free = self._free(worker, target, plan)
+        if not free.any():
+            return
+        part, is_eased = (
+            Part(worker.instance, plan, free),
+            not worker.instance.packs_tightly and random.random() < EASED_SHARE,
+        )
+        instance, lagrangian = part.instance, part.lagrangian(worker.pricer, random)
+        radius = target.radius - instance.settled[instance.distance]
+        lagrangian.aim(radius, target.slope)
+        if guide:
+            lagrangian.start_from(guide.row_prices, *part.own_routes(guide.pool))
+        part.fix_pinned(lagrangian)
+        lagrangian.converge(self.effort.first_rounds, budget.share(RELAX_SHARE))
+        hint, archive = lagrangian.hint(), Archive()
+        paths = self._whole_routes(instance, lagrangian, random, budget.share(DIVE_SHARE), is_eased=is_eased)
+        archive.offer(part.start)
+        local = LocalSearch(instance, archive, random, worker.local_search)
+        local.follow(hint)
+        run = run_for(
+            instance, radius, target.slope, hint.slope, ANNEALING.polishing, random, is_eased=is_eased
+        )
+        seconds = self.effort.anneal_seconds * int(free.sum())
+        local.run(part.start.paths if paths is None else paths, run, budget.at_most(seconds))
+        budget.clock.charge(SECONDS_PER_PART)
+        worker.archive.offer(*part.whole_plans(map(route_plan, archive.front)))
+        target.local_optima.append(part.whole_paths(local.paths))
+        if self.effort is not QUICK or not guide:
+            target.part_hint = part.whole_hint(hint)
+
+    def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
+        size, more = (
+            int(worker.random.integers(*self.sizes, endpoint=True)),
+            new_drivers(target, plan, worker.random),
+        )
+        return worker.shared.neighbourhoods.draw(
+            plan, size, more, target.hint or target.part_hint, worker.random
+        )
+
+    def _whole_routes(
+        self,
+        instance: Instance,
+        lagrangian: Lagrangian,
+        random: np.random.Generator,
+        budget: Budget,
+        *,
+        is_eased: bool,
+    ) -> Array | None:
+        """Fix the likeliest routes that fit, a few at a time. None if that leaves a truck with no route."""
+        shifts, remaining = instance.net.shifts, Remaining(instance)
+        waiting, longest, has_hours = (
+            ~shifts["pinned"],
+            shifts["longest"].copy(),
+            shifts["hours_row"] != NOWHERE,
+        )
+        paths = np.where(waiting[:, None], NOWHERE, instance.net.planned_path)
+        remaining.left -= instance.usage(instance.every_shift, paths)
+        remaining.left[: instance.net.tonne_rows] += is_eased * OVERFILL_LOADS * instance.net.sizes.max()
+        tries_left, seconds = TRIES, 0.0
+        while waiting.any() and tries_left:
+            began, is_last = budget.clock.now(), budget.spent
+            # The levels to come take about this one's time over the share that each fixes.
+            share = 1 if is_last else max(self.effort.fixed_share, seconds / max(budget.left, 1e-9))
+            fixed = self._fix_likeliest(instance, lagrangian.mix(), remaining, paths, share, random)
+            waiting[fixed], tries_left = False, (TRIES if len(fixed) else tries_left - 1) * (not is_last)
+            # Pricing must not offer a day longer than what is left of the truck's week.
+            shifts["longest"][has_hours] = np.minimum(longest, remaining.left[shifts["hours_row"]])[has_hours]
+            lagrangian.fix(fixed, paths[fixed], is_eased=is_eased)
+            lagrangian.converge(self.effort.rounds_per_level, budget)
+            budget.clock.charge(SECONDS_PER_LEVEL)
+            seconds = budget.clock.now() - began
+        shifts["longest"] = longest
+        is_legal = (remaining.left >= 0).all() and (shifts["start_node"][waiting] == NOWHERE).all()
+        return paths if is_legal else None
+
+    def _fix_likeliest(
+        self,
+        instance: Instance,
+        mix: Mix,
+        remaining: Remaining,
+        paths: Array,
+        share: float,
+        random: np.random.Generator,
+    ) -> Array:
+        """Write some routes of the mix into `paths`, and return their shifts."""
+        shifts, fixed = instance.net.shifts[mix.shifts], dict[int, int]()
+        # A truck under way must have a route, and one that may park has to be fixed day by day.
+        urgency = 0.3 * (shifts["start_node"] != NOWHERE) - shifts["day"] * (shifts["morning_row"] != NOWHERE)
+        priority = mix.weights * random.uniform(0.9, 1, len(shifts)) + urgency
+        wanted = math.ceil(share * mix.weights.sum())
+        for route in np.argsort(-priority - (mix.weights > LIKELY) * len(instance.grid.minutes)).tolist():
+            shift = int(mix.shifts[route])
+            if (
+                len(fixed) < wanted
+                and shift not in fixed
+                and not len(remaining.take(shift, mix.paths[route]))
+            ):
+                paths[shift], fixed[shift] = mix.paths[route], route
+        return instance.every_shift[list(fixed)]
+
+
+class WideRebuild(Rebuild):
+    """Enough shifts to repack what a severe event has lost."""
+
+    name, effort, sizes, first_seconds = "wide rebuild", THOROUGH, (30, 60), 0.06
+
+    def share(self, worker: Worker, target: Target) -> float:
+        return 0.7 * (worker.instance.has_work and not worker.instance.is_small)
+
+
+class Dive(Rebuild):
+    """A whole week at once, from the prices of its relaxation."""
+
+    name, effort, first_seconds = "dive", WHOLE_WEEK, 0.5
+
+    def share(self, worker: Worker, target: Target) -> float:
+        instance = worker.instance
+        return float(
+            target.is_a_week
+            and bool(target.hint or target.part_hint)
+            and not (instance.is_small or instance.packs_tightly)
+        )
+
+    def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
+        return np.ones(len(plan.paths), bool)

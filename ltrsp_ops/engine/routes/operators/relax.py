@@ -1,0 +1,27 @@
+"""The augmented Lagrangian of the whole problem: a bound, and prices and routes for the other operators."""
+
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.routes.operators.operator import Operator
+from ltrsp_ops.engine.routes.target import Target
+from ltrsp_ops.engine.routes.worker import Worker
+
+
+class Relax(Operator):
+    name, first_seconds, gives_bounds, runs_alone = "relax", 0.05, True, True
+
+    def share(self, worker: Worker, target: Target) -> float:
+        packing = worker.shared.packing
+        if target.is_relaxed or (packing.leads and packing.prices is None):
+            return 0.0
+        return 0.3 if packing.leads else 1.0 if target.hint else 3.0
+
+    def run(self, worker: Worker, target: Target, budget: Budget) -> None:
+        lagrangian, best = worker.lagrangian, target.best
+        lagrangian.aim(target.coming_radius, target.slope)
+        lagrangian.add_plan(best)
+        if not lagrangian.has_prices and (prices := worker.shared.packing.prices):
+            lagrangian.take_prices(*prices)
+        cost = target.value(best) - target.settled_value
+        bound, target.is_relaxed = lagrangian.refine(budget, cost, worker.archive.immaterial)
+        target.publish_line(bound.at_zero, bound.slope)
+        target.hint = lagrangian.hint()

@@ -1,0 +1,49 @@
+"""The tuning of the search. Money is in loads' costs (`Instance.load_cost`)."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True)
+class Timing:
+    """When the phases end, in seconds on the budget's clock."""
+
+    k_min_share: float = 0.6  # of the budget: a stubborn proof must leave time for the rest of the menu
+    price_share: float = 0.5  # of the usual length, for the least price alone
+    usual_seconds: float = 3.2  # the least length of a search that has time, and is not proven sooner
+    usual_seconds_per_shift: float = 0.008  # if that is longer
+    # The plans have stalled if they fell by less than this share of the total in the last third of the
+    # search.
+    stalled: float = 2e-4
+    small_gap: float = 4.5e-3  # as a share of the total: a search whose plans have stalled ends under it
+    # A wider gap gets so many times the usual length, unless the bound stalls too.
+    longest_proof: float = 3.0
+    tie_seconds: float = 0.5  # for proving that no plan as cheap, with as few drivers, has fewer changes
+
+
+@dataclass(frozen=True)
+class Annealing:
+    hottest: float = 0.05  # a run starts at between half and twice this temperature
+    polishing: float = 0.015  # the same, for a run that is to keep the shape of a good plan
+    coldest: float = 0.005
+    small_steps: int = 80  # for each large one
+    # An eased run: how fast a tonne's price rises with each load of overuse, at its start and at its end.
+    softest: float = 1.0
+    stiffest: float = 25.0
+    first_seconds: float = 0.02
+    growth: float = 0.25  # each run is longer by this share of the earlier runs' time at its target
+    week_seconds_per_shift: float = 0.005
+    first_steps: int = 40  # that are made however little time there is
+
+
+class Effort(NamedTuple):
+    """How hard a rebuilding tries."""
+
+    first_rounds: int  # of pricing, like the next
+    rounds_per_level: int
+    fixed_share: float  # of the shifts left, at each level of the dive; more if time is short
+    anneal_seconds: float  # for each shift
+
+
+TIMING, ANNEALING = Timing(), Annealing()
+QUICK, THOROUGH, WHOLE_WEEK = Effort(7, 2, 0.4, 5e-4), Effort(12, 3, 0.25, 1.5e-3), Effort(35, 12, 0.07, 8e-3)

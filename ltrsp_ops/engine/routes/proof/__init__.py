@@ -1,1 +1,0 @@
-"""Branch, cut and price: the part of the engine that gives bounds and proofs."""

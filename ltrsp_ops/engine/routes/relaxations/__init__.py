@@ -1,0 +1,1 @@
+"""Relaxations of the problem: they give bounds, prices and promising routes."""

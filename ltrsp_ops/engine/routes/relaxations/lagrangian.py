@@ -1,0 +1,298 @@
+"""The quick relaxation: rough prices, good routes and a valid bound. For use on one thread."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.routes.kernels import lagrangian as kernels
+from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
+from ltrsp_ops.engine.routes.kernels.lagrangian import NO_LIMIT
+from ltrsp_ops.engine.routes.kernels.layout import FIGURES, Tallies
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.relaxations.lagrangian_rows import (
+    first_rows,
+    penalties_at,
+    round_to_whole_loads,
+    stiffness,
+)
+from ltrsp_ops.engine.routes.relaxations.mix import Hint, Mix
+from ltrsp_ops.engine.routes.relaxations.pricer import HASTE, NO_VISITS, Pricer
+
+ROUTES_PER_SHIFT = 16
+BATCH, PASSES = 8, 40
+# A shift is priced until so many rounds in a row have found it nothing. A bound prices them all.
+IDLE_ROUNDS = 2
+SECONDS_PER_STEP = 1e-6
+# In loads' costs, the price of what fixed routes have left no room for.
+PROHIBITIVE = 1000
+
+
+class Bound(NamedTuple):
+    """No plan's coming moves cost less than `at_zero - slope * their distance`."""
+
+    value: float = -math.inf  # on the relaxation's objective
+    at_zero: float = -math.inf
+    slope: float = 0.0
+
+
+class Lagrangian:
+    # Room for further rows, and for a route's entries in them.
+    most_tallies = tallies_per_route = 0
+
+    def __init__(
+        self, instance: Instance, pricer: Pricer, stable: RoutePlan, random: np.random.Generator
+    ) -> None:
+        self._instance, self._pricer, self._random = instance, pricer, random
+        net = self._net = instance.net
+        shape, count = (len(net.shifts), ROUTES_PER_SHIFT), self.most_tallies
+        self._rows, self._unit = first_rows(instance, stable, count)
+        first, end, shift = np.zeros((3, count), np.int32)
+        self._tallies = Tallies(first, end, shift, np.zeros((count, 2 * len(net.sizes))))
+        live = np.flatnonzero(self._rows["is_live"])
+        self._mixture = kernels.Mixture(
+            rows=self._rows,
+            prices=np.zeros(len(self._rows)),
+            live=np.pad(np.append(len(live), live), (0, len(self._rows) - len(live))).astype(np.int32),
+            columns=np.zeros(shape, kernels.COLUMN),
+            paths=np.zeros((*shape, instance.grid.width), np.int32),
+            uses=np.zeros((*shape, instance.most_uses + self.tallies_per_route), layout.USE),
+            held=np.zeros(shape[0], np.int32),
+            charges=instance.charges,
+            paid=np.zeros(len(net.charges)),
+            short=np.zeros(net.tonne_rows),
+            shortfall=np.zeros(count),
+            least_paid=np.zeros(len(net.charges)),
+            figures=np.zeros(FIGURES),
+        )
+        resources, figures, tallies = self._by_kind(self._mixture.prices)
+        figures[layout.COST] = 1.0
+        self._bar(instance.full_loaders(net.capacity))
+        self._room = net.capacity[: net.tonne_rows].copy()
+        self._prices = layout.Prices(
+            figures, resources, self._room[None], tallies, NO_VISITS, HASTE * instance.load_cost
+        )
+        self._distance = len(net.capacity) + instance.distance
+        self._free = instance.every_shift[~net.shifts["pinned"]]
+        self._legal = instance.every_shift[net.shifts["plan_is_legal"]]
+        planned = self._legal, net.planned_path[self._legal]
+        self._planned_figures = instance.measure(*planned)
+        self.add(*planned)
+        self.add(instance.every_shift, stable.paths)
+        self._idle_rounds, self._bounds = np.zeros(shape[0], np.int32), 0
+        self._fixed_tonnes = np.zeros(net.tonne_rows)
+
+    def aim(self, radius: float, slope: float = 0.0) -> None:
+        """Minimise the cost plus `slope` for each unit of distance, within the coming moves' radius."""
+        row = self._rows[self._distance]
+        self._bounds *= (row["capacity"], row["floor"]) == (min(radius, NO_LIMIT), slope)
+        row["capacity"], row["floor"] = min(radius, NO_LIMIT), slope
+        if radius >= NO_LIMIT:
+            row["multiplier"] = row["mean"] = self._mixture.prices[self._distance] = slope
+
+    def start_from(self, row_prices: Array, shifts: Array, paths: Array) -> None:
+        """Take another relaxation's prices for tonnes and loaders, and its routes, the best first."""
+        rows = self._rows[: len(row_prices)]
+        self.add(shifts[::-1].copy(), paths[::-1].copy())
+        is_open = rows["is_live"] & (rows["capacity"] > 0)
+        rows["multiplier"][is_open] = rows["mean"][is_open] = row_prices[is_open]
+
+    def set_prices(self, prices: Array) -> None:
+        """By row. Barred loader slots and the figures keep theirs."""
+        net, rows, mixture = self._net, self._rows, self._mixture
+        is_set = np.ones(len(rows), bool)
+        is_set[self._instance.full_loaders(net.capacity)] = self._by_kind(is_set)[1][:] = False
+        fresh = np.flatnonzero(is_set & (prices != 0) & ~rows["is_live"])
+        mixture.live[mixture.live[0] + 1 :][: len(fresh)], rows["is_live"][fresh] = fresh, True
+        mixture.live[0] += len(fresh)
+        rows["multiplier"][is_set] = rows["mean"][is_set] = mixture.prices[is_set] = prices[is_set]
+
+    def add(self, shifts: Array, paths: Array) -> None:
+        kernels.add_routes(self._net, self._mixture, self._tallies, shifts, paths)
+
+    def add_plan(self, plan: RoutePlan) -> None:
+        changed = self._instance.changed(plan.paths)
+        self.add(self._instance.every_shift[changed], plan.paths[changed])
+
+    def converge(self, rounds: int, budget: Budget) -> None:
+        """Some rounds of pricing, with no bound."""
+        self._balance(self._free, PASSES, budget)
+        for _ in range(rounds):
+            self._round(budget)
+
+    def fix(self, shifts: Array, paths: Array, *, is_eased: bool = False) -> None:
+        """Take these routes as given, and leave the other shifts what remains. No bound holds after this.
+
+        An eased dive leaves it to the anneal to make whole loads add up.
+        """
+        instance, net, mixture, rows = self._instance, self._net, self._mixture, self._rows
+        uses = mixture.uses[shifts]
+        is_used = np.arange(uses.shape[2]) < mixture.columns["uses"][shifts, :, None]
+        amounts = uses["amount"] * self._weights()[shifts, :, None]
+        np.subtract.at(rows["usage"], uses["resource"][is_used], amounts[is_used])
+        mixture.held[shifts], self._free = 0, np.setdiff1d(self._free, shifts)
+        taken = np.append(instance.usage(shifts, paths), instance.measure(shifts, paths).sum(axis=0))
+        self._fixed_tonnes += taken[: net.tonne_rows]
+        charges = instance.charges_paid(taken[: len(net.capacity)])
+        mixture.least_paid[charges] = 1
+        rows["capacity"] -= taken * (rows["capacity"] < NO_LIMIT)
+        round_to_whole_loads(net, rows, None if is_eased else self._free, self._fixed_tonnes)
+        self._room[:] = rows["capacity"][: net.tonne_rows]
+        slots = net.tonne_rows + np.flatnonzero(taken[net.tonne_rows : net.first_rest + net.free_until.size])
+        self._bar(slots[rows["capacity"][slots] < 1])
+        self._price_out_misfits(0 if is_eased else net.tonne_rows)
+        self._idle_rounds[:] = 0
+
+    def _bar(self, rows: Array) -> None:
+        """With no room, and so no use below it, a row's multiplier never falls."""
+        self._rows["multiplier"][rows] = self._mixture.prices[rows] = PROHIBITIVE * self._instance.load_cost
+
+    def _price_out_misfits(self, tonne_rows: int) -> None:
+        """A route that overdraws tonnes or hours by itself is in no plan, though a share of it would fit."""
+        instance, net, mixture = self._instance, self._net, self._mixture
+        shifts, places = np.nonzero(self._is_held())
+        entries = instance.entries(shifts.astype(np.int32), mixture.paths[shifts, places])
+        is_counted = (entries["row"] < tonne_rows) | (
+            entries["row"] == net.shifts["hours_row"][shifts[entries["column"]]]
+        )
+        is_over = is_counted & (
+            entries["value"] > self._rows["capacity"][entries["row"]] + layout.TONNE_SLACK
+        )
+        misfits = entries["column"][is_over]
+        mixture.columns["toll"][shifts[misfits], places[misfits]] = PROHIBITIVE * instance.load_cost
+
+    def mix(self) -> Mix:
+        mixture, weights = self._mixture, self._weights()
+        used = np.nonzero(weights > 1e-3)
+        return Mix(
+            used[0].astype(np.int32),
+            mixture.paths[used],
+            weights[used],
+            mixture.columns["is_planned"][used],
+            self.objective(),
+            mixture.paid.copy(),
+        )
+
+    def hint(self) -> Hint:
+        net, mixture, weights, means = self._net, self._mixture, self._weights(), self._rows["mean"]
+        mix, is_planned = self.mix(), mixture.columns["is_planned"]
+        shifts, places = np.nonzero(self._is_held() & ~is_planned & ~net.shifts["pinned"][:, None])
+        order = np.argsort(
+            np.where(weights > 0, -weights, mixture.columns["excess"])[shifts, places], kind="stable"
+        )
+        pool = ColumnPool(shifts[order].astype(np.int32), mixture.paths[shifts[order], places[order]])
+        per_tonne = means[: net.stocks] * np.where(np.arange(net.stocks) < net.supplies, 1, -1)
+        return Hint(
+            mix,
+            np.maximum(per_tonne, 0),
+            (means * (self._rows["capacity"] > 0))[: net.first_rest],
+            float(means[self._distance]),
+            pool,
+        )
+
+    def _round(self, budget: Budget) -> None:
+        """Price the hopeful shifts once, and settle the weights."""
+        live = self._live
+        self._rows["stiffness"][live] = stiffness(self._instance, self._unit[live], self._rows["mean"][live])
+        hopeful = self._random.permutation(self._free[self._idle_rounds[self._free] < IDLE_ROUNDS])
+        for first in range(0, len(hopeful), BATCH):
+            if budget.spent:
+                return
+            batch = hopeful[first : first + BATCH]
+            cutoffs = self._balance(batch, 0, budget) - 1e-6
+            values, paths = self._pricer.cheapest(batch, self._prices, cutoffs, self._tallies)
+            self.add(batch[values < cutoffs], paths[values < cutoffs])
+            self._idle_rounds[batch] = np.where(values < cutoffs, 0, self._idle_rounds[batch] + 1)
+            budget.clock.charge(self._pricer.take_work())
+        self._balance(self._random.permutation(self._free), PASSES, budget)
+
+    def bound(self, budget: Budget) -> Bound:
+        """The Lagrangian at the recent multipliers' mean. It holds over every route, whatever they are."""
+        instance, net, rows, mixture = self._instance, self._net, self._rows, self._mixture
+        live, multipliers, tonnes = self._live, np.zeros(len(rows)), rows[: net.tonne_rows]
+        multipliers[live] = np.maximum(rows["mean"][live], -rows["penalty"][live])
+        resources, figures, tallies = self._by_kind(multipliers)
+        # No tonne is worth more than its penalty, less what the cuts pay for falling short.
+        owing = np.flatnonzero(mixture.shortfall)
+        relief = np.bincount(self._tallies.first[owing], (tallies * mixture.shortfall)[owing], net.tonne_rows)
+        resources[: net.tonne_rows] = np.maximum(
+            resources[: net.tonne_rows], -rows["penalty"][: net.tonne_rows] - relief
+        )
+        corners = [
+            penalties_at(net, rows, tonnes[name])
+            - resources[: net.tonne_rows] * np.minimum(tonnes[name], tonnes["capacity"])
+            for name in ("under", "over", "capacity")
+        ]
+        plain = live[(live >= net.tonne_rows) & (live != self._distance)]
+        total = np.minimum.reduce(corners).sum() - multipliers[plain] @ rows["capacity"][plain]
+        charges, rows_gain = net.charges, resources[net.first_charged :] * net.charged_rows["room"]
+        paying = charges["cost"] + charges["drivers"] * figures[layout.DRIVERS]
+        paying -= np.bincount(net.charged_rows["charge"], rows_gain, len(charges))
+        figures[layout.COST], resources[instance.full_loaders(net.capacity)] = 1.0, math.inf
+        prices = layout.Prices(figures, resources, net.capacity[None], tallies, self._prices.visits)
+        planned = self._planned_values(multipliers)
+        others = np.full(len(planned), math.inf)
+        for first in range(0, len(self._free), 8 * BATCH):
+            if budget.spent:
+                return Bound()
+            batch = self._free[first : first + 8 * BATCH]
+            others[batch], paths = self._pricer.cheapest(batch, prices, planned[batch], self._tallies)
+            budget.clock.charge(self._pricer.take_work())
+            better = others[batch] < planned[batch]
+            self.add(batch[better], paths[better])
+            self._idle_rounds[batch[better]] = 0
+        values = np.minimum(planned, others)
+        total += values.sum() + np.minimum(paying * mixture.least_paid, paying)[mixture.charges].sum()
+        if not math.isfinite(total):
+            return Bound(float(total), float(total))
+        slope, distance = float(multipliers[self._distance]), rows[self._distance]
+        at_radius = total - (slope - distance["floor"]) * distance["capacity"] * (
+            distance["capacity"] < NO_LIMIT
+        )
+        return Bound(float(at_radius), float(total), slope)
+
+    def _planned_values(self, multipliers: Array) -> Array:
+        """By shift; infinite where the reference may not be kept."""
+        net, legal, columns = self._net, self._legal, self._mixture.columns
+        _, figures, tally_rows = self._by_kind(np.arange(len(multipliers), dtype=np.int32))
+        entries = self._instance.entries(legal, net.planned_path[legal], None, self._tallies, tally_rows)
+        values = np.full(len(net.shifts), math.inf)
+        values[legal] = self._planned_figures @ multipliers[figures]
+        values[legal] += np.bincount(
+            entries["column"], entries["value"] * multipliers[entries["row"]], len(legal)
+        )
+        values[(columns["is_planned"] & (columns["toll"] > 0) & self._is_held()).any(axis=1)] = math.inf
+        return values
+
+    def objective(self) -> float:
+        columns = self._mixture.columns
+        routes = ((columns["cost"] + columns["toll"]) * self._weights()).sum()
+        routes += self._mixture.short @ self._net.penalty + self._mixture.paid @ self._net.charges["cost"]
+        routes += self._rows["floor"][self._distance] * self._rows["usage"][self._distance]
+        return float(routes + penalties_at(self._net, self._rows, self._rows["usage"]).sum())
+
+    @property
+    def _live(self) -> Array:
+        """The rows that any route has used. The others have no price."""
+        live: Array = self._mixture.live[1 : self._mixture.live[0] + 1]
+        return live
+
+    def _by_kind(self, by_row: Array) -> tuple[Array, Array, Array]:
+        """Views of the resources, the figures and the tallies."""
+        first = len(self._net.capacity)
+        return by_row[:first], by_row[first : first + FIGURES], by_row[first + FIGURES :]
+
+    def _is_held(self) -> Array:
+        return np.arange(ROUTES_PER_SHIFT) < self._mixture.held[:, None]
+
+    def _weights(self) -> Array:
+        return np.where(self._is_held(), self._mixture.columns["weight"], 0)
+
+    def _balance(self, shifts: Array, passes: int, budget: Budget) -> Array:
+        cheapest = np.zeros(len(shifts))
+        kernels.balance(self._net, self._mixture, self._tallies, shifts, passes, cheapest)
+        budget.clock.charge(SECONDS_PER_STEP * max(passes, 1) * len(shifts))
+        return cheapest

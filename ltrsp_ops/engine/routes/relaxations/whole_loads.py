@@ -1,0 +1,172 @@
+"""The relaxation of whole loads: column generation on the merged problem, with rounding cuts.
+
+Where stocks are small and payloads few, a week's hard part is to pack whole loads into stocks and orders.
+The root gives a bound and prices. `load_counts` then chooses the loads of each stock, and the relaxation is
+solved again with those: every count is then whole, though routes may still be shared out in fractions.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.interface import EngineSettings
+from ltrsp_ops.engine.routes.kernels import layout
+from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
+from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.model.merged import Merged
+from ltrsp_ops.engine.routes.relaxations.constraints import Goal, Limit, Rule, Tally
+from ltrsp_ops.engine.routes.relaxations.load_counts import PricedRoutes, count_loads
+from ltrsp_ops.engine.routes.relaxations.mix import Hint, Mix
+from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
+from ltrsp_ops.engine.routes.relaxations.simplex import Relaxed, Simplex
+
+GOAL = Goal(layout.COST, (math.inf,) * layout.FIGURES)
+# In loads' costs: column generation stops this near its optimum.
+TOLERANCE = 0.1
+# Each attempt at the counts: so many routes beside those in use, and the surcharge in loads' costs.
+ATTEMPTS = ((0, 0.06), (500, 0.12), (200, 0.2), (800, 0.08), (500, 0.3))
+
+
+class RootPrices(NamedTuple):
+    rows: Array  # by tonne row and loader slot of the whole problem
+    cuts: dict[Limit, float]
+
+
+class Solved(NamedTuple):
+    mix: Mix
+    pool: ColumnPool  # the routes nearest to being in use
+
+
+class Packing:
+    """What the threads share of this relaxation."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        # Whether it is solved before the Lagrangian, to which it then gives its prices.
+        is_weekly = not instance.net.change_unit
+        self.leads = instance.has_work and not instance.is_small and (is_weekly or instance.packs_tightly)
+        self.counts_loads = instance.packs_tightly
+        self.root_bound = -math.inf
+        self.prices: RootPrices | None = None  # like the next two, once the root is solved
+        self.root: Solved | None = None
+        self.hint: Hint | None = None
+        self.counts: Solved | None = None  # the cheapest solution whose counts are whole
+        self.attempts = deque(ATTEMPTS)  # that are still to make
+        self.tried: dict[bytes, Mix | None] = {}  # by the loads of each stock
+        self.priced_routes: Callable[[Array, Array], PricedRoutes] | None = None
+        self.routed: Solved | None = None  # the last one that was made into a plan
+
+    @cached_property
+    def merged(self) -> Merged:
+        return Merged(self._instance)
+
+    @property
+    def bound(self) -> float:
+        """On the cost of any plan."""
+        settled = float(self.merged.instance.settled[layout.COST])
+        return self.root_bound + settled if self.merged.is_a_relaxation else -math.inf
+
+
+class WholeLoads(Simplex):
+    """For one thread."""
+
+    def __init__(self, packing: Packing, pricer: Pricer, settings: EngineSettings) -> None:
+        instance = packing.merged.instance
+        super().__init__(instance, pricer.for_part(instance), settings, None)
+        self._packing, self._has_root = packing, False
+        self.aim(GOAL, [])
+        # With no loads at all, and so dearer than any counts that are worth keeping.
+        self._worst = float(instance.net.need @ instance.net.penalty) + instance.load_cost * (
+            1 + len(instance.copies)
+        )
+
+    def solve_root(self, start: RoutePlan, budget: Budget) -> None:
+        """Loader slots are left out until a solution keeps a site's loaders busy."""
+        packing, merged = self._packing, self._packing.merged
+        is_free = merged.kind_of != NOWHERE
+        usable = is_free & merged.is_plain(start.paths)
+        self.master.add_routes(merged.kind_of[usable], start.paths[usable])
+        while not budget.spent:
+            relaxed = self._solve([], budget)
+            packing.root_bound = max(packing.root_bound, relaxed.bound)
+            if relaxed.mix and not merged.limit_busy_loaders(
+                relaxed.mix.shifts, relaxed.mix.paths, relaxed.mix.weights
+            ):
+                hint, self._has_root = self.hint(relaxed.mix), True
+                packing.root, packing.hint = Solved(relaxed.mix, hint.pool), self._whole_hint(hint)
+                packing.priced_routes = self._at_these_prices()
+                packing.prices = RootPrices(merged.whole_prices(hint.row_prices), self.cut_prices())
+                return
+
+    def _whole_hint(self, hint: Hint) -> Hint:
+        """Its prices alone: its routes are for kinds of shift."""
+        mix, prices = hint.mix, self._packing.merged.whole_prices(hint.row_prices)
+        prices[: self.instance.net.stocks] = hint.tonne_prices
+        prices[self.instance.net.supplies : self.instance.net.stocks] *= -1
+        no_mix = Mix(
+            mix.shifts[:0], mix.paths[:0], mix.weights[:0], mix.is_planned[:0], mix.objective, mix.paid
+        )
+        return replace(hint, mix=no_mix, row_prices=prices, pool=ColumnPool(no_mix.shifts, no_mix.paths))
+
+    def choose_counts(self, count: int, surcharge: float, budget: Budget) -> None:
+        """Keeps them if they are the cheapest so far. An attempt also has the routes of earlier ones."""
+        packing, instance = self._packing, self.instance
+        assert packing.root and packing.priced_routes
+        mix, pool = packing.root
+        if not self._has_root:
+            self.master.add_routes(pool.shifts, pool.paths)
+            self._has_root = True
+        known = [(each.shifts, each.paths) for each in (mix, *packing.tried.values()) if each]
+        kinds, paths = map(
+            np.concatenate, zip(*known, (pool.shifts[:count], pool.paths[:count]), strict=True)
+        )
+        firsts = np.unique(np.column_stack([kinds, paths]), axis=0, return_index=True)[1]
+        routes = packing.priced_routes(kinds[firsts], paths[firsts])
+        loads = count_loads(
+            instance, routes, surcharge * instance.load_cost, self._settings, budget.share(0.4)
+        )
+        if loads is None or loads.tobytes() in packing.tried:
+            return
+        packing.tried[loads.tobytes()] = None
+        everyone, none = np.ones(2 * len(instance.net.sizes)), np.zeros(len(instance.copies), bool)
+        # Upper limits will do, and can be kept even if the fleet cannot haul so many.
+        rules: list[Rule] = [
+            Limit(Tally(row, row + 1, None, everyone), upper=most) for row, most in enumerate(loads.tolist())
+        ]
+        while (found := self._solve(rules, budget).mix) and (splits := self.splitter.load_splits(found)):
+            split = max(splits, key=lambda split: abs(split.fraction - 0.5))
+            sides = split.down, split.up
+            rules.append(min(sides, key=lambda rule: self.try_rule(GOAL, rules, none, rule, budget)))
+        packing.tried[loads.tobytes()] = found
+        if found and (not packing.counts or found.objective < packing.counts.mix.objective):
+            packing.counts = Solved(found, self.pool())
+
+    def _solve(self, rules: Sequence[Rule], budget: Budget) -> Relaxed:
+        none, slack = np.zeros(len(self.instance.copies), bool), TOLERANCE * self.instance.load_cost
+        return self.solve(GOAL, rules, none, lambda: self._worst, slack, budget)
+
+    def _at_these_prices(self) -> Callable[[Array, Array], PricedRoutes]:
+        instance, net, cuts = self.instance, self.instance.net, self.cut_prices()
+        resources = np.nan_to_num(self._prices[0].resources, posinf=0)
+        load_prices = -np.outer(net.sizes, resources[: net.stocks])
+        for cut, price in cuts.items():
+            if cut.tally.first < net.stocks:
+                load_prices[:, cut.tally.first] -= price * cut.tally.weights[: len(net.sizes)]
+        resources[: net.stocks], every_cut = 0, list(self.cut_pool.values())
+
+        def priced(kinds: Array, paths: Array) -> PricedRoutes:
+            entries = instance.entries(kinds, paths)
+            others = np.bincount(entries["column"], entries["value"] * resources[entries["row"]], len(kinds))
+            return PricedRoutes(
+                kinds, paths, instance.measure(kinds, paths)[:, layout.COST] + others, load_prices, every_cut
+            )
+
+        return priced
