@@ -56,6 +56,9 @@ KeepAfter = Annotated[
         "--keep-after", metavar="DAY", help="Keep every later day as it is, as far as it stays legal."
     ),
 ]
+ShowOperators = Annotated[
+    bool, typer.Option("--operators", help="Print the time and gain of each search operator, on stderr.")
+]
 WhatIf = Annotated[bool, typer.Option("--what-if", help="Show the menu, but record nothing.")]
 ShowAll = Annotated[bool, typer.Option("--all", help="List every option, not only those that differ much.")]
 
@@ -86,6 +89,10 @@ def searching(request: "Request") -> Iterator[tuple[threading.Event, "Progress |
             yield stop, progress
     finally:
         signal.signal(signal.SIGINT, usual)
+    if request.show_operators:
+        from ltrsp_ops.views.operators import print_operators
+
+        print_operators(progress.records or {})
 
 
 def _progress(request: "Request") -> AbstractContextManager["Progress | PlainProgress"]:

@@ -16,6 +16,7 @@ from ltrsp_ops.domain.journal import Option, Recovery, Search
 from ltrsp_ops.domain.truck_reports import settled_part, with_reports
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
+from ltrsp_ops.engine.steering import Record
 from ltrsp_ops.errors import ConflictError
 from ltrsp_ops.search.exploration import Strategy
 from ltrsp_ops.search.front import Front, Point, Watcher, search_front
@@ -122,3 +123,6 @@ class _Relay(Watcher):
 
     def on_front(self, plans: int, cheapest: float) -> None:
         self._watcher.on_front(plans, cheapest)
+
+    def on_records(self, records: dict[str, Record]) -> None:
+        self._watcher.on_records(records)

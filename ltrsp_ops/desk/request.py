@@ -39,6 +39,7 @@ class Request:
     by: Measure = "drivers"
     pins: tuple[str, ...] = ()  # TRUCK or TRUCK:DAY, as typed
     keep_after: str | None = None  # a day, as typed
+    show_operators: bool = False
     started: float | None = field(
         default=None, compare=False
     )  # on `time.monotonic`; by default, when the search does

@@ -53,6 +53,8 @@ class Front:
 class Watcher:
     """Hears how a search is going, on any of its threads."""
 
+    records: dict[str, Record] | None = None  # by operator, once the search is over
+
     def on_stage(self, stage: str) -> None:
         """What the search is doing now, in words for the dispatcher."""
 
@@ -67,6 +69,7 @@ class Watcher:
 
     def on_records(self, records: dict[str, Record]) -> None:
         """The search is over, and this is what each operator did."""
+        self.records = records
 
 
 def search_front(

@@ -35,6 +35,7 @@ def command(
     threads: flag.Threads = None,
     seed: flag.Seed = 0,
     work: flag.Work = None,
+    show_operators: flag.ShowOperators = False,
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:

@@ -29,6 +29,7 @@ def command(
     threads: flag.Threads = None,
     seed: flag.Seed = 0,
     work: flag.Work = None,
+    show_operators: flag.ShowOperators = False,
     week: WeekId = None,
     home: Home = None,
     as_json: AsJson = False,
