@@ -226,7 +226,7 @@ def _waste_prices(instance: Instance) -> Array:
     owed = np.bincount(products[orders], net.need[orders], net.products)
     penalties = np.bincount(products[orders], (net.need * net.penalty)[orders], net.products)
     # Each stock leaves some wood that is no whole load.
-    wood -= np.bincount(products[supplies], minlength=net.products) * net.sizes.max(initial=0) / 2
+    wood = wood - np.bincount(products[supplies], minlength=net.products) * net.sizes.max(initial=0) / 2
     prices: Array = np.where(wood < owed, penalties / np.maximum(owed, 1e-9), 0.0)[products[supplies]]
     return prices
 
