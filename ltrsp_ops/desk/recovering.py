@@ -104,8 +104,10 @@ def _learned(desk: Desk, logbook: Logbook, request: Request) -> tuple[Strategy |
         desk.warn(f"Week {week_id} has no policy of its own in use, so the search uses the general one.")
     events = [entry.news for entry in logbook.pending if not isinstance(entry.news, Amendment | TimePassed)]
     latest = events[-1] if events else None
-    strategy = learned_strategy(stored.policy, latest, logbook.current.figures.total, request.seed)
-    return strategy, replace(request.engine_settings, experience=experience_of(stored, desk.warn))
+    strategy = learned_strategy(
+        stored.policy, latest, logbook.current.figures.total, request.by, request.seed
+    )
+    return strategy, replace(request.engine_settings, experience=experience_of(stored, latest, desk.warn))
 
 
 class _Relay(Watcher):

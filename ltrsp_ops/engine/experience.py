@@ -17,7 +17,6 @@ class Rehearsal:
     """What the searches of one week found. It names things as the week does, so it outlives any plan."""
 
     routes: dict[TruckDay, dict[Route, float]] = field(default_factory=dict)  # how often each was of use
-    calls: dict[TruckDay, float] = field(default_factory=dict)  # how often it was changed by choice
     tonne_prices: dict[TonneLimit, float] = field(default_factory=dict)
     loader_prices: dict[LoaderSlot, float] = field(default_factory=dict)
     patches: PatchBook = field(default_factory=PatchBook)

@@ -6,12 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ltrsp_ops.domain.events import Event
+from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.engine.experience import Experience, Rehearsal
+from ltrsp_ops.engine.steering import AdaptiveRule, Steering
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.learning.paper_agent import brief
-from ltrsp_ops.learning.policy import RANKING, Policy
+from ltrsp_ops.learning.policy import PAPER, STEERING, Policy, Weights
 from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policy, shipped_policy, stem_of
 from ltrsp_ops.learning.rehearsal_file import read_rehearsal, rehearsal_path
+from ltrsp_ops.learning.steering_policy import LearnedSteering
 from ltrsp_ops.search.exploration import Strategy
 from ltrsp_ops.search.strategies.adaptive import Adaptive
 
@@ -31,9 +34,9 @@ def policy_in_use(folder: Path, week_id: str | None) -> InUse:
             except InputError as error:
                 warnings.append(f"{error} It is skipped: delete it, or run `ltrsp train` again.")
                 continue
-            if stored.policy.adopted and not stored.policy.is_retired:
+            if stored.policy.adopted and (stored.policy.rehearsed_routes or not stored.policy.is_retired):
                 return InUse(stored, warnings)
-    return InUse(shipped_policy(RANKING), warnings)
+    return InUse(shipped_policy(STEERING), warnings)
 
 
 def rehearsal_of(stored: StoredPolicy, warn: Callable[[str], None]) -> Rehearsal:
@@ -46,13 +49,27 @@ def rehearsal_of(stored: StoredPolicy, warn: Callable[[str], None]) -> Rehearsal
     return Rehearsal()
 
 
-def experience_of(stored: StoredPolicy, warn: Callable[[str], None]) -> Experience:
-    rehearsal = cache(lambda: rehearsal_of(stored, warn))
-    return Experience(rehearsal=rehearsal, has_patches=stored.policy.rehearsed_routes > 0)
+def steering_weights(policy: Policy) -> Weights:
+    """Another agent's policy leaves the turns of a search to the shipped one."""
+    return (policy if policy.agent == STEERING else shipped_policy(STEERING).policy).weights
 
 
-def learned_strategy(policy: Policy, event: Event | None, reference_total: float, seed: int = 0) -> Strategy:
-    """What chooses the radii of one recovery."""
-    if policy.agent == RANKING:
-        return Adaptive()
-    return policy.paper_agent(brief(event, reference_total), seed)
+def steering_of(weights: Weights, event: Event | None) -> Steering:
+    return LearnedSteering(weights, event) if weights else AdaptiveRule()
+
+
+def experience_of(stored: StoredPolicy, event: Event | None, warn: Callable[[str], None]) -> Experience:
+    return Experience(
+        lambda: steering_of(steering_weights(stored.policy), event),
+        cache(lambda: rehearsal_of(stored, warn)),
+        has_patches=stored.policy.rehearsed_routes > 0,
+    )
+
+
+def learned_strategy(
+    policy: Policy, event: Event | None, reference_total: float, by: Measure, seed: int = 0
+) -> Strategy:
+    """What chooses the radii of one recovery. The paper's agent knows only radii in changes."""
+    if policy.agent == PAPER and by == "changes":
+        return policy.paper_agent(brief(event, reference_total), seed)
+    return Adaptive()

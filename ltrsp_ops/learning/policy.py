@@ -6,20 +6,21 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ltrsp_ops.domain.record import Amount, Count, Name, Record
-from ltrsp_ops.engine import ranking
-from ltrsp_ops.engine.ranking import Ranking
-from ltrsp_ops.learning import paper_agent
+from ltrsp_ops.learning import paper_agent, steering_policy
 from ltrsp_ops.learning.paper_agent import Briefing, PaperAgent
 from ltrsp_ops.settings.events import EventLaws
 from ltrsp_ops.settings.training import TrainingSettings
 
-# Policies of the last agent are still read and shown, but steer no search.
-RANKING, PAPER, RETIRED = AGENTS = ("ranking", "paper", "payoff")
-DIRECT = "direct"
-UNIT_COLUMNS = (*ranking.FEATURES, "bias", "output")
+STEERING, PAPER = AGENTS = ("steering", "paper")
 LARGEST_WEIGHT = 1e6
 
 Weights = dict[str, dict[str, float]]
+
+
+class StoredSettings(TrainingSettings):
+    """Formats 1 and 2 also had two agents whose weights no longer steer a search."""
+
+    agent: Literal["steering", "paper", "ranking", "payoff"] = "steering"  # type: ignore[assignment]
 
 
 class Epoch(Record):
@@ -50,17 +51,17 @@ class Validation(Record):
     rival_score: Amount
     # Format 1 has none of these.
     missed: Paired | None = None  # as a share of what is at stake: see `missed`
-    missed_money: Paired | None = None
+    missed_money: Paired | None = None  # by drivers, the regret in price
     gap: Paired | None = None  # in money, between the options and their bounds
 
 
 class Policy(Record):
-    format: Literal[1, 2] = 2
+    format: Literal[1, 2, 3] = 3
     week: Name | None = None  # None for a general policy
     version: int = Field(default=1, ge=1)
     adopted: bool = False
     seed: int = 0
-    settings: TrainingSettings
+    settings: StoredSettings
     laws: EventLaws = Field(default_factory=EventLaws)
     trained_on: tuple[Name, ...] = ()
     started_from: Name | None = None
@@ -68,7 +69,9 @@ class Policy(Record):
     rehearsed_routes: int = Field(default=0, ge=0)  # in the file beside this one
     left_out: Name | None = None  # the part that could not be trained
     validation: Validation | None = None
-    weights: Weights  # by action or unit, then by feature
+    # The tuned weights against those in use, both with the new rehearsal. The winner's are kept.
+    tuning: Validation | None = None
+    weights: Weights  # by action or operator, then by feature
     curve: tuple[Epoch, ...] = ()
 
     @model_validator(mode="after")
@@ -76,10 +79,10 @@ class Policy(Record):
         shape = {name: set(row) for name, row in self.weights.items()}
         if self.agent == PAPER:
             fits = shape == {action: set(paper_agent.FEATURES) for action in paper_agent.ACTIONS}
-        elif self.agent == RANKING:
-            fits = shape == {unit: set(UNIT_COLUMNS) for unit in shape} | {DIRECT: set(ranking.FEATURES)}
+        elif self.agent == STEERING:
+            fits = all(row == set(steering_policy.FEATURES) for row in shape.values())
         else:
-            fits = len(shape) == 1
+            fits = bool(shape)
         if not fits:
             raise ValueError(f"its weights are not those of the agent {self.agent}")
         if any(abs(weight) > LARGEST_WEIGHT for row in self.weights.values() for weight in row.values()):
@@ -92,11 +95,8 @@ class Policy(Record):
 
     @property
     def is_retired(self) -> bool:
-        return self.agent == RETIRED
-
-    @property
-    def ranking(self) -> Ranking:
-        return ranking_of(self.weights)
+        """Whether its weights can no longer steer. Its rehearsal, if it has one, is still of use."""
+        return self.agent not in AGENTS
 
     def paper_agent(self, briefing: Briefing, seed: int = 0) -> PaperAgent:
         """A strategy for one event."""
@@ -109,16 +109,3 @@ class Policy(Record):
 def paper_weights(matrix: list[list[float]]) -> Weights:
     rows = zip(paper_agent.ACTIONS, matrix, strict=True)
     return {action: dict(zip(paper_agent.FEATURES, row, strict=True)) for action, row in rows}
-
-
-def ranking_weights(learned: Ranking) -> Weights:
-    units = np.column_stack([learned.hidden, learned.bias, learned.output]).tolist()
-    return {DIRECT: dict(zip(ranking.FEATURES, learned.direct.tolist(), strict=True))} | {
-        f"unit {number}": dict(zip(UNIT_COLUMNS, row, strict=True)) for number, row in enumerate(units, 1)
-    }
-
-
-def ranking_of(weights: Weights) -> Ranking:
-    rows = [[row[name] for name in UNIT_COLUMNS] for unit, row in weights.items() if unit != DIRECT]
-    units, direct = np.array(rows).reshape(-1, len(UNIT_COLUMNS)), weights[DIRECT]
-    return Ranking(np.array([direct[name] for name in ranking.FEATURES]), units[:, :-2], *units[:, -2:].T)

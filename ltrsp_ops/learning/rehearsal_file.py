@@ -19,7 +19,7 @@ class RehearsalFile(Record):
     places: tuple[tuple[Name, Name | None], ...] = ()  # a site, and the product on board
     # Truck, day, weight, then the minute of each of the route's stops and its number among the places.
     routes: tuple[tuple[Name, Number, Figure, tuple[Number, ...], tuple[Number, ...]], ...] = ()
-    calls: tuple[tuple[Name, Number, Figure], ...] = ()
+    calls: tuple[tuple[Name, Number, Figure], ...] = Field(default=(), exclude=True)  # in older files; unused
     tonne_prices: tuple[tuple[Name, Name, Number, Figure], ...] = ()
     loader_prices: tuple[tuple[Name, Number, Figure], ...] = ()
     patches: PatchBook = Field(default_factory=PatchBook)
@@ -42,7 +42,6 @@ class RehearsalFile(Record):
                 for key, routes in rehearsal.routes.items()
                 for route, weight in routes.items()
             ),
-            calls=tuple((*key, round(share, 4)) for key, share in rehearsal.calls.items()),
             tonne_prices=tuple((*key, round(price, 3)) for key, price in rehearsal.tonne_prices.items()),
             loader_prices=tuple((*key, round(price, 2)) for key, price in rehearsal.loader_prices.items()),
             patches=rehearsal.patches,
@@ -50,7 +49,6 @@ class RehearsalFile(Record):
 
     def rehearsal(self) -> Rehearsal:
         rehearsal = Rehearsal(
-            calls={(truck, day): share for truck, day, share in self.calls},
             tonne_prices={(site, product, day): price for site, product, day, price in self.tonne_prices},
             loader_prices={(site, minute): price for site, minute, price in self.loader_prices},
             patches=self.patches,

@@ -38,6 +38,7 @@ class Point:
     bound: float  # no plan with at most this distance costs less
     trouble: Trouble
     timetable: Timetable
+    trucks_affected: int = 0
 
 
 @dataclass(frozen=True)
@@ -171,4 +172,5 @@ def _point(archive: Archive, plan: Solution) -> Point:
         archive.bound(plan.distance),
         plan.trouble,
         plan.timetable(),
+        plan.drivers,
     )

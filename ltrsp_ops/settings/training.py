@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from ltrsp_ops.domain.record import Amount, Positive, Record
 
@@ -27,13 +27,17 @@ class PaperConstants(Record):
 class TrainingSettings(Record):
     """How `ltrsp train` learns a policy, unless a flag says otherwise."""
 
-    agent: Literal["ranking", "paper", "payoff"] = Field(
-        default="ranking", description="ranking or paper. The old name payoff means ranking."
-    )
-    epochs: int = Field(default=64, ge=1, le=100_000, description="Scenarios and sets of drills to train on.")
+    agent: Literal["steering", "paper"] = Field(default="steering", description="steering or paper.")
+    epochs: int = Field(default=56, ge=1, le=100_000, description="Scenarios and sets of drills to train on.")
     events: int = Field(default=10, ge=1, le=1000, description="Successive events in a scenario.")
-    budget: Positive = Field(default=1, le=86_400, description="Seconds of search for one event.")
+    budget: Positive = Field(default=2, le=86_400, description="Seconds of search for one event.")
     validation_events: int = Field(
-        default=120, ge=1, le=1000, description="Fresh events on which the new policy meets the present one."
+        default=100, ge=1, le=1000, description="Fresh events on which the new policy meets the present one."
     )
     paper: PaperConstants = Field(default_factory=PaperConstants)
+
+    @field_validator("agent", mode="before")
+    @classmethod
+    def _as_saved_earlier(cls, agent: object) -> object:
+        """A home's settings may hold the default agent's former name."""
+        return "steering" if agent == "ranking" and cls is TrainingSettings else agent

@@ -9,12 +9,12 @@ from ltrsp_ops.views import layout
 from ltrsp_ops.views.text import counted
 
 COLUMNS = {
+    "regret": ("Regret", ",.0f"),
     "missed": ("Missed", ".1%"),
     "gap": ("Gap", ",.0f"),
     "hypervolume": ("HV", ".3f"),
     "hit_rate": ("Hit rate", ".1%"),
     "cost_deviation": ("Cost dev.", "+.2%"),
-    "seconds": ("Seconds", ".2f"),
 }
 
 

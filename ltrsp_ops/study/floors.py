@@ -7,9 +7,9 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.opening import open_engine
 from ltrsp_ops.study.trial import Run, Trial
-from ltrsp_ops.training.episode import ANCHOR_SECONDS, warm_up
+from ltrsp_ops.training.episode import ANCHOR_SECONDS, ThreadClock, warm_up
 
-FLOOR_SECONDS = 10
+FLOOR_BUDGETS = 2
 
 
 class Floor(Record):
@@ -25,7 +25,7 @@ def solve_floor(trial: Trial) -> Floor:
     warm_up()
     problem = trial.episode.problem()
     engine = open_engine(problem, EngineSettings(threads=1))
-    engine.most_stable(Budget(ANCHOR_SECONDS))
+    engine.most_stable(Budget(ANCHOR_SECONDS, ThreadClock()))
     k_max = problem.k_max(engine.archive.front[0].distance)
-    engine.floor(k_max, Budget(FLOOR_SECONDS))
+    engine.floor(k_max, Budget(FLOOR_BUDGETS * trial.episode.seconds, ThreadClock()))
     return Floor(key=trial.key[:2], total=engine.archive.bound(k_max))

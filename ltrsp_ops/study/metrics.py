@@ -22,6 +22,7 @@ METRICS = (
     "anchor_seconds",
     "missed",
     "gap",
+    "regret",
 )
 
 Means = dict[str, float]
@@ -77,4 +78,5 @@ def _measure(run: Run, rivals: list[Run]) -> Means:
         "anchor_seconds": run.anchor_seconds,
         "missed": missed(run.points, (rival.points for rival in rivals), run.by).share if run.points else 1.0,
         "gap": run.gap,
+        "regret": run.price - min(rival.price for rival in rivals),
     }

@@ -26,7 +26,7 @@ def plot_hypervolumes(findings: Findings, path: Path) -> None:
             )
         panel.set(title=title, ylabel="Mean hypervolume")
         panel.grid(alpha=0.3)
-    panels[-1].set_xlabel("Synthetic week")
+    panels[-1].set_xlabel("Week")
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     _save(figure, path)
 

@@ -4,10 +4,9 @@ import math
 from collections.abc import Callable
 from pathlib import Path
 
-from ltrsp_ops.engine.experience import Rehearsal
 from ltrsp_ops.errors import AlreadyRunningError, InputError
 from ltrsp_ops.learning.in_use import rehearsal_of
-from ltrsp_ops.learning.policy import PAPER, RANKING
+from ltrsp_ops.learning.policy import PAPER, STEERING
 from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policies, shipped_policy, stem_of
 from ltrsp_ops.locks import locked
 from ltrsp_ops.settings.training import TrainingSettings
@@ -19,7 +18,6 @@ from ltrsp_ops.study.plots import plot_curves, plot_hypervolumes
 from ltrsp_ops.study.tables import write_tables
 from ltrsp_ops.study.trial import Run, Trial, run_trial
 from ltrsp_ops.synthetic.events import generate_events
-from ltrsp_ops.synthetic.weeks import generate_week
 from ltrsp_ops.training.episode import Episode, Player, Standing
 from ltrsp_ops.training.executor import Workers
 from ltrsp_ops.training.job import Listener, TrainingJob
@@ -35,11 +33,11 @@ def run_study(
     running = AlreadyRunningError(f"Another process is already running the study in {folder}.")
     with locked(folder / ".study.lock", otherwise=running):
         hold_conditions(folder, conditions)
-        weeks = [generate_week(size, conditions.seed) for size in design.sizes]
+        weeks = list(design.weeks.values())
         standings = planned_weeks(weeks, folder / "weeks", conditions.plan_budget, workers, listener)
-        curves, trials = {PAPER: shipped_policy(PAPER).policy}, []
-        general = {rule: Player(rule) for rule in RULES} | {PAPER: Player(curves[PAPER])}
-        for size, standing in zip(design.sizes, standings, strict=True):
+        curves, trials = {agent: shipped_policy(agent).policy for agent in (PAPER, STEERING)}, []
+        general = {rule: Player(rule) for rule in RULES} | {name: Player(curves[name]) for name in curves}
+        for size, standing in zip(design.weeks, standings, strict=True):
             players = dict(general)
             for agent in _agents_to_train(design) if size in design.weekly else ():
                 job = TrainingJob(None, (), training.model_copy(update={"agent": agent}), conditions.laws)
@@ -49,7 +47,7 @@ def run_study(
             chosen = {name: players[name] for name in design.strategies if name in players}
             trials += _trials(design, size, standing, chosen)
         if not trials:
-            raise InputError("Those --strategies need weeks of their own: give their sizes to --weekly.")
+            raise InputError("Those --strategies need weeks of their own: name them in --weekly.")
         findings = find(_make_runs(trials, folder, workers, listener))
         prefix = "" if design.by == "changes" else f"{design.by}-"
         write_tables(findings, folder, prefix)
@@ -59,8 +57,8 @@ def run_study(
 
 
 def _agents_to_train(design: Design) -> list[str]:
-    wanted = {PAPER if name.startswith(PAPER) else RANKING for name in design.strategies if name in TRAINED}
-    return [agent for agent in (PAPER, RANKING) if agent in wanted]
+    wanted = {PAPER if name.startswith(PAPER) else STEERING for name in design.strategies if name in TRAINED}
+    return [agent for agent in (PAPER, STEERING) if agent in wanted]
 
 
 def _weekly_policy(job: TrainingJob, folder: Path, workers: Workers, listener: Listener) -> StoredPolicy:
@@ -74,12 +72,7 @@ def _trained_players(stored: StoredPolicy, listener: Listener) -> dict[str, Play
     if stored.policy.agent == PAPER:
         return {PAPER + WEEKLY: Player(stored.policy)}
     rehearsal = rehearsal_of(stored, listener.on_notice)
-    # How often each driver was called is one of the ranking's features.
-    parts = (
-        Player("gap", rehearsal),
-        Player(stored.policy, Rehearsal(calls=rehearsal.calls)),
-        Player(stored.policy, rehearsal),
-    )
+    parts = Player("gap", rehearsal), Player(stored.policy), Player(stored.policy, rehearsal)
     return dict(zip(TRAINED[1:], parts, strict=True))
 
 
@@ -94,7 +87,11 @@ def _trials(design: Design, size: str, standing: Standing, players: dict[str, Pl
         # Events come in the order of their times, so the long runs take them from the whole week.
         budgets.append((LONG, design.long_budget, math.ceil(len(events) / design.long_events)))
     return [
-        Trial(size, name + suffix, Episode(standing, event, player, seconds, number, design.by))
+        Trial(
+            size,
+            name + suffix,
+            Episode(standing, event, player, seconds, number, design.by, has_free_anchor=True),
+        )
         for suffix, seconds, stride in budgets
         for number, event in [*enumerate(events)][::stride]
         for name, player in players.items()

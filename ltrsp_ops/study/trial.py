@@ -6,11 +6,13 @@ from typing import Literal, NamedTuple
 from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.domain.record import Record
 from ltrsp_ops.engine.archive import CENT
-from ltrsp_ops.learning.hypervolume import Box
+from ltrsp_ops.learning.hypervolume import NEAR_CHANGES, Box
 from ltrsp_ops.rules.checker import Checker
 from ltrsp_ops.training.episode import Episode, box_of, mean_gap, play
 
 PROVEN_GAP = 5e-4
+# The options this near the most stable one count for `proven_share`.
+NEAR = {"changes": NEAR_CHANGES, "drivers": 2}
 
 SUFFIXES = {"changes": "", "drivers": "-by-drivers"}
 
@@ -39,12 +41,13 @@ class Run(Record):
     event_type: str
     by: Measure = "changes"
     gap: float = 0.0  # see `episode.mean_gap`
-    points: tuple[tuple[int, float], ...]  # distance and total of the plans that the rule checker passed
+    points: tuple[tuple[int, float], ...]  # distance and cost of the plans that the rule checker passed
     rejected: int  # plans that it did not pass
     box: Box
     trouble: tuple[int, int, int]
     k_min_proven: bool
-    probes: int  # the anchor's included, cached ones left out
+    price: float  # of the recommended option
+    probes: int  # the anchor's included, cached ones left out; where the engine chooses the radii, its turns
     hits: int  # probes that improved the front, and the anchor
     lowest_haul: float
     reference_haul: float
@@ -61,17 +64,19 @@ def run_trial(trial: Trial) -> Run:
     verdicts = [checker.check(point.timetable) for point in front.points]
     passed = [verdict.figures for verdict in verdicts if not verdict.faults]
     before = Checker(standing.situation).check(standing.timetable).figures
-    later = [probe for probe in front.probes[1:] if not probe.cached]
-    near = [
-        point for point in front.points if point.distance <= front.points[0].distance + played.problem.near
-    ]
+    later = [probe.new_points > 0 for probe in front.probes[1:] if not probe.cached] or played.hits
+    near = [point for point in front.points if point.distance <= front.points[0].distance + NEAR[by]]
+    tariff, change_cost = played.problem.tariff, played.problem.change_cost
     return Run(
         key=trial.key,
         event_type=trial.episode.event.type,
         by=by,
         gap=mean_gap(front, by),
         points=tuple(
-            (verdict.drivers if by == "drivers" else verdict.figures.changes, verdict.figures.total)
+            (
+                verdict.drivers if by == "drivers" else verdict.figures.changes,
+                verdict.figures.total + change_cost * verdict.figures.changes,
+            )
             for verdict in verdicts
             if not verdict.faults
         ),
@@ -79,12 +84,13 @@ def run_trial(trial: Trial) -> Run:
         box=box_of(front),
         trouble=front.points[0].trouble,
         k_min_proven=front.k_min_proven,
+        price=min(map(tariff.price, front.points)),
         probes=1 + len(later),
-        hits=1 + sum(probe.new_points > 0 for probe in later),
+        hits=1 + sum(later),
         lowest_haul=min((figures.haul for figures in passed), default=before.haul),
         reference_haul=before.haul,
         unmet_t=(passed or [before])[-1].unmet_t,
-        proven_share=sum(point.total - point.bound <= PROVEN_GAP * point.total + CENT for point in near)
+        proven_share=sum(point.cost - point.bound <= PROVEN_GAP * point.total + CENT for point in near)
         / len(near),
         anchor_seconds=played.anchor_seconds,
         seconds=played.search_seconds,

@@ -7,16 +7,17 @@ from statistics import fmean
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
-from ltrsp_ops.learning.policy import DIRECT, RANKING, Epoch, Policy
+from ltrsp_ops.learning.policy import PAPER, Epoch, Policy
 from ltrsp_ops.learning.policy_files import StoredPolicy
 from ltrsp_ops.training.job import Listener
-from ltrsp_ops.training.validation import SIGNIFICANCE
+from ltrsp_ops.training.validation import SIGNIFICANCE, has_won
 from ltrsp_ops.views import layout
 from ltrsp_ops.views.text import counted, open_console, plain
 
 BARS = "▁▂▃▄▅▆▇█"
 CURVE_WIDTH = 50
 LOG_LINES_PER_STAGE = 10
+WEIGHTS_SHOWN = 3  # for each operator; --json has them all
 
 
 class _Reporter(Listener):
@@ -74,21 +75,27 @@ def worth(policy: Policy) -> str:
         f"Week {plain(policy.week)}'s training" if policy.week else "The training",
     )
     if policy.is_retired:
-        return f"{subject} is of an agent that won nothing and is no longer used: run `ltrsp train` again."
+        is_of_use = policy.rehearsed_routes and policy.adopted
+        use = "only its rehearsal is still used" if is_of_use else "it is passed over"
+        cause = f"{subject} is of the agent {policy.agent}, which can no longer steer"
+        return f"{cause}, so {use}: run `ltrsp train` again."
     if match is None:
-        return "It has not been validated." if policy.curve else "Its weights were set by hand."
+        return "It has not been validated." if policy.curve else "It is the adaptive rule, with no weights."
     events = f"{counted(match.events, 'fresh event')}, against {plain(match.rival)}"
     outcome = "so it was adopted" if policy.adopted else "so it was not adopted"
     if not (match.missed and match.missed_money and match.gap):
         return f"{subject} scored {match.score:.4f} to {match.rival_score:.4f} on {events}, {outcome}."
-    plans, gap, saving = match.missed, match.gap, match.missed_money.rivals - match.missed_money.own
+    plans, gap, saving = match.missed_money, match.gap, match.missed_money.rivals - match.missed_money.own
     cost = "no measurably cheaper"
     if min(plans.p_better, plans.p_worse) < SIGNIFICANCE and (saving > 0) == (plans.p_better < plans.p_worse):
         cost = f"{abs(saving):,.0f} {'cheaper' if saving > 0 else 'dearer'} on average"
-    proof = ""
+    proof = tuning = ""
+    if policy.tuning:
+        part = "won a part of that" if has_won(policy.tuning) else "added nothing, and was dropped"
+        tuning = f" The tuned steering {part}."
     if gap.p_better < SIGNIFICANCE and gap.own < gap.rivals:
         proof = f" and narrowed their gap to the bound from {gap.rivals:,.0f} to {gap.own:,.0f}"
-    return f"{subject} made a quick menu's options {cost}{proof} ({events}), {outcome}."
+    return f"{subject} made a quick menu's options {cost}{proof} ({events}), {outcome}.{tuning}"
 
 
 def print_policies(console: Console, policies: list[StoredPolicy], in_use: set[str]) -> None:
@@ -97,7 +104,8 @@ def print_policies(console: Console, policies: list[StoredPolicy], in_use: set[s
         policy, match = found.policy, found.policy.validation and found.policy.validation.missed
         shares = (f"{match.own:.1%}", f"{match.rivals:.1%}") if match else ("", "")
         state = "in use" if found.name in in_use else "in reserve" if policy.adopted else "not adopted"
-        state = "retired" if policy.is_retired else state
+        if policy.is_retired:
+            state = "rehearsal in use" if found.name in in_use else "retired"
         table.add_row(plain(found.name), policy.agent, str(len(policy.curve)), *shares, state)
     console.print(table)
 
@@ -111,10 +119,17 @@ def print_weights(console: Console, found: StoredPolicy) -> None:
     if policy.left_out:
         console.print(f"Its {plain(policy.left_out)} was not trained, for want of the `train` extra.")
     print_curve(console, policy)
-    # A ranking's hidden units mean little to a reader; --json has them.
-    weights = {DIRECT: policy.weights[DIRECT]} if policy.agent == RANKING else policy.weights
-    table = layout.table("Feature", *(f">{plain(action)}" for action in weights))
-    for feature in next(iter(weights.values())):
-        table.add_row(plain(feature), *(f"{row[feature]:+.3f}" for row in weights.values()))
+    if policy.is_retired or not policy.weights:
+        return
+    weights = policy.weights
+    if policy.agent == PAPER:
+        table = layout.table("Feature", *(f">{plain(action)}" for action in weights))
+        for feature in next(iter(weights.values())):
+            table.add_row(plain(feature), *(f"{row[feature]:+.3f}" for row in weights.values()))
+    else:
+        table = layout.table("Operator", "Largest weights")
+        for operator, row in weights.items():
+            largest = sorted(row, key=lambda feature: -abs(row[feature]))[:WEIGHTS_SHOWN]
+            table.add_row(plain(operator), ", ".join(f"{name} {row[name]:+.2f}" for name in largest))
     console.print()
     console.print(table)

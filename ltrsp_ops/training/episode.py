@@ -1,9 +1,14 @@
 """One recovery, run for training or for the study: the same search as the desk's, on one thread."""
 
+import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
+
+import numpy as np
 
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.domain.impact import apply_event, undisturbed
@@ -11,25 +16,26 @@ from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.domain.situation import Situation
 from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.domain.week import Week
+from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget, Clock
 from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem, recovery_problem
-from ltrsp_ops.engine.ranking import hand_made
+from ltrsp_ops.engine.steering import Choice, Outlook, Steering
 from ltrsp_ops.learning.hypervolume import NEAR_CHANGES, Box
+from ltrsp_ops.learning.in_use import learned_strategy, steering_of, steering_weights
 from ltrsp_ops.learning.missed import STEPS
-from ltrsp_ops.learning.paper_agent import Decision, brief
-from ltrsp_ops.learning.policy import RANKING, Policy
+from ltrsp_ops.learning.paper_agent import Decision, PaperAgent
+from ltrsp_ops.learning.policy import STEERING, Policy
+from ltrsp_ops.learning.steering_policy import LearnedSteering, Progress, Turn
 from ltrsp_ops.search.front import Front, Watcher, plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
 from ltrsp_ops.synthetic.events import generate_events
 from ltrsp_ops.synthetic.weeks import generate_week
 
-# The most stable option is found before the budget starts, within this time.
+# The paper finds the most stable option before the budget starts. That gets this long.
 ANCHOR_SECONDS = 4
 WARM_UP_SECONDS = 0.2
-# A scenario goes on from the cheapest option that lies no further than this from the most stable one.
-ACCEPTED = {"changes": NEAR_CHANGES, "drivers": 2}
 
 
 class Standing(NamedTuple):
@@ -43,7 +49,7 @@ class Standing(NamedTuple):
 class Player(NamedTuple):
     """What steers a search."""
 
-    steering: Policy | str  # a policy, or the name of a rule, which goes with the hand-made ranking
+    steering: Policy | str  # a policy, or the name of a rule
     rehearsal: Rehearsal | None = None
 
 
@@ -56,6 +62,7 @@ class Episode:
     seed: int = 0
     by: Measure = "changes"
     training: bool = False
+    has_free_anchor: bool = False  # whether the budget starts only once the most stable option is found
 
     def problem(self) -> Problem:
         situation, timetable, _ = self.standing
@@ -66,68 +73,113 @@ class Played(NamedTuple):
     problem: Problem
     front: Front
     decisions: list[Decision]
+    turns: list[Turn]
+    hits: list[bool]  # by turn, whether it improved the front
     notes: Notes
     anchor_seconds: float
     search_seconds: float
 
 
 class Outcome(NamedTuple):
-    points: list[tuple[int, float]]  # distance and total
+    by: Measure
+    end: Progress
     box: Box
     gap: float  # see `mean_gap`
     decisions: list[Decision]  # the paper's agent's
-    notes: Notes  # the engine's, in training
-    standing: Standing  # once the cheapest option near the most stable one is accepted
+    turns: list[Turn]  # the steering's, in training, like the engine's notes
+    notes: Notes
+    standing: Standing  # once an option near the most stable one is accepted
+
+    @property
+    def points(self) -> list[tuple[int, float]]:
+        return self.end.points
 
     @property
     def reward(self) -> float:
-        rewards = [step.reward for step in self.decisions]
-        return sum(rewards or (choice.saving_per_second**0.5 for choice in self.notes.choices))
+        """The paper's agent's own, or how far the steered turns lowered the price."""
+        if self.turns:
+            return self.turns[0].before.price - self.end.price
+        return sum(step.reward for step in self.decisions)
 
 
-class _SearchClock(Clock, Watcher):
-    """Starts below zero, and jumps to zero when the search for the most stable option is over."""
+class ThreadClock(Clock):
+    """This thread's processor time, so that a busy machine does not weaken some searches and not others."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.anchor_seconds: float = ANCHOR_SECONDS
+        self._zero = time.thread_time()
 
     def now(self) -> float:
-        return super().now() - self.anchor_seconds
+        return time.thread_time() - self._zero
+
+
+class _SearchClock(ThreadClock, Watcher):
+    """With a head start it begins below zero, and jumps to zero once the most stable option is found."""
+
+    def __init__(self, head_start: float) -> None:
+        super().__init__()
+        self._head_start, self.anchor_seconds = head_start, 0.0
+
+    def now(self) -> float:
+        return super().now() - self._head_start
 
     def on_proof_over(self) -> None:
         self.anchor_seconds = super().now()
+        self._head_start = self._head_start and self.anchor_seconds
+
+
+class _Counted:
+    """Notes the front before each turn of a steering."""
+
+    def __init__(self, steering: Steering) -> None:
+        self._steering, self._archive, self._fronts = steering, Archive(), list[object]()
+
+    def choose(self, choices: Sequence[Choice], outlook: Outlook) -> int:
+        self._archive = outlook.archive
+        self._fronts.append(outlook.archive.front)
+        return self._steering.choose(choices, outlook)
+
+    def hits(self) -> list[bool]:
+        return [before is not after for before, after in pairwise([*self._fronts, self._archive.front])]
 
 
 def play(episode: Episode) -> Played:
     warm_up()
-    problem, (steering, rehearsal), notes = episode.problem(), episode.player, Notes()
-    ranking, decisions = hand_made(), list[Decision]()
-    if isinstance(steering, str):
-        strategy = named_strategy(steering)
-    elif steering.agent == RANKING:
-        strategy, ranking = named_strategy("gap"), steering.ranking
+    problem, (policy, rehearsal), notes = episode.problem(), episode.player, Notes()
+    if isinstance(policy, str):
+        strategy, steering = named_strategy(policy), steering_of({}, None)
     else:
-        strategy = agent = steering.paper_agent(brief(episode.event, episode.standing.total), episode.seed)
-        decisions = agent.decisions
-    known = rehearsal or Rehearsal()
+        strategy = learned_strategy(policy, episode.event, episode.standing.total, episode.by, episode.seed)
+        steering = steering_of(steering_weights(policy), episode.event)
+        if episode.training and policy.agent == STEERING:
+            steering = LearnedSteering(policy.weights, episode.event, np.random.default_rng(episode.seed))
+    known, counted = rehearsal or Rehearsal(), _Counted(steering)
     experience = Experience(
-        ranking, lambda: known, notes if episode.training else None, bool(known.patches.route_counts)
+        lambda: counted, lambda: known, notes if episode.training else None, bool(known.patches.route_counts)
     )
-    clock, settings = _SearchClock(), EngineSettings(threads=1, seed=episode.seed, experience=experience)
+    clock = _SearchClock(ANCHOR_SECONDS * episode.has_free_anchor)
+    settings = EngineSettings(threads=1, seed=episode.seed, experience=experience)
     front = search_front(problem, strategy, settings, Budget(episode.seconds, clock), clock)
-    return Played(problem, front, decisions, notes, clock.anchor_seconds, clock.now())
+    decisions = strategy.decisions if isinstance(strategy, PaperAgent) else []
+    turns = steering.turns if isinstance(steering, LearnedSteering) else []
+    return Played(problem, front, decisions, turns, counted.hits(), notes, clock.anchor_seconds, clock.now())
 
 
 def run_episode(episode: Episode) -> Outcome:
     played = play(episode)
-    front, farthest = played.front, played.front.points[0].distance + ACCEPTED[episode.by]
-    accepted = [point for point in front.points if point.distance <= farthest][-1]
+    front, farthest = played.front, played.front.points[0].distance + NEAR_CHANGES
+    prices = [played.problem.tariff.price(point) for point in front.points]
+    recommended = front.points[prices.index(min(prices))]
+    near = [point for point in front.points if point.distance <= farthest][-1]
+    accepted = recommended if episode.by == "drivers" else near
+    points = [(point.distance, point.cost) for point in front.points]
     return Outcome(
-        [(point.distance, point.total) for point in front.points],
-        box_of(front).trimmed(front.points[-1].total),
+        episode.by,
+        Progress(played.search_seconds, points, min(prices), recommended.cost - recommended.bound),
+        box_of(front).trimmed(front.points[-1].cost),
         mean_gap(front, episode.by),
         played.decisions,
+        played.turns,
         played.notes,
         Standing(played.problem.situation, accepted.timetable, accepted.total),
     )
@@ -135,14 +187,14 @@ def run_episode(episode: Episode) -> Outcome:
 
 def box_of(front: Front) -> Box:
     anchor = front.points[0]
-    return Box(anchor.distance, front.k_max, front.lower_bound, anchor.total)
+    return Box(anchor.distance, front.k_max, front.lower_bound, anchor.cost)
 
 
 def mean_gap(front: Front, by: Measure) -> float:
     """In money, between option and bound: over the cheapest options within the radii that `missed` uses."""
     radii = (front.points[0].distance + step for step in STEPS[by])
     options = ([point for point in front.points if point.distance <= radius][-1] for radius in radii)
-    return fmean(option.total - option.bound for option in options)
+    return fmean(option.cost - option.bound for option in options)
 
 
 def plan_afresh(week: Week, seconds: float) -> Standing:
@@ -152,7 +204,7 @@ def plan_afresh(week: Week, seconds: float) -> Standing:
 
 def _plan(week: Week, seconds: float) -> Standing:
     situation = undisturbed(week)
-    best = plan_week(Problem(situation), EngineSettings(threads=1), Budget(seconds))
+    best = plan_week(Problem(situation), EngineSettings(threads=1), Budget(seconds, ThreadClock()))
     return Standing(situation, best.timetable, best.total)
 
 

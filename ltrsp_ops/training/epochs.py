@@ -11,7 +11,7 @@ from ltrsp_ops.learning.hypervolume import front_score
 from ltrsp_ops.learning.policy import PAPER, Epoch
 from ltrsp_ops.training.episode import Episode, Outcome, Player, Standing
 from ltrsp_ops.training.executor import Workers
-from ltrsp_ops.training.job import LONG_BUDGETS, Learner, TrainingJob
+from ltrsp_ops.training.job import SCENARIO, Learner, TrainingJob
 
 
 @dataclass
@@ -45,9 +45,17 @@ def run_epochs(
         if chain:
             event = chain.coming.pop(0)
             player = Player(untrained if is_observed(chain) else job.policy(learner), learner.rehearsal())
-            seconds = job.settings.budget * (LONG_BUDGETS if job.is_long(chain.number) else 1)
             seed, by = zlib.crc32(event.id.encode()) >> 1, job.measure(chain.number)
-            episode = Episode(chain.standing, event, player, seconds, seed, by, training=True)
+            episode = Episode(
+                chain.standing,
+                event,
+                player,
+                job.settings.budget,
+                seed,
+                by,
+                True,
+                job.settings.agent == PAPER,
+            )
             running[workers.executor.submit(job.run, episode)] = chain
 
     for _ in range(workers.slots):
@@ -55,10 +63,10 @@ def run_epochs(
     while running:
         for future in wait(running, return_when=FIRST_COMPLETED).done:
             chain, outcome = running.pop(future), future.result()
-            chain.standing = chain.standing if job.is_drill(chain.number) else outcome.standing
+            chain.standing = outcome.standing if job.kind(chain.number) == SCENARIO else chain.standing
             chain.outcomes.append(outcome)
             if not is_observed(chain):
-                learner.learn(outcome, is_long=job.is_long(chain.number))
+                learner.learn(outcome)
             ended = not chain.coming
             go_on(next(waiting, None) if ended else chain)
             if ended:

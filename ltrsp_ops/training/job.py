@@ -7,19 +7,19 @@ from typing import Any, Protocol
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.engine.experience import Rehearsal
-from ltrsp_ops.engine.ranking import hand_made
-from ltrsp_ops.learning.policy import PAPER, RANKING, Epoch, Policy, Weights
+from ltrsp_ops.learning.policy import PAPER, STEERING, Epoch, Policy, StoredSettings, Weights
 from ltrsp_ops.learning.policy_files import StoredPolicy
 from ltrsp_ops.settings.events import EventLaws
 from ltrsp_ops.settings.training import TrainingSettings
 from ltrsp_ops.synthetic.events import generate_events
-from ltrsp_ops.training.drills import drills
+from ltrsp_ops.training.drills import drills, severe_events
 from ltrsp_ops.training.episode import Episode, Outcome, Standing, run_episode
 from ltrsp_ops.training.extras import is_installed, require
 from ltrsp_ops.training.rehearsing import RehearsingLearner
 
-# This share of the epochs, the first ones, get so many times the budget.
-LONG_SHARE, LONG_BUDGETS = 0.25, 2
+# A week's epochs are of these kinds, in turn.
+SCENARIO, DRILLS, SEVERE = "scenario", "drills", "severe events"
+ROUND = (DRILLS, SEVERE, SCENARIO, SEVERE, DRILLS, SEVERE, SCENARIO)
 
 
 class Learner(Protocol):
@@ -27,7 +27,7 @@ class Learner(Protocol):
 
     def rehearsal(self) -> Rehearsal: ...
 
-    def learn(self, outcome: Outcome, *, is_long: bool) -> None:
+    def learn(self, outcome: Outcome) -> None:
         """Update from one finished episode."""
 
     def state(self) -> dict[str, Any]:
@@ -53,7 +53,7 @@ class TrainingJob:
     settings: TrainingSettings
     laws: EventLaws = field(default_factory=EventLaws)
     seed: int = 0
-    start: StoredPolicy | None = None  # a ranking to start from
+    start: StoredPolicy | None = None  # whose steering is tuned
     run: Callable[[Episode], Outcome] = run_episode
 
     @property
@@ -67,26 +67,28 @@ class TrainingJob:
         return standing, generate_events(week, standing.timetable, seed=seed, count=count, laws=self.laws)
 
     def epoch(self, number: int) -> tuple[Standing, list[Event]]:
-        standing, count = self.weeks[0], self.settings.events
-        events = self.is_drill(number) and drills(standing, f"drill-{self.seed}-{number}", count, self.laws)
+        standing, count, seed = self.weeks[0], self.settings.events, f"drill-{self.seed}-{number}"
+        events = []
+        if self.kind(number) == DRILLS:
+            events = drills(standing, seed, count, self.laws)
+        elif self.kind(number) == SEVERE:
+            first = count * sum(self.kind(earlier) == SEVERE for earlier in range(number))
+            events = severe_events(standing, seed, range(first, first + count))
         return (standing, events) if events else self.scenario("train", number, count)
 
-    def is_drill(self, epoch: int) -> bool:
-        """A week's training has two epochs of drills after every two scenarios."""
-        return self.settings.agent == RANKING and self.week is not None and epoch % 4 >= 2
+    def kind(self, epoch: int) -> str:
+        """Only a scenario's events follow one another. The others each strike the weekly plan."""
+        is_rehearsed = self.settings.agent == STEERING and self.week is not None
+        return ROUND[epoch % len(ROUND)] if is_rehearsed else SCENARIO
 
     def measure(self, number: int) -> Measure:
-        """Each week's scenarios go by changes and by drivers in turn. `paper` knows only changes."""
-        is_by_drivers = self.settings.agent == RANKING and number // len(self.weeks) % 2
-        return "drivers" if is_by_drivers else "changes"
-
-    def is_long(self, epoch: int) -> bool:
-        """Whether its searches are the long ones, whose choices the ranking imitates."""
-        return self.settings.agent == RANKING and epoch < LONG_SHARE * self.settings.epochs
+        """Most menus go by drivers, so one epoch in five goes by changes. `paper` knows only changes."""
+        is_by_changes = self.settings.agent == PAPER or (number + number // len(self.weeks) // 5) % 5 == 4
+        return "changes" if is_by_changes else "drivers"
 
     @property
     def left_out(self) -> str | None:
-        return RANKING if self.settings.agent == RANKING and not is_installed("torch") else None
+        return STEERING if self.settings.agent == STEERING and not is_installed("torch") else None
 
     def learner(self) -> Learner:
         if self.settings.agent == PAPER:
@@ -94,14 +96,14 @@ class TrainingJob:
             from ltrsp_ops.training.reinforce import Reinforce
 
             return Reinforce(self.settings.paper, self.seed)
-        start = self.start.policy.ranking if self.start else hand_made()
-        return RehearsingLearner(start, self.seed, rehearses=bool(self.week), has_torch=not self.left_out)
+        start = self.start.policy.weights if self.start else {}
+        return RehearsingLearner(start, rehearses=bool(self.week), has_torch=not self.left_out)
 
     def policy(self, learner: Learner) -> Policy:
         return Policy(
             week=self.week,
             seed=self.seed,
-            settings=self.settings,
+            settings=StoredSettings(**dict(self.settings)),
             laws=self.laws,
             trained_on=self.week_ids,
             started_from=self.start.name if self.start else None,

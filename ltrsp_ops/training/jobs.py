@@ -6,7 +6,7 @@ from pathlib import Path
 from ltrsp_ops.desk.logbook import Logbook
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.errors import InputError
-from ltrsp_ops.learning.policy import RANKING
+from ltrsp_ops.learning.policy import STEERING
 from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policies, shipped_policy, stem_of
 from ltrsp_ops.synthetic.sizes import find_sizes
 from ltrsp_ops.synthetic.weeks import generate_week
@@ -29,18 +29,20 @@ def for_stored_week(job: TrainingJob, logbook: Logbook, folder: Path) -> Trainin
 
 def for_week(job: TrainingJob, standing: Standing, folder: Path | None) -> TrainingJob:
     week = standing.situation.week.id
-    start = starting_point(folder, week) if job.settings.agent == RANKING else None
+    start = starting_point(folder, week) if job.settings.agent == STEERING else None
     return replace(job, week=week, weeks=(standing,), start=start)
 
 
 def starting_point(folder: Path | None, week: str) -> StoredPolicy:
-    """The week's own ranking, else the one adopted last for any week, else the one shipped."""
+    """The week's own steering, else the one adopted last for any week, else the one shipped."""
     paths = []
     if folder:
         by_age = sorted(policy_files(folder), key=lambda path: -path.lstat().st_mtime)
         paths = [*policy_files(folder, stem_of(week)), *by_age]
     usable = (found for path in paths for found in read_policies([path])[0] if found.policy.adopted)
-    return next((found for found in usable if found.policy.agent == RANKING), None) or shipped_policy(RANKING)
+    return next((found for found in usable if found.policy.agent == STEERING), None) or shipped_policy(
+        STEERING
+    )
 
 
 def general_weeks(

@@ -1,4 +1,4 @@
-"""Generated weeks with their plans, kept on disk so that a resumed run meets the same ones."""
+"""Weeks with their plans, kept on disk so that a resumed run meets the same ones."""
 
 import math
 from functools import partial
@@ -10,6 +10,7 @@ from ltrsp_ops.domain.timetable import to_plan, to_timetable
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError, SolverError
 from ltrsp_ops.files import write_atomically
+from ltrsp_ops.learning.policy_files import stem_of
 from ltrsp_ops.rules.checker import check_plan
 from ltrsp_ops.training.episode import Standing, plan_afresh
 from ltrsp_ops.training.executor import Workers
@@ -21,7 +22,7 @@ STAGE = "planning weeks"
 def planned_weeks(
     weeks: list[Week], folder: Path, seconds: float, workers: Workers, listener: Listener
 ) -> list[Standing]:
-    paths = {week.id: folder / f"{week.id}.plan.json" for week in weeks}
+    paths = {week.id: folder / f"{stem_of(week.id)}.plan.json" for week in weeks}
     ready = {week.id: standing for week in weeks if (standing := _read(week, paths[week.id]))}
     missing = [week for week in weeks if week.id not in ready]
     if missing:

@@ -28,7 +28,7 @@ class Reinforce:
     def rehearsal(self) -> Rehearsal:
         return Rehearsal()
 
-    def learn(self, outcome: Outcome, *, is_long: bool) -> None:
+    def learn(self, outcome: Outcome) -> None:
         if decisions := outcome.decisions:
             self._adam.zero_grad()
             torch.autograd.backward(self.loss(decisions))

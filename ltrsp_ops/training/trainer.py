@@ -6,8 +6,8 @@ from pathlib import Path
 from ltrsp_ops.engine.experience import Rehearsal
 from ltrsp_ops.errors import AlreadyRunningError
 from ltrsp_ops.files import private_folder
-from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of
-from ltrsp_ops.learning.policy import Policy
+from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of, steering_weights
+from ltrsp_ops.learning.policy import STEERING, Policy
 from ltrsp_ops.learning.policy_files import StoredPolicy, stem_of, store_policy
 from ltrsp_ops.locks import locked
 from ltrsp_ops.training.checkpoint import resume
@@ -15,10 +15,10 @@ from ltrsp_ops.training.episode import Player
 from ltrsp_ops.training.epochs import run_epochs
 from ltrsp_ops.training.executor import Workers
 from ltrsp_ops.training.job import Listener, TrainingJob
-from ltrsp_ops.training.validation import has_won, validate
+from ltrsp_ops.training.validation import has_won, judge, play_matches
 
 WITHOUT_TORCH = (
-    "PyTorch is not installed, so the ranking is left as it is, and a week is only rehearsed. "
+    "PyTorch is not installed, so the steering is left as it is, and a week is only rehearsed. "
     "In a checkout of ltrsp, run: pip install '.[train]'"
 )
 
@@ -64,7 +64,16 @@ def _judged(
     rival = Player(present.policy, rehearsal_of(present, warnings.append))
     for warning in warnings:
         listener.on_notice(warning)
-    validation = validate(job, Player(policy, rehearsal), rival, present.name, workers, listener)
+    players, weights = [rival, Player(policy, rehearsal)], steering_weights(present.policy)
+    if policy.agent == STEERING and policy.rehearsed_routes and policy.weights != weights:
+        # The tuning has a match of its own, so that it gets no credit for what the rehearsal won.
+        players.append(Player(policy.model_copy(update={"weights": weights}), rehearsal))
+    rivals, own, *untuned = play_matches(job, players, present.name, workers, listener)
+    if untuned:
+        tuning = judge(own, untuned[0], present.name)
+        own, weights = (own, policy.weights) if has_won(tuning) else (untuned[0], weights)
+        policy = policy.model_copy(update={"tuning": tuning, "weights": weights})
+    validation = judge(own, rivals, present.name)
     seconds = round(policy.training_seconds + time.monotonic() - began, 1)
     return policy.model_copy(
         update={"validation": validation, "adopted": has_won(validation), "training_seconds": seconds}

@@ -17,14 +17,16 @@ if TYPE_CHECKING:
 def command(
     epochs: Epochs = None,
     budget: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds for each event. Default: 1.")
+        float | None, typer.Option(metavar="S", help="Seconds for each event. Default: 2.")
     ] = None,
-    agent: Annotated[str | None, typer.Option(metavar="NAME", help="ranking (the default) or paper.")] = None,
+    agent: Annotated[
+        str | None, typer.Option(metavar="NAME", help="steering (the default) or paper.")
+    ] = None,
     events: Annotated[
         int | None, typer.Option(metavar="N", help="Events in a scenario. Default: 10.")
     ] = None,
     validation_events: Annotated[
-        int | None, typer.Option(metavar="N", help="Fresh events to judge the policy on. Default: 120.")
+        int | None, typer.Option(metavar="N", help="Fresh events to judge the policy on. Default: 100.")
     ] = None,
     general: Annotated[
         str | None,
@@ -38,14 +40,13 @@ def command(
     home: Home = None,
     as_json: AsJson = False,
 ) -> None:
-    """Rehearse a week on synthetic events, learn whom to call, and write the policy to policies/.
+    """Rehearse a week on synthetic events, tune the search's steering, and write the policy to policies/.
 
     The plan is not touched. After a kill or Ctrl-C, the same command goes on where it stopped.
     The policy goes into use only if it beats the present one on fresh events.
     """
     from ltrsp_ops.desk.event_laws import fitted_laws
     from ltrsp_ops.errors import AlreadyRunningError
-    from ltrsp_ops.learning.policy import RANKING, RETIRED
     from ltrsp_ops.settings.training import TrainingSettings
     from ltrsp_ops.training import jobs
     from ltrsp_ops.training.display import reporting
@@ -61,9 +62,6 @@ def command(
     settings = from_flags(
         TrainingSettings, dict(desk.settings.training), validation_events=validation_events, **flags
     )
-    if settings.agent == RETIRED:
-        warn(f"The agent {RETIRED} is retired, so the agent {RANKING} is trained in its place.")
-        settings = settings.model_copy(update={"agent": RANKING})
     job = TrainingJob(None, (), settings, desk.settings.events, seed)
     if general is None:
         job = jobs.for_stored_week(job, desk.logbook(week), folder)

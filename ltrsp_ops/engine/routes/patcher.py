@@ -21,11 +21,13 @@ from ltrsp_ops.engine.routes.rehearsing import legal_paths, node_numbers, route_
 PLANS_PER_PASS = 6
 MOST_TARGETS = 24
 MOST_ROUTES = 60  # in a patch that is worth keeping
+# As a share of the highest likeness, so that each recall meets other patches.
+NOISE = 0.3
 SECONDS_PER_PLAN, SECONDS_PER_ROUTE = 1e-3, 2e-7
 
 
 class Patcher:
-    """Shared by the threads. It holds only the patches whose every route is legal now."""
+    """Shared by the threads. A patch is tried whole only if its every route is legal now."""
 
     def __init__(self, instance: Instance, book: PatchBook) -> None:
         self._instance, self._tried, self._lock = instance, set[RoutePlan](), threading.Lock()
@@ -33,7 +35,7 @@ class Patcher:
         owners = np.array([shift_of.get(key, NOWHERE) for key in book.truck_days], np.int32)
         shifts, counts = owners[np.array(book.owners, int)], np.array(book.stop_counts, int)
         patches = np.repeat(np.arange(len(book.route_counts)), book.route_counts)
-        is_open = _in_whole_patches(patches, shifts != NOWHERE)
+        is_open, sizes = shifts != NOWHERE, np.array(book.route_counts, int)
         stops = np.repeat(is_open, counts)
         nodes = node_numbers(instance, book.places)[book.stops[stops]]
         shifts, patches = shifts[is_open], patches[is_open]
@@ -42,15 +44,17 @@ class Patcher:
         )
         order = np.lexsort((shifts, patches))
         is_legal[order[1:]] &= (np.diff(shifts[order]) != 0) | (np.diff(patches[order]) != 0)
-        kept = order[_in_whole_patches(patches, is_legal)[order]]
+        legal = order[is_legal[order]]
+        kept = legal[(np.bincount(patches[legal], minlength=len(sizes)) == sizes)[patches[legal]]]
         self._routes, self._paths = self._as_routes(shifts[kept], paths[kept]), paths[kept]
         self._starts = np.append(np.unique(patches[kept], return_index=True)[1], len(kept))
+        self._legal = patches[legal], shifts[legal], paths[legal]
 
     def has_work(self, archive: Archive) -> bool:
         return len(self._paths) > 0 and not self._tried.issuperset(self._targets(archive))
 
     def improve(self, archive: Archive, budget: Budget) -> None:
-        """Patch the plans that have not been, the most stable first."""
+        """Patch the plans that have not been, the recommended one first."""
         while not budget.spent:
             with self._lock:
                 if not (plan := next((p for p in self._targets(archive) if p not in self._tried), None)):
@@ -59,8 +63,41 @@ class Patcher:
             archive.offer(*self._patched(route_plan(plan), archive))
             budget.clock.charge(SECONDS_PER_PLAN + SECONDS_PER_ROUTE * len(self._paths))
 
+    def likeliest_routes(
+        self, plan: RoutePlan, count: int, random: np.random.Generator
+    ) -> tuple[Array, Array]:
+        """As shifts and paths: the plan's own from before the event, and those of the patches most like it.
+
+        A patch is like it by the routes that the event broke, and by the orders that the plan leaves short.
+        """
+        instance, net, (patches, shifts, paths) = self._instance, self._instance.net, self._legal
+        short = net.need - instance.usage(instance.every_shift, plan.paths)[: net.tonne_rows]
+        is_short = np.zeros(len(net.capacity))
+        is_short[: net.tonne_rows] = short >= net.sizes.min(initial=math.inf) / 2
+        is_broken, changed = ~net.shifts["plan_is_legal"], instance.changed(plan.paths)
+        gains = self._deliveries(shifts, paths, is_short)
+        gains -= self._deliveries(instance.every_shift, plan.paths, is_short)[shifts]
+        fits = np.bincount(patches, 2.0 * is_broken[shifts] + 0.5 * changed[shifts] + gains)
+        likeness = fits / np.sqrt(np.maximum(np.bincount(patches), 1))
+        likeness += NOISE * likeness.max(initial=0) * random.random(len(likeness)) + 1e-6 * random.random(
+            len(likeness)
+        )
+        chosen = np.argsort(-likeness[patches], kind="stable")[:count]
+        undone = instance.every_shift[changed & ~is_broken]
+        return np.append(shifts[chosen], undone), np.concatenate([paths[chosen], net.planned_path[undone]])
+
+    def _deliveries(self, shifts: Array, paths: Array, is_counted: Array) -> Array:
+        """By route, its loads for the counted rows."""
+        entries = self._instance.entries(shifts, paths)
+        tonnes = np.bincount(entries["column"], entries["value"] * is_counted[entries["row"]], len(shifts))
+        loads: Array = tonnes / self._instance.net.sizes.max(initial=1)
+        return loads
+
     def patches_of(self, front: Sequence[RoutePlan]) -> list[Patch]:
-        """The pieces that each plan adds to the most stable: known patches, and what is left over."""
+        """The pieces that each plan adds to the most stable: known patches, and what is left over.
+
+        Last comes the whole recovery: every route that the recommended plan changes.
+        """
         instance, stable = self._instance, front[0].paths
         shifts, paths, starts = self._routes.shifts, self._paths, self._starts
         is_forced, pieces = instance.changed(stable), dict[Patch, None]()
@@ -77,14 +114,18 @@ class Patcher:
                 pieces[self._patch(plan, own)] = None
                 shifts, paths = np.append(shifts, own), np.concatenate([paths, plan.paths[own]])
                 starts = np.append(starts, len(shifts))
+        whole = min(front, key=instance.problem.tariff.price)
+        if len(own := instance.every_shift[instance.changed(whole.paths)]):
+            pieces[self._patch(whole, own)] = None
         return list(pieces)
 
     def _targets(self, archive: Archive) -> Sequence[Solution]:
         """A long front changes faster than it can be patched, so only its plans on the ladder are."""
-        if len(front := archive.front) <= MOST_TARGETS:
-            return front
-        rungs = ladder(self._instance.problem, front[0].distance)
-        return [plan for plan in map(archive.best_within, rungs) if plan]
+        problem, front = self._instance.problem, list(archive.front)
+        recommended = min(front, key=problem.tariff.price)
+        if len(front) > MOST_TARGETS:
+            front = [plan for plan in map(archive.best_within, ladder(problem, front[0].distance)) if plan]
+        return [recommended, *front]
 
     def _patch(self, plan: RoutePlan, shifts: Array) -> Patch:
         instance = self._instance
@@ -92,35 +133,56 @@ class Patcher:
 
     def _patched(self, plan: RoutePlan, archive: Archive) -> Iterator[RoutePlan]:
         instance, net, routes, starts = self._instance, self._instance.net, self._routes, self._starts
-        left, trucks = net.capacity - instance.usage(instance.every_shift, plan.paths), net.shifts["truck"]
+        left = net.capacity - instance.usage(instance.every_shift, plan.paths)
         left[net.first_charged :], rises = math.inf, np.zeros((len(starts) - 1, layout.FIGURES))
-        is_called = np.isin(trucks, trucks[instance.changed(plan.paths)]) | (
-            net.shifts["call_row"] == NOWHERE
-        )
         own = self._as_routes(instance.every_shift, plan.paths)
-        rate_patches(net, routes, starts, own, left, is_called, np.zeros(len(left)), rises)
-        totals, distances = plan.cost + rises[:, layout.COST], plan.distance + rises[:, instance.distance]
-        totals[(rises[:, layout.STRANDED :] > 0).any(axis=1)] = math.inf
+        everyone = np.ones(len(plan.paths), bool)
+        rate_patches(net, routes, starts, own, left, everyone, np.zeros(len(left)), rises)
+        fit = np.flatnonzero(
+            np.isfinite(rises[:, layout.COST]) & (rises[:, layout.STRANDED :] <= 0).all(axis=1)
+        )
+        paid = self._charges_added(fit, own)
+        rises[fit, layout.DRIVERS] = paid @ net.charges["drivers"]
+        totals, distances = np.full(len(rises), math.inf), plan.distance + rises[:, instance.distance]
+        totals[fit] = plan.cost + rises[fit, layout.COST] + paid @ net.charges["cost"]
         known, known_totals = np.array([(each.distance, each.cost) for each in archive.front]).T
         envelope = np.append(math.inf, known_totals)[np.searchsorted(known, distances, "right")]
         better = np.flatnonzero(totals < envelope - CENT)
         better = better[np.lexsort((totals[better], distances[better]))]
         better = better[totals[better] < np.minimum.accumulate(np.append(math.inf, totals[better]))[:-1]]
-        for patch in better[
-            np.unique(np.linspace(0, len(better) - 1, PLANS_PER_PASS).astype(int))[: len(better)]
-        ]:
+        # The least price comes first; the others are spread over the front.
+        slope = instance.problem.tariff.call if instance.distance == layout.DRIVERS else 0.0
+        least = np.argsort(totals[better] + slope * distances[better])[:1]
+        spread = np.linspace(0, len(better) - 1, PLANS_PER_PASS).astype(int)[: len(better)]
+        for patch in better[np.union1d(least, spread)]:
             paths, span = plan.paths.copy(), slice(starts[patch], starts[patch + 1])
             paths[routes.shifts[span]] = self._paths[span]
             if patched := instance.plan(paths):
                 yield patched
 
+    def _charges_added(self, patches: Array, own: Routes) -> Array:
+        """By patch and charge: 1 if the patched plan begins to pay it, and -1 if it no longer does."""
+        sizes = np.diff(self._starts)[patches]
+        firsts = sizes.cumsum() - sizes
+        routes = np.repeat(self._starts[patches] - firsts, sizes) + np.arange(sizes.sum())
+        before = self._charge_uses(own, self._instance.every_shift)
+        added = self._charge_uses(self._routes, routes) - before[self._routes.shifts[routes]]
+        uses = before.sum(axis=0)
+        after = uses + (np.add.reduceat(added, firsts) if len(patches) else added)
+        paid: Array = (after > 0).astype(float) - (uses > 0)
+        return paid
+
+    def _charge_uses(self, routes: Routes, numbers: Array) -> Array:
+        """By each of those routes, and by charge."""
+        net, place = self._instance.net, np.full(len(routes.shifts), NOWHERE)
+        place[numbers] = np.arange(len(numbers))
+        entries = routes.entries[routes.entries["row"] >= net.first_charged]
+        entries = entries[(place[entries["column"]] != NOWHERE) & (entries["value"] > 0)]
+        uses = np.zeros((len(numbers), len(net.charges)), np.int16)
+        uses[place[entries["column"]], net.charged_rows["charge"][entries["row"] - net.first_charged]] = 1
+        return uses
+
     def _as_routes(self, shifts: Array, paths: Array) -> Routes:
         entries = self._instance.entries(shifts, paths)
         starts = np.searchsorted(entries["column"], np.arange(len(shifts) + 1))
         return Routes(shifts, self._instance.measure(shifts, paths), starts, entries)
-
-
-def _in_whole_patches(patches: Array, is_good: Array) -> Array:
-    """By route: whether all the routes of its patch are good."""
-    whole: Array = (np.bincount(patches, ~is_good) == 0)[patches]
-    return whole
