@@ -17,7 +17,7 @@ from tests.views.cases import flowed, offer
 @pytest.fixture
 def say(planned, ltrsp):
     def run(line, at="Mon 4:10", code=0):
-        return ltrsp(*shlex.split(line), "--at", at, "--engine", "arcs", "--budget", 0, code=code)
+        return ltrsp(*shlex.split(line), "--at", at, "--budget", 0, code=code)
 
     return run
 
@@ -59,7 +59,7 @@ def test_like_loads_are_assigned_too_and_withdrawn_together(ltrsp, home, tiny):
     ltrsp("plan", case / "week.json", "--from", case / "plan.json")
     rows = csv.DictReader(io.StringIO(ltrsp("export", "--format", "csv").stdout))
     load = next(row["load_id"] for row in rows if (row["truck"], row["day"]) == ("T03", "2027-01-12"))
-    flags = "--at", "Mon 4:10", "--engine", "arcs", "--budget", 0
+    flags = "--at", "Mon 4:10", "--budget", 0
     menu = ltrsp("move", load, "--to", "T01", *flags, "--json").json
     assert assigned(desk) == [("T01", 1, "F03", "M01")] * 2
     (order,) = menu["unkept_orders"]

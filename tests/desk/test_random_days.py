@@ -34,6 +34,7 @@ def live_a_day(home, seed, engine="routes", steps=5):
             option.timetable for option in found.options
         ]
         assert (stored.options, stored.followed) == (found.options, found.followed)
+        desk.note_shown(found)
         choose(desk, rng, found, request)
         logbook = desk.logbook()
         reported = [(news.truck, logbook.week.days.index(news.day))] if news.type == "truck_report" else []

@@ -1,5 +1,6 @@
 """Seeded problems for the engines: a weekly plan, a repair, and chains of recoveries."""
 
+import os
 import random
 from contextlib import suppress
 from dataclasses import replace
@@ -26,6 +27,8 @@ ARCS = EngineSettings(engine="arcs", threads=1)
 ROUTES = EngineSettings(engine="routes", threads=1)
 AMPLE_WORK = 60
 MEASURES = ("changes", "drivers")
+_FIRST_SEED, _LAST_SEED = map(int, os.environ.get("LTRSP_SEEDS", "0-15").split("-"))
+SEEDS = range(_FIRST_SEED, _LAST_SEED + 1)
 
 
 class Case(NamedTuple):

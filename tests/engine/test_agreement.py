@@ -1,25 +1,30 @@
 """The routes engine against the arcs engine, on seeded random weeks that use every rule.
 
-`LTRSP_SEEDS=100-300 pytest tests/engine/test_agreement.py` tries other seeds.
+`LTRSP_SEEDS=100-300 pytest tests/engine` tries other seeds.
 """
 
-import os
 import random
 from functools import cache
 from itertools import product
 
+import numpy as np
 import pytest
 
 from ltrsp_ops.domain.amending import apply_news
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.timetable import Duty
+from ltrsp_ops.engine.archive import MATERIAL_GAP, Archive
 from ltrsp_ops.engine.interface import ENGINES, SOLVERS, EngineSettings
 from ltrsp_ops.engine.problem import Problem, recovery_problem
+from ltrsp_ops.engine.routes.model.instance import Instance
+from ltrsp_ops.engine.routes.most_stable import MostStable
+from ltrsp_ops.engine.routes.worker import Shared, Worker
 from ltrsp_ops.search.front import plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
 from tests.engine.chains import (
     ARCS,
     ROUTES,
+    SEEDS,
     assert_exact,
     assert_legal,
     assert_sound,
@@ -31,8 +36,7 @@ from tests.engine.chains import (
 )
 from tests.engine.random_weeks import long_days, random_week, round_the_clock
 
-FIRST_SEED, LAST_SEED = map(int, os.environ.get("LTRSP_SEEDS", "0-15").split("-"))
-each_seed = pytest.mark.parametrize("seed", range(FIRST_SEED, LAST_SEED + 1))
+each_seed = pytest.mark.parametrize("seed", SEEDS)
 
 
 @cache
@@ -57,6 +61,21 @@ def hard_choice():
         if case.exact and len(case.exact.points) >= 3 and not case.problem.pinned:
             return situation, best, case
     raise AssertionError("the random weeks have become too easy")
+
+
+@pytest.fixture
+def archives(monkeypatch):
+    """Those of the routes engine's searches, as they are made."""
+    made = []
+    monkeypatch.setattr("ltrsp_ops.engine.routes.engine.Archive", lambda: made.append(Archive()) or made[-1])
+    return made
+
+
+def assert_bounds_hold(archive, optima):
+    """As they were proven. An option's bound is capped at its cost, which would hide one that is too high."""
+    if archive.front[0].trouble == optima[0].trouble:
+        bounds = archive.bounds(np.array([point.distance for point in optima]))
+        assert (bounds <= np.array([point.cost for point in optima]) + 0.011).all()
 
 
 @each_seed
@@ -86,6 +105,45 @@ def test_a_short_budget_gives_legal_options_and_true_bounds(seed):
             (ROUTES, "dichotomic", 0.05),
         ]:
             assert_sound(case, search_front(case.problem, named_strategy(strategy), settings, work(seconds)))
+
+
+@each_seed
+def test_the_default_strategy_ends_by_itself_with_nothing_material_left_to_save(seed, archives):
+    for case in (case for case in solved(seed)[2] if case.exact):
+        front = search_front(case.problem, named_strategy("gap"), ROUTES, budget := work())
+        assert_sound(case, front)
+        assert_bounds_hold(archives[-1], case.exact.points)
+        assert front.k_min_proven and not budget.spent
+        for exact in case.exact.points:
+            best = min(point.cost for point in front.points if point.distance <= exact.distance)
+            assert best <= exact.cost + MATERIAL_GAP * exact.total + 0.011
+
+
+@each_seed
+def test_the_operators_for_large_weeks_give_legal_plans_and_true_bounds(seed, monkeypatch, archives):
+    """Every other seed has its loads counted, as if they had to pack tightly."""
+    situation, best, cases = solved(seed)
+    monkeypatch.setattr("ltrsp_ops.engine.routes.model.instance.FEW_LOADS", -1)
+    monkeypatch.setattr(Instance, "_packs_tightly", lambda self: bool(seed % 2 and len(self.every_shift)))
+    found = plan_week(Problem(situation), ROUTES, work(0.25))
+    assert_legal(Problem(situation), found)
+    assert_bounds_hold(archives[-1], [best])
+    for case in (case for case in cases if case.exact):
+        assert_sound(case, search_front(case.problem, named_strategy("gap"), ROUTES, work(0.12)))
+        assert_bounds_hold(archives[-1], case.exact.points)
+
+
+@each_seed
+def test_the_merged_relaxation_never_passes_the_optimum(seed):
+    situation, best, cases = solved(seed)
+    optima = [(case.problem, case.exact.points[-1]) for case in cases if case.exact]
+    for problem, optimum in [(Problem(situation), best), *optima]:
+        worker = Worker(Shared(Instance(problem), Archive(), ROUTES), 0)
+        MostStable(worker).least_trouble(work())
+        if worker.instance.has_work:
+            worker.whole_loads.solve_root(worker.archive.front[0], work())
+            assert worker.shared.packing.prices
+            assert worker.shared.packing.bound <= optimum.cost + 0.011
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -9,7 +9,7 @@ from ltrsp_ops.maps.cut_off import cut_off
 from tests.maps.valley import SITES, WAYS, feature, lat_lon, near, retagged, save_geojson, week
 
 NOON = 12 * 60
-QUICK = "--engine", "arcs", "--budget", 0
+QUICK = "--budget", 0
 
 
 @pytest.fixture

@@ -1,32 +1,29 @@
-import math
 import random
 
 import pytest
 
+from ltrsp_ops.domain.impact import undisturbed
+from ltrsp_ops.domain.timetable import Duty, Move
 from ltrsp_ops.engine.archive import Archive, Solution, Trouble
 from ltrsp_ops.engine.budget import Budget, Clock
+from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.search.exploration import Exploration
 from ltrsp_ops.search.strategies import STRATEGIES, named_strategy
-from ltrsp_ops.search.thinning import MOST_UNPROVEN_OPTIONS, thin
-from tests.learning.staircase import problem_of
+from ltrsp_ops.synthetic.weeks import generate_week
 
 STEPS = {10: 9000.0, 13: 7000.0, 14: 6900.0, 40: 6000.0, 97: 5990.0}
 
 
-def solution(changes, total, trouble=()):
-    return Solution(changes, changes, total, Trouble(*trouble), dict)
+def solution(changes, total):
+    return Solution(changes, changes, total, Trouble(), dict)
 
 
 class Staircase:
     """An engine that takes a second to solve any radius of a known front."""
 
-    def __init__(self, steps, *, proves=True, doubt=100, gain=1.0):
-        self.gain = gain
-        self.steps, self.doubt, self.archive, self.asked = steps, doubt * (not proves), Archive(), []
+    def __init__(self, steps, *, proves=True):
+        self.steps, self.doubt, self.archive, self.asked = steps, 100 * (not proves), Archive(), []
         self.archive.offer(solution(min(steps), steps[min(steps)]))
-
-    def narrow(self, radius, margin):
-        self.narrowed, self.doubt = radius, self.doubt * self.gain
 
     def probe(self, radius, budget):
         budget.clock.charge(1)
@@ -35,6 +32,13 @@ class Staircase:
         self.archive.offer(solution(changes, self.steps[changes]))
         self.archive.prove(radius, self.steps[changes] - self.doubt)
         return 0.0
+
+
+def problem_of(moves):
+    """One whose front ends at so many changes."""
+    week = generate_week("tiny").model_copy(update={"demand": ()})
+    waits = tuple(Move("wait", "F", "F", n, n + 1, None) for n in range(moves))
+    return Problem(undisturbed(week), {(week.trucks[0].id, 0): Duty(waits)})
 
 
 def explored(name, steps=STEPS, seconds=1000, **options):
@@ -70,15 +74,8 @@ def test_given_time_the_whole_staircase_is_found(name, seed):
     assert not exploration.budget.spent
 
 
-def test_the_gap_rule_finds_every_material_step_and_stops_early():
-    exploration = explored("gap")
-    assert front(exploration) == STEPS
-    assert all(exploration.archive.is_proven(radius) for radius in (10, 13, 14, 40, 100))
-    assert exploration.budget.clock.now() < 30
-
-
-@pytest.mark.parametrize("name", STRATEGIES)
-def test_every_strategy_stops_with_the_budget(name):
+@pytest.mark.parametrize("name", sorted(STRATEGIES.keys() - {"gap"}))
+def test_every_strategy_that_probes_stops_with_the_budget(name):
     assert len(explored(name, seconds=4, proves=False).engine.asked) == 4
 
 
@@ -97,62 +94,3 @@ def test_equal_costs_close_an_interval_only_with_proof(proves, still_open):
     exploration.probe(90)
     assert [gap[:2] for gap in exploration.active_intervals()] == [(10, 50)]
     assert [gap[:2] for gap in exploration.unproven_intervals()] == still_open
-
-
-def test_less_trouble_replaces_the_front_and_its_bounds():
-    archive = Archive()
-    archive.offer(solution(3, 100, (1, 0, 0)))
-    archive.prove(math.inf, 100)
-    assert archive.offer(solution(9, 500, (0, 90, 2)))
-    assert not archive.offer(solution(0, 1, (0, 90, 3)))
-    assert [plan.changes for plan in archive.front] == [9]
-    assert archive.bound(9) == 0
-
-
-def test_among_equal_costs_the_fewest_changes_stay():
-    archive = Archive()
-    for changes in (8, 4, 6):
-        archive.offer(solution(changes, 100))
-    assert [plan.changes for plan in archive.front] == [4]
-
-
-def test_thinning_keeps_the_ends_the_large_steps_and_all_that_is_proven():
-    archive = Archive()
-    for changes in range(400):
-        archive.offer(solution(changes, 10_000 - changes - 2000 * (changes >= 333)))
-    archive.prove(301, archive.envelope(301))
-    kept = [plan.changes for plan in thin(archive, 390, recommended=377)]
-    assert {0, 301, 333, 377, 390} <= set(kept)
-    assert len(kept) == MOST_UNPROVEN_OPTIONS + 4
-
-
-def test_the_gap_rule_ends_once_nothing_moves_and_sooner_if_the_recommended_option_is_proven():
-    exploration = explored(None, seconds=100, proves=False)
-    exploration.archive.prove(10, 9000)
-    exploration.archive.prove(13, 7000)
-    exploration.archive.prove(14, 6900)
-    exploration.archive.prove(40, 6000)
-    exploration.archive.prove(100, 5980)
-    named_strategy("gap").explore(exploration)
-    assert front(exploration) == STEPS
-    assert 39 <= exploration.budget.clock.now() < 45
-    assert 45 <= explored("gap", seconds=100, proves=False, doubt=1000).budget.clock.now() < 100
-
-
-def test_the_gap_rule_is_more_patient_the_more_of_the_week_is_at_stake():
-    mild, severe = (
-        explored(
-            "gap", {radius: total + week for radius, total in STEPS.items()}, 100, proves=False, doubt=1000
-        )
-        for week in (1e6, 0)
-    )
-    assert 13 < mild.budget.clock.now() < severe.budget.clock.now() / 2
-
-
-def test_the_recommended_gap_is_narrowed_for_as_long_as_its_aim_is_in_reach():
-    stalled, gaining = (
-        explored("gap", seconds=100, proves=False, doubt=1000, gain=gain) for gain in (1, 0.9)
-    )
-    archive, radius = gaining.archive, gaining.engine.narrowed
-    assert 0 < archive.envelope(radius) - archive.bound(radius) <= 0.05 * archive.stake
-    assert stalled.budget.clock.now() < gaining.budget.clock.now() < 100

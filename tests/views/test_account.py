@@ -27,7 +27,7 @@ def test_a_weighed_load_counts_and_each_disruption_keeps_spending_apart_from_pen
     offer(desk, cases.DELAY, cases.DELAY_OPTIONS)
     delayed = ltrsp("accept", 1, "--json").json
     before = ltrsp("settle", "--json").json
-    flags = "--at", "Mon 11:20", "--engine", "arcs", "--budget", 0
+    flags = "--at", "Mon 11:20", "--budget", 0
     ltrsp("event", "truck-report", "T02", "--weighed", 31.5, *flags)
     ltrsp("accept", 1)
     account, first = ltrsp("settle", "--json").json, desk.logbook().version(1).figures

@@ -87,7 +87,7 @@ def test_a_menu_by_drivers_counts_and_speaks_in_calls(desk, ltrsp):
 def test_the_flag_then_the_setting_decide_what_is_counted(planned, ltrsp, setting, flags, by):
     if setting:
         (planned / "ltrsp.toml").write_text(f'[recovery]\nby = "{setting}"\n')
-    ltrsp("recover", cases.TINY / "events/truck-delay.json", "--engine", "arcs", "--budget", 0, *flags)
+    ltrsp("recover", cases.TINY / "events/truck-delay.json", "--budget", 0, *flags)
     assert ltrsp("show", "--json").json["by"] == by
 
 
@@ -137,7 +137,7 @@ def test_an_overtaken_menu_does_not_invite_a_choice(desk, ltrsp):
 
 def test_a_route_that_waited_for_a_false_alarm_is_still_broken(desk, ltrsp):
     cases.record(desk, cases.EventDraft(cases.DELAY, "a test"))
-    ltrsp("event", "withdraw", "late", "--at", "Mon 12:00", "--engine", "arcs", "--budget", 0)
+    ltrsp("event", "withdraw", "late", "--at", "Mon 12:00", "--budget", 0)
     assert "Event late is withdrawn. This breaks 1 route: T02 (Mon)." in flowed(ltrsp("show").stdout)
 
 

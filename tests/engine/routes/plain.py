@@ -1,38 +1,9 @@
-"""Slow, obvious versions of what the kernels do, and seeded instances to compare them on."""
-
-import random
+"""Slow, obvious versions of what the kernels do."""
 
 import numpy as np
 
-from ltrsp_ops.domain.amending import apply_news
-from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.timing import drive, service_minutes
-from ltrsp_ops.engine.problem import Problem, recovery_problem
-from ltrsp_ops.engine.routes.first_plan import first_plan, own_trouble
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.model.instance import Instance
-from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
-from ltrsp_ops.search.front import plan_week
-from tests.engine.chains import ROUTES, work
-from tests.engine.random_news import random_news
-from tests.engine.random_weeks import random_week
-
-
-def seeded_instance(seed):
-    """A recovery and its first plan, by drivers for an odd seed."""
-    rng = random.Random(seed)
-    while True:
-        situation = undisturbed(random_week(rng, most_slots=9))
-        reference = plan_week(Problem(situation), ROUTES, work(0.05)).timetable
-        if len(reference) >= 2:
-            after = apply_news(situation, random_news(rng, situation, reference, "event"), reference)
-            instance = Instance(recovery_problem(after, reference, by=("changes", "drivers")[seed % 2]))
-            pricer = Pricer(instance)
-            if len(instance.every_shift) and (
-                plan := first_plan(instance, pricer, own_trouble(instance, pricer))
-            ):
-                instance.note_standing(plan.paths)
-                return instance, plan
 
 
 def every_route(instance, index):
@@ -98,6 +69,10 @@ def _slots(instance, index, slot, tail, head, base):
         )
         unloads = not goal.product and start[:2] in situation.demand
         minutes = (loads or unloads) and service_minutes(situation, site.id, minute)
+        refusals = situation.refused.get((name, site.id), ())
+        minutes = minutes and minutes * (
+            not any(window.binds(minute, minute + minutes) for window in refusals)
+        )
     else:
         is_home = net.nodes["site"][head] == base and (not goal.product or shift["may_park"])
         has_business = goal[:2] in situation.demand if goal.product else site.kind == "block"
