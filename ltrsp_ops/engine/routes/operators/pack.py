@@ -23,8 +23,9 @@ class Pack(Operator):
         packing = worker.shared.packing
         worker.whole_loads.solve_root(target.best, budget)
         worker.archive.prove(math.inf, packing.bound)
-        if packing.prices and not target.is_a_week:
+        if packing.prices and not (target.is_a_week and packing.merged.is_a_relaxation):
             # At the same prices the problem itself gives a higher bound: there, changes and calls cost money.
+            # It is also the only one that holds where trucks may park loaded.
             worker.lagrangian.aim(math.inf, target.slope)
             worker.lagrangian.take_prices(*packing.prices)
             bound = worker.lagrangian.bound(budget)
