@@ -55,7 +55,7 @@ class Merged:
         )
         # Its trucks never have a load on board overnight, so where they may, its bounds do not hold.
         self.is_a_relaxation = bool((net.shifts["morning_row"] == NOWHERE).all())
-        self._first_like_day = _first_like_days(net)
+        self.first_like_day = _first_like_days(net)
         self.examples = free[firsts]  # one shift of each kind
         self.kind_of = np.full(len(net.shifts), NOWHERE, np.int32)
         self.kind_of[free] = kinds
@@ -79,7 +79,7 @@ class Merged:
             values[net.tonne_rows : net.first_rest].reshape(net.sites, -1)
             for values in (self.instance.usage(kinds, paths, weights), net.capacity)
         )
-        for day in np.unique(self._first_like_day).tolist():
+        for day in np.unique(self.first_like_day).tolist():
             slots = net.loader_slot[day]
             is_busy = used[:, slots].sum(axis=1) > BUSY * (self._loaders[:, slots] * net.serves[day]).sum(
                 axis=1
@@ -88,6 +88,24 @@ class Merged:
             limited |= bool(np.isinf(room[cells]).any())
             room[cells] = self._loaders[cells]
         return limited
+
+    def daily_loads(self, day: int) -> Array:
+        """By site, about how many trucks its loaders can serve that day."""
+        net = self.whole.net
+        loaders = net.capacity[net.tonne_rows : net.first_rest].reshape(net.sites, -1)[
+            :, net.loader_slot[day]
+        ]
+        loads: Array = (loaders * net.serves[day]).sum(axis=1) / net.nodes["service_slots"][: net.sites]
+        return loads
+
+    def open_only(self, is_open: Array) -> "Merged":
+        """The same week with its blocks shut on the other days, and no charge for those that are open."""
+        whole, net = copy.copy(self.whole), self.whole.net
+        day_of = np.arange(len(net.serves))
+        day_of[net.shifts["calendar"]] = net.shifts["day"]
+        serves, free = net.serves & is_open[day_of, :, None], np.full_like(net.loader_day_row, NOWHERE)
+        whole.net = replace(net, serves=serves, loader_day_row=free)
+        return Merged(whole)
 
     def room_for_a_dive(self) -> Array:
         """By resource."""
@@ -130,7 +148,7 @@ class Merged:
         capacity[: net.tonne_rows] = np.maximum(capacity - pinned_usage, 0)[: net.tonne_rows]
         loaders = capacity[net.tonne_rows : net.first_rest].reshape(net.sites, -1)
         # Like days share the loader slots of the first of them, each with the room of all.
-        loader_slot, days = net.loader_slot[self._first_like_day], np.unique(net.shifts["day"])
+        loader_slot, days = net.loader_slot[self.first_like_day], np.unique(net.shifts["day"])
         self._loaders = np.zeros_like(loaders)
         np.add.at(self._loaders.T, loader_slot[days], loaders.T[net.loader_slot[days]])
         loaders[:] = np.where(self._loaders > 0, np.inf, 0)
@@ -168,8 +186,8 @@ class Merged:
 def _first_like_days(net: layout.Network) -> Array:
     """By day, the first with the same roads, hours and limits on tonnes."""
     keys = [
-        b"".join(table[day].tobytes() for table in (net.link_profile, net.stock_rows, net.serves))
-        for day in range(len(net.stock_rows))
+        b"".join(table.tobytes() for table in (varies < 0, net.profiles[:, varies[varies >= 0]], rows, serves))
+        for varies, rows, serves in zip(net.link_profile, net.stock_rows, net.serves, strict=False)
     ]
     return np.array([keys.index(key) for key in keys])
 

@@ -27,7 +27,7 @@ class Anneal(Operator):
     name, is_eased = "anneal", False
 
     def share(self, worker: Worker, target: Target) -> float:
-        if target.is_a_week and worker.shared.packing.leads and not worker.shared.packing.routed:
+        if target.is_a_week and worker.shared.packing.is_planning:
             return 0.0  # it would be a long run, from a plan that is about to be replaced
         return float(worker.instance.has_work)
 

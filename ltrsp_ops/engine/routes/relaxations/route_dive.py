@@ -8,23 +8,26 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.model.instance import Instance
+from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.relaxations.constraints import Limit, Tally
 from ltrsp_ops.engine.routes.relaxations.mix import WHOLE, Mix
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.engine.routes.relaxations.simplex import Simplex
-from ltrsp_ops.engine.routes.relaxations.whole_loads import GOAL, TOLERANCE, Packing, Solved
+from ltrsp_ops.engine.routes.relaxations.whole_loads import GOAL, TOLERANCE
 
 # Of the routes that are shared out in fractions, this share is rounded up at each level; more if time is
 # short.
 ROUNDED_SHARE = 0.2
+LEVEL_SHARE = 0.6  # the most of the time left that one level may take
 
 
 class _Remainder:
     """What is left of the merged problem once some routes are taken."""
 
-    def __init__(self, instance: Instance, left: Array, loads: Array | None) -> None:
+    def __init__(self, instance: Instance, left: Array, loads: Array) -> None:
         """`loads` are the most that may be hauled, by size and tonne row."""
         self.instance, self.loads = instance, loads
         self.copies, self.left = instance.copies.copy(), left
@@ -35,10 +38,9 @@ class _Remainder:
         """By route."""
         instance, entries = self.instance, self.instance.entries(kinds, paths)
         is_over = entries["value"] > self.left[entries["row"]] + layout.TONNE_SLACK
-        if self.loads is not None:
-            sizes, rows = instance.net.shifts["size"][kinds[entries["column"]]], entries["row"]
-            room = self.loads[sizes, np.minimum(rows, self.loads.shape[1] - 1)] * instance.net.sizes[sizes]
-            is_over |= (rows < self.loads.shape[1]) & (entries["value"] > room + layout.TONNE_SLACK)
+        sizes, rows = instance.net.shifts["size"][kinds[entries["column"]]], entries["row"]
+        room = self.loads[sizes, np.minimum(rows, self.loads.shape[1] - 1)] * instance.net.sizes[sizes]
+        is_over |= (rows < self.loads.shape[1]) & (entries["value"] > room + layout.TONNE_SLACK)
         fits: Array = (np.bincount(entries["column"], is_over, len(kinds)) == 0) & (self.copies[kinds] > 0)
         return fits
 
@@ -48,8 +50,7 @@ class _Remainder:
             return False
         self.left -= self.instance.usage(kinds, paths)
         self.copies[kinds] -= 1
-        if self.loads is not None:
-            self.loads -= _loads(self.instance, kinds, paths, np.ones(1))
+        self.loads -= loads_of(self.instance, kinds, paths, np.ones(1))
         self.kinds.append(int(kinds[0]))
         self.paths.append(paths[0])
         return True
@@ -57,14 +58,11 @@ class _Remainder:
     def room(self) -> Array:
         """By size and tonne row."""
         net = self.instance.net
-        room = np.tile(self.left[: net.tonne_rows], (1 if self.loads is None else len(self.loads), 1))
-        if self.loads is not None:
-            room[:, : net.stocks] = np.minimum(room[:, : net.stocks], self.loads * net.sizes[:, None])
+        room = np.tile(self.left[: net.tonne_rows], (len(self.loads), 1))
+        room[:, : net.stocks] = np.minimum(room[:, : net.stocks], self.loads * net.sizes[:, None])
         return room
 
     def limits(self) -> list[Limit]:
-        if self.loads is None:
-            return []
         sizes = len(self.loads)
         weights, is_open = (
             np.tile(np.eye(sizes), 2),
@@ -77,35 +75,33 @@ class _Remainder:
 
 
 def dive_to_routes(
-    packing: Packing,
-    start: Solved,
+    merged: Merged,
+    start: Mix | None,
+    pool: ColumnPool,
+    loads: Array,
     pricer: Pricer,
     settings: EngineSettings,
     random: np.random.Generator,
     budget: Budget,
 ) -> tuple[Array, Array]:
-    """The kind of shift and the path of each route. Counts of loads that are whole are kept."""
-    merged, (mix, pool) = packing.merged, start
-    loads = (
-        _loads(merged.instance, mix.shifts, mix.paths, mix.weights).round() if packing.counts_loads else None
-    )
+    """The kind of shift and the path of each route. `loads` are the most to haul, by size and stock."""
     remainder, seconds = _Remainder(merged.instance, merged.room_for_a_dive(), loads), 0.0
-    while _take_likeliest(remainder, mix, max(ROUNDED_SHARE, seconds / max(budget.left, 1e-9)), random):
+    mix = start
+    while not mix or _take_likeliest(
+        remainder, mix, max(ROUNDED_SHARE, seconds / max(budget.left, 1e-9)), random
+    ):
         began, instance = budget.clock.now(), merged.remainder(remainder.copies, remainder.left)
-        simplex = Simplex(instance, pricer.for_part(instance), settings, None, room=remainder.room())
+        simplex = Simplex(instance, pricer.for_part(instance), settings, None)
         simplex.aim(GOAL, [])
-        kinds, paths = np.append(mix.shifts, pool.shifts), np.concatenate([mix.paths, pool.paths])
-        fits = remainder.fits(kinds, paths)
-        simplex.master.add_routes(kinds[fits], paths[fits])
-        slack = TOLERANCE * instance.load_cost / 4
-        relaxed = simplex.solve(
-            GOAL, remainder.limits(), remainder.copies == 0, lambda: math.inf, slack, budget
-        )
-        if not (rest := relaxed.mix or simplex.latest):
+        for routes in (mix, pool) if mix else (pool,):
+            fits = remainder.fits(routes.shifts, routes.paths)
+            simplex.master.add_routes(routes.shifts[fits], routes.paths[fits])
+        slack, turn = TOLERANCE * instance.load_cost / 2, budget.share(LEVEL_SHARE)
+        if not (rest := simplex.solve_roughly(GOAL, remainder.limits(), remainder.room(), slack, turn)):
             break
-        mix, pool, seconds = rest, simplex.pool(), budget.clock.now() - began
+        mix, pool, seconds = rest, simplex.pool(), (budget.clock.now() - began) * bool(mix)
     return np.array(remainder.kinds, np.int32), np.array(remainder.paths, np.int32).reshape(
-        -1, mix.paths.shape[1]
+        -1, pool.paths.shape[1]
     )
 
 
@@ -123,6 +119,6 @@ def _take_likeliest(remainder: _Remainder, mix: Mix, share: float, random: np.ra
     return len(remainder.kinds) > before
 
 
-def _loads(instance: Instance, kinds: Array, paths: Array, weights: Array) -> Array:
+def loads_of(instance: Instance, kinds: Array, paths: Array, weights: Array) -> Array:
     """By size and stock."""
     return instance.count(kinds, paths, weights)[: len(instance.net.sizes), : instance.net.stocks]

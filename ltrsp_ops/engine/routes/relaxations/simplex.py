@@ -29,6 +29,7 @@ ROUTES_PER_SHIFT, LEAST_ROUTES, IDLE_TALLIES = 8, 1500, 40
 PRICING_BATCH, ENOUGH_ROUTES, LIKELY_SHARE = 40, 30, 0.3
 # Only a round that prices every shift gives a bound, so one in this many does.
 THOROUGH_EVERY = 12
+STILL_ROUNDS = 3
 SECONDS_PER_ROUND = 4e-4
 # Local search may borrow this many routes.
 POOL_ROUTES = 1000
@@ -52,12 +53,9 @@ class Simplex:
         pricer: Pricer,
         settings: EngineSettings,
         on_plan: Callable[[RoutePlan], object] | None,
-        *,
-        room: Array | None = None,
     ) -> None:
-        """With a `room` by size and tonne row, it is for a dive: routes keep to that, and no bound holds."""
         self.instance, self._settings, self._on_plan = instance, settings, on_plan
-        self.pricer, self._room = pricer, room
+        self.pricer = pricer
         self.master = Master(instance, settings, Goal(instance.distance, ()), np.zeros(0, np.int32))
         self.cut_pool: dict[Tally, Limit] = {}
         self.splitter = Splitter(instance)
@@ -107,12 +105,11 @@ class Simplex:
             if self._on_plan and mix.has_whole_routes and not elastic:
                 self._offer(mix)
             rounds, self.latest = rounds + 1, None if elastic else mix
-            is_thorough = rounds % THOROUGH_EVERY == 0 and self._room is None
+            is_thorough = rounds % THOROUGH_EVERY == 0
             in_haste = goal.figure == layout.COST and not is_thorough
             margin = HASTE * self.instance.load_cost if in_haste else math.inf
-            self._prices = master.prices(outcome.duals, visits, left, margin, self._room)
+            self._prices = master.prices(outcome.duals, visits, left, margin)
             reduced, least, paths = self._price(outcome.duals, priced, is_thorough, budget)
-            least = least if self._room is None else reduced
             bound = outcome.objective + float((np.minimum(least, 0) * self.instance.copies).sum())
             if bound > best.bound:
                 slope = -float(outcome.duals[master.figure_rows[self.instance.distance]])
@@ -124,17 +121,37 @@ class Simplex:
                 return replace(best, mix=mix)
             if self._add_routes(reduced, paths):
                 continue
-            if (
-                bound < outcome.objective - REDUCED_COST_SLACK * len(priced)
-                and not is_thorough
-                and self._room is None
-            ):
+            if bound < outcome.objective - REDUCED_COST_SLACK * len(priced) and not is_thorough:
                 rounds = THOROUGH_EVERY - 1  # only a thorough round can say that no route is left
             elif elastic:
                 master.stiffen()
             else:
                 return replace(best, mix=mix)
         return best
+
+    def solve_roughly(
+        self, goal: Goal, limits: Sequence[Limit], room: Array, slack: float, budget: Budget
+    ) -> Mix | None:
+        """For a dive: with no bound and no cuts, and only routes that keep within `room[size, tonne row]`.
+
+        It ends once the objective has all but stood still for a few rounds.
+        """
+        master, instance, mix, objectives = self.master, self.instance, None, [math.inf] * STILL_ROUNDS
+        master.limit(goal, limits)
+        while not budget.spent and (outcome := master.solve(budget)).status is Status.OPTIMAL:
+            assert outcome.duals is not None
+            budget.clock.charge(SECONDS_PER_ROUND)
+            self._duals, mix = outcome.duals, self._mix(outcome)
+            objectives.append(outcome.objective)
+            if np.ptp(objectives[-STILL_ROUNDS - 1 :]) < slack:
+                break
+            self._prices = master.prices(
+                outcome.duals, NO_VISITS, instance.net.capacity, HASTE * instance.load_cost, room
+            )
+            reduced, _, paths = self._price(outcome.duals, instance.copies > 0, True, budget)
+            if not self._add_overdrawn_rows(mix) + self._add_routes(reduced, paths):
+                break
+        return mix
 
     def is_final(self, mix: Mix) -> bool:
         return mix.is_whole
@@ -217,18 +234,22 @@ class Simplex:
             master.paid(outcome.values),
         )
 
-    def _add_broken_rows(self, goal: Goal, limits: list[Limit], mix: Mix) -> bool:
+    def _add_overdrawn_rows(self, mix: Mix) -> bool:
         usage = self.instance.usage(mix.shifts, mix.paths, mix.weights)
         overdrawn = self.master.lacks_rows(
             np.flatnonzero(usage > self.instance.net.capacity + layout.TONNE_SLACK)
         )
         self.master.add_resources(overdrawn)
-        cuts = broken_cuts(self.instance, mix) if self._room is None or len(self._room) == 1 else []
+        return len(overdrawn) > 0
+
+    def _add_broken_rows(self, goal: Goal, limits: list[Limit], mix: Mix) -> bool:
+        is_overdrawn = self._add_overdrawn_rows(mix)
+        cuts = broken_cuts(self.instance, mix)
         fresh = {cut.tally: cut for cut in cuts if cut.tally not in self.cut_pool}
         if fresh:
             self.cut_pool |= fresh
             self.master.limit(goal, [*limits, *self.cut_pool.values()])
-        return bool(len(overdrawn) or fresh)
+        return is_overdrawn or bool(fresh)
 
     def _offer(self, mix: Mix) -> None:
         paths = np.empty_like(self.instance.net.planned_path)

@@ -69,6 +69,11 @@ class Packing:
         return Merged(self._instance)
 
     @property
+    def is_planning(self) -> bool:
+        """Whether a weekly plan is yet to come of it."""
+        return self.leads and self.counts_loads and not self.routed and bool(self.attempts or self.counts)
+
+    @property
     def bound(self) -> float:
         """On the cost of any plan."""
         settled = float(self.merged.instance.settled[layout.COST])
