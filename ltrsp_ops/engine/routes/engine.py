@@ -120,6 +120,12 @@ class RoutesEngine:
             if (radius, slope) not in self._targets:
                 trouble = tuple(self._most_stable.caps)
                 self._targets[radius, slope] = Target(
-                    self._instance, self.archive, trouble, self._pseudo_costs, radius, slope
+                    self._instance,
+                    self.archive,
+                    trouble,
+                    self._pseudo_costs,
+                    radius,
+                    slope,
+                    lambda: list(self._targets.values()),
                 )
             return self._targets[radius, slope]

@@ -43,6 +43,7 @@ class Phases:
             target,
             budget,
         )
+        self._shared = shared
         shifts = len(shared.instance.every_shift)
         self._usual = max(TIMING.usual_seconds, TIMING.usual_seconds_per_shift * shifts)
 
@@ -54,6 +55,7 @@ class Phases:
             yield Phase("price", self.price, lambda: self._is_done(plans, until) or clock.now() >= until)
         yield Phase("front", self.front, lambda: self._is_done(plans, self._usual))
         bounds, until = Trend(lambda: self._recommended().bound, self._budget), clock.now() + self._usual / 3
+        self._shared.is_proving = True
         last = max(TIMING.longest_proof * self._usual, 1.5 * clock.now())
         yield Phase(
             "proof",

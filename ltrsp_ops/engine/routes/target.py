@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict, deque
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ltrsp_ops.engine.routes.tree import Tree
 from ltrsp_ops.engine.steering import Record
 
 FIRST_POOL_SIZE = 60
+ALIKE, LEAST_SPARE = 2.5, 16
 
 
 class Target:
@@ -33,6 +35,7 @@ class Target:
         pseudo_costs: PseudoCosts,
         radius: float,
         slope: float,
+        others: Callable[[], list["Target"]],
     ) -> None:
         self.instance, self.archive, self.radius, self.slope = instance, archive, radius, slope
         self._settled_cost = float(instance.settled[layout.COST])
@@ -45,6 +48,7 @@ class Target:
         self.tree = Tree(self.goal, instance.net.shifts["pinned"].copy(), self._cutoff, pseudo_costs)
         self.hint: Hint | None = None  # from a relaxation of the whole problem
         self.part_hint: Hint | None = None  # from the last rebuilding
+        self.others = others
         self.is_relaxed = self.wants_proof = False
         self.local_optima: deque[Array] = deque(maxlen=3)
         self.pool_size = FIRST_POOL_SIZE  # the routes that a recombination can solve for in its time
@@ -53,6 +57,25 @@ class Target:
     @property
     def is_a_week(self) -> bool:
         return not self.instance.net.change_unit
+
+    @property
+    def guide(self) -> Hint | None:
+        """The relaxation that says most about the plans here. One solved nearby will do."""
+        return self.hint or self.nearby_hint or self.part_hint
+
+    @property
+    def nearby_hint(self) -> Hint | None:
+        hinted = [other for other in self.others() if other.hint and other is not self]
+        nearest = min(hinted, key=self._unlikeness, default=None)
+        is_near = nearest and (self.instance.problem.by == "drivers" or self._unlikeness(nearest) <= ALIKE)
+        return nearest.hint if nearest and is_near else None
+
+    def _unlikeness(self, other: "Target") -> float:
+        """How many times as far beyond the most stable plan one radius lies as the other."""
+        spares = [
+            min(each.radius, 1e6) - self.archive.front[0].distance + LEAST_SPARE for each in (self, other)
+        ]
+        return max(spares) / max(min(spares), 1)
 
     def value(self, plan: Solution) -> float:
         return plan.cost + self.slope * plan.distance

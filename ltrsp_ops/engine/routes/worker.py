@@ -26,6 +26,7 @@ class Shared:
     instance: Instance
     archive: Archive
     settings: EngineSettings
+    is_proving: bool = False  # the plans are good enough, and bounds are now wanted
 
     @cached_property
     def experience(self) -> Experience:
@@ -41,7 +42,7 @@ class Shared:
 
     @cached_property
     def packing(self) -> Packing:
-        return Packing(self.instance)
+        return Packing(self.instance, self.archive, self.settings)
 
 
 class Worker:

@@ -47,9 +47,12 @@ FILLED = 0.8
 
 
 class Merged:
-    def __init__(self, whole: Instance) -> None:
-        self.whole, net = whole, whole.net
-        pinned, free = whole.every_shift[net.shifts["pinned"]], whole.every_shift[~net.shifts["pinned"]]
+    def __init__(self, whole: Instance, paths: Array) -> None:
+        """Pinned shifts keep these paths, and so does a truck that they leave with a load on board overnight."""
+        self.whole, self._paths, net = whole, paths, whole.net
+        trucks = net.shifts["truck"]
+        is_held = net.shifts["pinned"] | np.isin(trucks, trucks[~self.is_plain(paths)])
+        pinned, free = whole.every_shift[is_held], whole.every_shift[~is_held]
         _, firsts, kinds, counts = np.unique(
             _kinds(whole)[free], return_index=True, return_inverse=True, return_counts=True
         )
@@ -62,8 +65,8 @@ class Merged:
         self.instance = instance = copy.copy(whole)
         instance.every_shift, instance.copies = whole.every_shift[: len(firsts)], counts.astype(float)
         instance.standing_counts = 0 * whole.standing_counts
-        instance.settled = whole.settled + whole.measure(pinned, net.planned_path[pinned]).sum(axis=0)
-        instance.net = self._network(whole.usage(pinned, net.planned_path[pinned]))
+        instance.settled = whole.settled + whole.measure(pinned, paths[pinned]).sum(axis=0)
+        instance.net = self._network(whole.usage(pinned, paths[pinned]))
 
     def is_plain(self, paths: Array) -> Array:
         """By path: whether it has no load on board at a base."""
@@ -105,7 +108,7 @@ class Merged:
         day_of[net.shifts["calendar"]] = net.shifts["day"]
         serves, free = net.serves & is_open[day_of, :, None], np.full_like(net.loader_day_row, NOWHERE)
         whole.net = replace(net, serves=serves, loader_day_row=free)
-        return Merged(whole)
+        return Merged(whole, self._paths)
 
     def room_for_a_dive(self) -> Array:
         """By resource."""
@@ -186,7 +189,9 @@ class Merged:
 def _first_like_days(net: layout.Network) -> Array:
     """By day, the first with the same roads, hours and limits on tonnes."""
     keys = [
-        b"".join(table.tobytes() for table in (varies < 0, net.profiles[:, varies[varies >= 0]], rows, serves))
+        b"".join(
+            table.tobytes() for table in (varies < 0, net.profiles[:, varies[varies >= 0]], rows, serves)
+        )
         for varies, rows, serves in zip(net.link_profile, net.stock_rows, net.serves, strict=False)
     ]
     return np.array([keys.index(key) for key in keys])

@@ -120,5 +120,5 @@ class Settled:
             if is_served and not situation.trucks[truck].self_loading:
                 busy = grid.loader_slot[day, grid.slot_from(day, last.start) : grid.slot_from(day, last.end)]
                 loaders[grid.site_of[last.to], busy] -= 1
-        left: Array = np.maximum(loaders, 0)
+        left: Array = np.maximum(loaders, 0) * (grid.loader_minutes >= situation.now)
         return left

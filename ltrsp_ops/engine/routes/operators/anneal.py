@@ -32,7 +32,7 @@ class Anneal(Operator):
         return float(worker.instance.has_work)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
-        plan, hint = starting_plan(target, worker.random), target.hint or target.part_hint
+        plan, hint = starting_plan(target, worker.random), target.guide
         heat = ANNEALING.polishing if target.is_a_week else ANNEALING.hottest
         slope = hint.slope if hint else _slope_so_far(target)
         run = run_for(
@@ -75,7 +75,7 @@ class NarrowAnneal(Anneal):
         )
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
-        hint, size = target.hint or target.part_hint, len(plan.paths)
+        hint, size = target.guide, len(plan.paths)
         return worker.shared.neighbourhoods.draw(
             plan, size, new_drivers(target, plan, worker.random), hint, worker.random
         )
@@ -88,9 +88,7 @@ class EasedAnneal(Anneal):
 
     def share(self, worker: Worker, target: Target) -> float:
         instance = worker.instance
-        return float(
-            instance.has_work and not instance.packs_tightly and bool(target.hint or target.part_hint)
-        )
+        return float(instance.has_work and not instance.packs_tightly and bool(target.guide))
 
 
 def run_for(

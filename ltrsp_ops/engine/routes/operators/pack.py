@@ -9,19 +9,24 @@ from ltrsp_ops.engine.routes.relaxations.whole_loads import ATTEMPTS
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
+TURN_SECONDS = 0.25
+
 
 class Pack(Operator):
     """Solves the root."""
 
-    name, first_seconds, gives_bounds, runs_alone = "pack", 0.05, True, True
+    name, first_seconds, gives_bounds, runs_alone = "pack", 0.2, True, True
 
     def share(self, worker: Worker, target: Target) -> float:
         packing = worker.shared.packing
-        return FIRST * (packing.leads and packing.prices is None)
+        if not packing.leads or packing.prices:
+            return 0.0
+        # A recovery wants only its bound, and wants plans first.
+        return FIRST if target.is_a_week or worker.shared.is_proving else 8.0 if target.slope else 0.3
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         packing = worker.shared.packing
-        worker.whole_loads.solve_root(target.best, budget)
+        packing.root_solver.solve_root(target.best, budget.at_most(TURN_SECONDS))
         worker.archive.prove(math.inf, packing.bound)
         if packing.prices and not (target.is_a_week and packing.merged.is_a_relaxation):
             # At the same prices the problem itself gives a higher bound: there, changes and calls cost money.
@@ -39,7 +44,7 @@ class Count(Operator):
 
     def share(self, worker: Worker, target: Target) -> float:
         packing = worker.shared.packing
-        if not (target.is_a_week and packing.counts_loads and packing.prices and packing.attempts):
+        if not (target.is_a_week and packing.prices and packing.attempts):
             return 0.0
         return FIRST if len(packing.attempts) > len(ATTEMPTS) - 2 or not packing.counts else 1.0
 

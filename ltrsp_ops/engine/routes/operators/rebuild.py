@@ -47,7 +47,7 @@ class Rebuild(Operator):
         random, plan, guide = (
             worker.random,
             starting_plan(target, worker.random),
-            target.hint or target.part_hint,
+            target.guide,
         )
         free = self._free(worker, target, plan)
         if not free.any():
@@ -84,9 +84,7 @@ class Rebuild(Operator):
             int(worker.random.integers(*self.sizes, endpoint=True)),
             new_drivers(target, plan, worker.random),
         )
-        return worker.shared.neighbourhoods.draw(
-            plan, size, more, target.hint or target.part_hint, worker.random
-        )
+        return worker.shared.neighbourhoods.draw(plan, size, more, target.guide, worker.random)
 
     def _whole_routes(
         self,
@@ -167,9 +165,7 @@ class Dive(Rebuild):
     def share(self, worker: Worker, target: Target) -> float:
         instance = worker.instance
         return float(
-            target.is_a_week
-            and bool(target.hint or target.part_hint)
-            and not (instance.is_small or instance.packs_tightly)
+            target.is_a_week and bool(target.guide) and not (instance.is_small or instance.packs_tightly)
         )
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:

@@ -26,7 +26,7 @@ class Recombine(Operator):
     name, first_seconds = "recombine", 0.04
 
     def share(self, worker: Worker, target: Target) -> float:
-        has_routes = any(hint and len(hint.pool.shifts) for hint in (target.hint, target.part_hint))
+        has_routes = any(hint and len(hint.pool.shifts) for hint in (target.guide, target.part_hint))
         return (0.05 if target.is_a_week else 0.4) * has_routes
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
@@ -42,7 +42,7 @@ class Recombine(Operator):
 
 def _candidates(target: Target, best: RoutePlan, random: np.random.Generator) -> Routes:
     """A relaxation's likeliest routes, the reference's, and those of some other good plans."""
-    instance, hints = target.instance, [hint for hint in (target.hint, target.part_hint) if hint]
+    instance, hints = target.instance, [hint for hint in (target.guide, target.part_hint) if hint]
     net, pool, count = instance.net, hints[random.integers(len(hints))].pool, target.pool_size
     noise = random.exponential(count if target.records[Recombine.name].turns else 0, len(pool.shifts))
     chosen = np.argsort(np.arange(len(pool.shifts)) + noise)[:count]

@@ -13,7 +13,14 @@ class Relax(Operator):
         packing = worker.shared.packing
         if target.is_relaxed or (packing.leads and packing.prices is None):
             return 0.0
-        return 0.3 if packing.leads else 1.0 if target.hint else 3.0
+        if target.is_a_week:
+            return 0.0 if packing.prices and packing.merged.is_a_relaxation else 1.0
+        if worker.shared.is_proving:
+            return 3.0
+        if packing.leads:
+            return 0.0
+        # One relaxation serves the radii around it.
+        return 1.0 if target.hint or target.slope else 0.0 if target.nearby_hint else 1.0
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         lagrangian, best = worker.lagrangian, target.best

@@ -6,6 +6,7 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.kernels import lagrangian as kernels
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.relaxations.constraints import Limit
 from ltrsp_ops.engine.routes.relaxations.cuts import broken_cuts
@@ -19,6 +20,8 @@ LEAST_CUT_DEPTH = 0.05
 IDLE_PRICE = 0.01
 # A load's worth of a cut, as a share of its largest weight.
 TALLY_UNIT = 0.5
+# Of a load's cost, what it takes to bring one from a base to a mill.
+HAUL_SHARE = 0.35
 ROUNDS_PER_BOUND, MOST_BOUNDS = 3, 25
 # The relaxation is solved once its bound is within this share of the gap to the best plan.
 CLOSE = 0.08
@@ -53,7 +56,19 @@ class LagrangianWithCuts(Lagrangian):
         prices[net.first_charged : len(net.capacity)] = (
             whole / np.bincount(of_row, net.charged_rows["room"], len(whole))
         )[of_row]
+        self._price_parked_loads(prices)
         self.set_prices(prices)
+
+    def _price_parked_loads(self, prices: Array) -> None:
+        """A load that is on board in the morning is worth what the mills would pay, less the haul."""
+        instance, net = self._instance, self._net
+        orders, worth = np.arange(net.supplies, net.stocks), np.zeros(net.products + 1)
+        np.maximum.at(worth, net.nodes["cargo"][net.sites + orders], -prices[orders])
+        worth[-1] = worth.max()  # a weighed load
+        for index in np.unique(net.shifts["end_shift"][net.shifts["morning_row"] != NOWHERE] - 1).tolist():
+            rows = instance.morning_rows(index)[1:]
+            loads = np.maximum(worth * net.shifts["payload"][index] - HAUL_SHARE * instance.load_cost, 0)
+            prices[rows] = np.resize(loads, len(rows))
 
     def refine(self, budget: Budget, best: float, tolerance: float) -> tuple[Bound, bool]:
         """A few rounds and their bound, and whether more would add little beside the gap to `best`."""

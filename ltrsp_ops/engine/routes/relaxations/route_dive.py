@@ -21,6 +21,7 @@ from ltrsp_ops.engine.routes.relaxations.whole_loads import GOAL, TOLERANCE
 # Of the routes that are shared out in fractions, this share is rounded up at each level; more if time is
 # short.
 ROUNDED_SHARE = 0.2
+STILL_ROUNDS = 3
 LEVEL_SHARE = 0.6  # the most of the time left that one level may take
 
 
@@ -96,13 +97,25 @@ def dive_to_routes(
         for routes in (mix, pool) if mix else (pool,):
             fits = remainder.fits(routes.shifts, routes.paths)
             simplex.master.add_routes(routes.shifts[fits], routes.paths[fits])
-        slack, turn = TOLERANCE * instance.load_cost / 2, budget.share(LEVEL_SHARE)
-        if not (rest := simplex.solve_roughly(GOAL, remainder.limits(), remainder.room(), slack, turn)):
+        simplex.master.limit(GOAL, remainder.limits())
+        if not (rest := _solve_roughly(simplex, remainder.room(), budget.share(LEVEL_SHARE))):
             break
         mix, pool, seconds = rest, simplex.pool(), (budget.clock.now() - began) * bool(mix)
     return np.array(remainder.kinds, np.int32), np.array(remainder.paths, np.int32).reshape(
         -1, pool.paths.shape[1]
     )
+
+
+def _solve_roughly(simplex: Simplex, room: Array, budget: Budget) -> Mix | None:
+    """Until the objective has all but stood still for a few rounds."""
+    mix, objectives, slack = None, [math.inf] * STILL_ROUNDS, TOLERANCE * simplex.instance.load_cost / 2
+    while not budget.spent and (priced := simplex.hasty_round(budget, room)):
+        mix, saving = priced
+        objectives.append(mix.objective)
+        is_overdrawn = simplex.add_overdrawn_rows(mix)
+        if np.ptp(objectives[-STILL_ROUNDS - 1 :]) < slack or (saving < 1e-3 and not is_overdrawn):
+            break
+    return mix
 
 
 def _take_likeliest(remainder: _Remainder, mix: Mix, share: float, random: np.random.Generator) -> bool:

@@ -26,10 +26,10 @@ REDUCED_COST_SLACK = 1e-5
 # The master is rebuilt from its best routes when it holds this many per shift, or this many idle tallies.
 ROUTES_PER_SHIFT, LEAST_ROUTES, IDLE_TALLIES = 8, 1500, 40
 # Shifts are priced a batch at a time, until a round has found enough routes.
-PRICING_BATCH, ENOUGH_ROUTES, LIKELY_SHARE = 40, 30, 0.3
+PRICING_BATCH, ENOUGH_ROUTES, LIKELY_SHARE = 20, 16, 0.2
 # Only a round that prices every shift gives a bound, so one in this many does.
 THOROUGH_EVERY = 12
-STILL_ROUNDS = 3
+MOVES_OF_A_LOAD = 5  # on a route of its own
 SECONDS_PER_ROUND = 4e-4
 # Local search may borrow this many routes.
 POOL_ROUTES = 1000
@@ -63,6 +63,12 @@ class Simplex:
         self._prices = self.master.prices(np.zeros(self.master.row_count), NO_VISITS, instance.net.capacity)
         self._duals: Array | None = None
         self._last_reduced = -1 - np.random.default_rng(settings.seed).random(len(instance.every_shift))
+        shifts = instance.net.shifts
+        is_idle = (shifts["planned_moves"] == 0) & (shifts["start_node"] == NOWHERE) & ~shifts["may_idle"]
+        self._fewest_changes = np.where(is_idle, MOVES_OF_A_LOAD, 1.0)
+        self._fewest_changes[
+            (shifts["morning_row"] != NOWHERE) | (shifts["start_node"] != NOWHERE)
+        ] = -math.inf
         self._add_standing_routes()
 
     def aim(self, goal: Goal, plans: Sequence[RoutePlan], mix: Mix | None = None) -> None:
@@ -99,7 +105,7 @@ class Simplex:
             budget.clock.charge(SECONDS_PER_ROUND)
             self._duals = outcome.duals
             mix = self._mix(outcome)
-            if self._add_broken_rows(goal, limits, mix):
+            if self.add_broken_rows(goal, limits, mix):
                 continue
             elastic = bool(outcome.values[master.elastic].sum() > WHOLE)
             if self._on_plan and mix.has_whole_routes and not elastic:
@@ -129,29 +135,23 @@ class Simplex:
                 return replace(best, mix=mix)
         return best
 
-    def solve_roughly(
-        self, goal: Goal, limits: Sequence[Limit], room: Array, slack: float, budget: Budget
-    ) -> Mix | None:
-        """For a dive: with no bound and no cuts, and only routes that keep within `room[size, tonne row]`.
+    def hasty_round(self, budget: Budget, room: Array | None = None) -> tuple[Mix, float] | None:
+        """Solve, then price each shift once, with no bound. Returns the solution and the most that a route saves.
 
-        It ends once the objective has all but stood still for a few rounds.
+        Routes keep within `room[size, tonne row]`, if it is given.
         """
-        master, instance, mix, objectives = self.master, self.instance, None, [math.inf] * STILL_ROUNDS
-        master.limit(goal, limits)
-        while not budget.spent and (outcome := master.solve(budget)).status is Status.OPTIMAL:
-            assert outcome.duals is not None
-            budget.clock.charge(SECONDS_PER_ROUND)
-            self._duals, mix = outcome.duals, self._mix(outcome)
-            objectives.append(outcome.objective)
-            if np.ptp(objectives[-STILL_ROUNDS - 1 :]) < slack:
-                break
-            self._prices = master.prices(
-                outcome.duals, NO_VISITS, instance.net.capacity, HASTE * instance.load_cost, room
-            )
-            reduced, _, paths = self._price(outcome.duals, instance.copies > 0, True, budget)
-            if not self._add_overdrawn_rows(mix) + self._add_routes(reduced, paths):
-                break
-        return mix
+        master, instance = self.master, self.instance
+        if (outcome := master.solve(budget)).status is not Status.OPTIMAL:
+            return None
+        assert outcome.duals is not None
+        budget.clock.charge(SECONDS_PER_ROUND)
+        self._duals, mix = outcome.duals, self._mix(outcome)
+        self._prices = master.prices(
+            outcome.duals, NO_VISITS, instance.net.capacity, HASTE * instance.load_cost, room
+        )
+        reduced, _, paths = self._price(outcome.duals, instance.copies > 0, True, budget)
+        self._add_routes(reduced, paths)
+        return mix, -float(reduced.min(initial=0))
 
     def is_final(self, mix: Mix) -> bool:
         return mix.is_whole
@@ -234,7 +234,7 @@ class Simplex:
             master.paid(outcome.values),
         )
 
-    def _add_overdrawn_rows(self, mix: Mix) -> bool:
+    def add_overdrawn_rows(self, mix: Mix) -> bool:
         usage = self.instance.usage(mix.shifts, mix.paths, mix.weights)
         overdrawn = self.master.lacks_rows(
             np.flatnonzero(usage > self.instance.net.capacity + layout.TONNE_SLACK)
@@ -242,8 +242,8 @@ class Simplex:
         self.master.add_resources(overdrawn)
         return len(overdrawn) > 0
 
-    def _add_broken_rows(self, goal: Goal, limits: list[Limit], mix: Mix) -> bool:
-        is_overdrawn = self._add_overdrawn_rows(mix)
+    def add_broken_rows(self, goal: Goal, limits: list[Limit], mix: Mix) -> bool:
+        is_overdrawn = self.add_overdrawn_rows(mix)
         cuts = broken_cuts(self.instance, mix)
         fresh = {cut.tally: cut for cut in cuts if cut.tally not in self.cut_pool}
         if fresh:
@@ -267,6 +267,15 @@ class Simplex:
         prices, tallies = self._prices
         reduced, paths = np.where(priced, -math.inf, math.inf), np.empty_like(self.instance.net.planned_path)
         waiting, least = self.instance.every_shift[priced], reduced.copy()
+        # No new route is worth less than its fewest changes, unless something that it uses has a reward.
+        fewest, rewards = self._fewest_changes, prices.tallies[:, None] * tallies.weights
+        if (
+            self.master.figure == layout.CHANGES
+            and min(prices.resources.min(), rewards.min(initial=0)) > -WHOLE
+        ):
+            hopeless = waiting[duals[waiting] <= fewest[waiting]]
+            reduced[hopeless] = least[hopeless] = (fewest - duals[: len(fewest)])[hopeless]
+            waiting = np.setdiff1d(waiting, hopeless)
         waiting = waiting[np.argsort(self._last_reduced[waiting], kind="stable")]
         found, size = 0, max(PRICING_BATCH, len(waiting) // 20)
         for first in range(0, len(waiting), size):

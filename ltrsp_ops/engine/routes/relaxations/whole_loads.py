@@ -14,13 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
-from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
 from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.relaxations.constraints import Goal, Limit, Rule, Tally
 from ltrsp_ops.engine.routes.relaxations.load_counts import PricedRoutes, count_loads
@@ -31,6 +32,8 @@ from ltrsp_ops.engine.routes.relaxations.simplex import Relaxed, Simplex
 GOAL = Goal(layout.COST, (math.inf,) * layout.FIGURES)
 # In loads' costs: column generation stops this near its optimum.
 TOLERANCE = 0.1
+# Prices are rough once no route saves more than this: less than it costs to call a driver and give it to him.
+ROUGH = 0.1
 # Each attempt at the counts: so many routes beside those in use, and the surcharge in loads' costs.
 ATTEMPTS = ((0, 0.06), (500, 0.12), (200, 0.2), (800, 0.08), (500, 0.3))
 
@@ -48,12 +51,11 @@ class Solved(NamedTuple):
 class Packing:
     """What the threads share of this relaxation."""
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, archive: Archive, settings: EngineSettings) -> None:
+        self._instance, self._archive, self._settings = instance, archive, settings
         # Whether it is solved before the Lagrangian, to which it then gives its prices.
-        is_weekly = not instance.net.change_unit
-        self.leads = instance.has_work and not instance.is_small and (is_weekly or instance.packs_tightly)
-        self.counts_loads = instance.packs_tightly
+        self.is_weekly = not instance.net.change_unit
+        self.leads = instance.has_work and not instance.is_small and instance.packs_tightly
         self.root_bound = -math.inf
         self.prices: RootPrices | None = None  # like the next two, once the root is solved
         self.root: Solved | None = None
@@ -66,12 +68,17 @@ class Packing:
 
     @cached_property
     def merged(self) -> Merged:
-        return Merged(self._instance)
+        return Merged(self._instance, route_plan(self._archive.front[-1]).paths)
+
+    @cached_property
+    def root_solver(self) -> "WholeLoads":
+        """Any thread may go on with it, one at a time."""
+        return WholeLoads(self, Pricer(self._instance), self._settings)
 
     @property
     def is_planning(self) -> bool:
         """Whether a weekly plan is yet to come of it."""
-        return self.leads and self.counts_loads and not self.routed and bool(self.attempts or self.counts)
+        return self.leads and not self.routed and bool(self.attempts or self.counts)
 
     @property
     def bound(self) -> float:
@@ -94,22 +101,30 @@ class WholeLoads(Simplex):
         )
 
     def solve_root(self, start: RoutePlan, budget: Budget) -> None:
-        """Loader slots are left out until a solution keeps a site's loaders busy."""
+        """Goes on from the last call. A recovery needs only rough prices, and gets its bound from them."""
         packing, merged = self._packing, self._packing.merged
-        is_free = merged.kind_of != NOWHERE
-        usable = is_free & merged.is_plain(start.paths)
+        usable = (merged.kind_of != NOWHERE) & merged.is_plain(start.paths)
         self.master.add_routes(merged.kind_of[usable], start.paths[usable])
-        while not budget.spent:
+        if not (mix := self._approach(budget)):
+            return
+        if packing.is_weekly:
             relaxed = self._solve([], budget)
-            packing.root_bound = max(packing.root_bound, relaxed.bound)
-            if relaxed.mix and not merged.limit_busy_loaders(
-                relaxed.mix.shifts, relaxed.mix.paths, relaxed.mix.weights
-            ):
-                hint, self._has_root = self.hint(relaxed.mix), True
-                packing.root, packing.hint = Solved(relaxed.mix, hint.pool), self._whole_hint(hint)
-                packing.priced_routes = self._at_these_prices()
-                packing.prices = RootPrices(merged.whole_prices(hint.row_prices), self.cut_prices())
-                return
+            packing.root_bound, mix = max(packing.root_bound, relaxed.bound), relaxed.mix
+        if mix:
+            hint = self.hint(mix)
+            packing.root, packing.hint = Solved(mix, hint.pool), self._whole_hint(hint)
+            packing.priced_routes = self._at_these_prices()
+            packing.prices = RootPrices(merged.whole_prices(hint.row_prices), self.cut_prices())
+
+    def _approach(self, budget: Budget) -> Mix | None:
+        """Until no route saves much. Loader slots are left out until a solution keeps a site's loaders busy."""
+        while not budget.spent and (priced := self.hasty_round(budget)):
+            mix, saving = priced
+            is_limited = self._packing.merged.limit_busy_loaders(mix.shifts, mix.paths, mix.weights)
+            if saving < ROUGH * self.instance.load_cost and not is_limited:
+                return mix
+            self.add_broken_rows(GOAL, [], mix)
+        return None
 
     def _whole_hint(self, hint: Hint) -> Hint:
         """Its prices alone: its routes are for kinds of shift."""
