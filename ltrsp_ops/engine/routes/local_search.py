@@ -13,6 +13,7 @@ from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.model.load_totals import sums_below
 from ltrsp_ops.engine.routes.model.tonne_rows import stocks_of_rows
+from ltrsp_ops.engine.routes.parameters import ANNEALING
 from ltrsp_ops.engine.routes.relaxations.mix import Hint
 
 KEPT_PLANS = 64
@@ -106,6 +107,12 @@ class LocalSearch:
         finds = anneal.Finds(
             self._envelope(), self._plans, np.zeros((KEPT_PLANS, layout.FIGURES)), np.zeros(KEPT_PLANS, bool)
         )
+        # A run that is one fixed batch of steps must overlook nothing.
+        is_thorough = run.least_steps > 1
+        examined, retry = (
+            (math.inf, 1.0) if is_thorough else (ANNEALING.routes_examined, ANNEALING.retry_share)
+        )
+        sampling = replace(self._guide, routes_examined=examined, retry_share=retry)
         step_seconds = (
             SECONDS_PER_STEP
             + SECONDS_PER_STEP_AND_SHIFT * int(self._draft.counts[0]["free"])
@@ -121,7 +128,7 @@ class LocalSearch:
             anneal.anneal(
                 net,
                 self._draft,
-                self._guide,
+                sampling,
                 self._pool,
                 finds,
                 aim,
@@ -193,6 +200,7 @@ def _blank_draft(instance: Instance, seed: int) -> draft.Draft:
         trial_path=np.zeros(width, np.int32),
         best_path=np.zeros(width, np.int32),
         trial_figures=np.zeros(layout.FIGURES),
+        short_before=np.zeros(net.tonne_rows),
         marks=np.zeros(net.tonne_rows, np.int32),
     )
 
@@ -207,6 +215,8 @@ def _guide(instance: Instance) -> guide.Guide:
     near_count[1] = np.minimum(near_count[1], NEAR_STOCKS)
     return guide.Guide(
         least_payload=float(net.shifts["payload"].min(initial=math.inf)),
+        routes_examined=math.inf,
+        retry_share=1.0,
         near=np.argsort(km, axis=2, kind="stable").astype(np.int32),
         near_count=near_count,
         row_stock=stocks_of_rows(net),

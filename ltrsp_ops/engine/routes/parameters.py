@@ -27,6 +27,8 @@ class Annealing:
     polishing: float = 0.015  # the same, for a run that is to keep the shape of a good plan
     coldest: float = 0.005
     small_steps: int = 80  # for each large one
+    routes_examined: float = 60.0  # see `kernels.guide.Guide`, like the next
+    retry_share: float = 0.3
     # An eased run: how fast a tonne's price rises with each load of overuse, at its start and at its end.
     softest: float = 1.0
     stiffest: float = 25.0

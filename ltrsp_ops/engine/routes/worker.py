@@ -8,8 +8,9 @@ import numpy as np
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.experience import Experience
 from ltrsp_ops.engine.interface import EngineSettings
+from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.local_search import LocalSearch
-from ltrsp_ops.engine.routes.model.instance import Instance, route_plan
+from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
 from ltrsp_ops.engine.routes.patcher import Patcher
 from ltrsp_ops.engine.routes.rehearsing import warm_start_of
@@ -17,6 +18,7 @@ from ltrsp_ops.engine.routes.relaxations.lagrangian_with_cuts import LagrangianW
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.engine.routes.relaxations.simplex import Simplex
 from ltrsp_ops.engine.routes.relaxations.whole_loads import Packing, WholeLoads
+from ltrsp_ops.engine.routes.target import Target
 
 
 @dataclass
@@ -61,6 +63,14 @@ class Worker:
     @cached_property
     def simplex(self) -> Simplex:
         return Simplex(self.instance, self.pricer, self.shared.settings, self.archive.offer)
+
+    def carry_over(self, start: RoutePlan, found: Array, target: Target) -> None:
+        """If another thread has bettered the plan that this one started from, try both gains together."""
+        best = target.best
+        mine, theirs = ((paths != start.paths).any(axis=1) for paths in (found, best.paths))
+        if mine.any() and theirs.any() and not (mine & theirs).any():
+            if both := self.instance.plan(np.where(mine[:, None], found, best.paths)):
+                self.archive.offer(both)
 
     def forget_simplex(self) -> None:
         vars(self).pop("simplex", None)

@@ -69,6 +69,7 @@ class Draft(Struct):
     trial_path: Array
     best_path: Array
     trial_figures: Array
+    short_before: Array  # [tonne row]: as the large step began
     marks: Array  # [tonne row]
 
 

@@ -20,6 +20,8 @@ FROM_CHANGED, ANY_PARTNER = 0.7, 0.3
 @dataclass(frozen=True, eq=False)
 class Guide(Struct):
     least_payload: float
+    routes_examined: float  # for one load, of those that are neither changed nor in this step
+    retry_share: float  # of the large steps that try again for an order which they took nothing from
     near: Array  # [1 for any product, stock, :]: mills for a block and blocks for a mill, nearest first
     near_count: Array  # [1 for any product, stock]
     row_stock: Array  # [tonne row]

@@ -221,7 +221,7 @@ def _extend(net: Network, prices: Prices, state: Completion, labels: Labels, ind
         is_stop = (tail < net.sites) != (head < net.sites)
         if (
             is_stop
-            and prices.margin < math.inf
+            and prices.counts_visits
             and _overfills(net, prices, labels, shift, number, max(tail, head))
         ):
             search["skipped"] = min(search["skipped"], least)

@@ -175,6 +175,6 @@ class Prices(Struct):
     room: Array  # [size, tonne row], or one row for all sizes: no load may be larger
     tallies: Array
     visits: Array  # rows of (shift, slot, node, 1 if required or 0 if banned)
-    margin: float = (
-        math.inf
-    )  # finite in haste, where a route will do that may be this much dearer than the best
+    # Finite in haste, where a route will do that may be this much dearer than the best.
+    margin: float = math.inf
+    counts_visits: int = 0  # 1 where, in haste, a route's loads at one stock must fit its room together

@@ -48,7 +48,8 @@ def recreate(net: Network, draft: Draft, guide: Guide, most_changes: float, call
     # Plan to fill each demand to the tonne, or now and then just take the largest loads.
     foresight = 0.6 + 0.8 * uniform(draft) if uniform(draft) < 0.85 else 1e9
     for row in range(net.tonne_rows):
-        draft.marks[row] = OPEN
+        is_as_before = shortfall(net, draft, row) <= draft.short_before[row] + TONNE_SLACK
+        draft.marks[row] = CLOSED if is_as_before and uniform(draft) > guide.retry_share else OPEN
     row = pick_unmet(net, draft, CLOSED)
     while row != NOWHERE:
         changes = draft.totals[CHANGES]
@@ -115,9 +116,12 @@ def _list_openings(
     if min(draft.left[demand], draft.left[wanted]) < guide.least_payload - TONNE_SLACK:
         return 0
     hauls, quickest = _list_hauls(net, draft, guide, demand)
-    listed, idle_truck = 0, NOWHERE
+    listed, idle_truck, examined = 0, NOWHERE, guide.routes_examined / draft.counts[0]["free"]
     for place in range(draft.counts[0]["free"] if hauls else 0):
         index = draft.free[place]
+        is_at_hand = draft.status[index]["saved"] or draft.figures[draft.status[index]["row"], CHANGES] > 0
+        if not is_at_hand and uniform(draft) > examined:
+            continue
         shift, route = net.shifts[index], draft.routes[draft.status[index]["row"]]
         room = (
             min(draft.status[index]["last_slot"] - shift["first_slot"], shift["longest"])

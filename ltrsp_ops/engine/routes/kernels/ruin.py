@@ -35,6 +35,8 @@ SAVE_CHARGE, MOST_LOADS_OF_A_BLOCK_DAY = 0.15, 5
 def ruin(net: Network, draft: Draft, guide: Guide, pool: ColumnPool) -> bool:
     """False if the draft was left illegal, and the step must be taken back."""
     index, others, stock = any_route(draft), below(draft, MOST_ROUTES), NOWHERE
+    for row in range(net.tonne_rows):
+        draft.short_before[row] = shortfall(net, draft, row)
     if draft.counts[0]["overfilled"] and uniform(draft) < UNFILL:
         return _unfill(net, draft, index)
     if len(pool.shifts) and uniform(draft) < BORROW:
@@ -50,7 +52,7 @@ def ruin(net: Network, draft: Draft, guide: Guide, pool: ColumnPool) -> bool:
         if not _save_charge(net, draft, index, charged):
             return False
     elif unmet != NOWHERE:
-        stock, others = guide.row_stock[unmet], others + 1
+        stock, others, draft.short_before[unmet] = guide.row_stock[unmet], others + 1, 0.0
     elif draft.figures[row, CHANGES] and net.shifts[index]["plan_is_legal"] and uniform(draft) < RESTORE:
         if not _put_in(net, draft, index, net.planned_path[index]):
             return False

@@ -50,23 +50,25 @@ class Merged:
     def __init__(self, whole: Instance, paths: Array) -> None:
         """Pinned shifts keep these paths, and so does a truck that they leave with a load on board overnight."""
         self.whole, self._paths, net = whole, paths, whole.net
-        trucks = net.shifts["truck"]
-        is_held = net.shifts["pinned"] | np.isin(trucks, trucks[~self.is_plain(paths)])
-        pinned, free = whole.every_shift[is_held], whole.every_shift[~is_held]
+        trucks, is_recovery = net.shifts["truck"], bool(net.change_unit)
+        is_held = net.shifts["pinned"] | np.isin(trucks, trucks[~self.is_plain(paths) & is_recovery])
+        counted = whole.every_shift[~is_held | (paths != NOWHERE).any(axis=1)]
         _, firsts, kinds, counts = np.unique(
-            _kinds(whole)[free], return_index=True, return_inverse=True, return_counts=True
+            np.where(is_held, -1 - whole.every_shift, _kinds(whole))[counted],
+            return_index=True,
+            return_inverse=True,
+            return_counts=True,
         )
         # Its trucks never have a load on board overnight, so where they may, its bounds do not hold.
         self.is_a_relaxation = bool((net.shifts["morning_row"] == NOWHERE).all())
         self.first_like_day = _first_like_days(net)
-        self.examples = free[firsts]  # one shift of each kind
+        self.examples = counted[firsts]  # one shift of each kind
         self.kind_of = np.full(len(net.shifts), NOWHERE, np.int32)
-        self.kind_of[free] = kinds
+        self.kind_of[counted] = kinds
         self.instance = instance = copy.copy(whole)
         instance.every_shift, instance.copies = whole.every_shift[: len(firsts)], counts.astype(float)
         instance.standing_counts = 0 * whole.standing_counts
-        instance.settled = whole.settled + whole.measure(pinned, paths[pinned]).sum(axis=0)
-        instance.net = self._network(whole.usage(pinned, paths[pinned]))
+        instance.net = self._network(is_held[self.examples])
 
     def is_plain(self, paths: Array) -> Array:
         """By path: whether it has no load on board at a base."""
@@ -133,7 +135,7 @@ class Merged:
         loaders[:, net.loader_slot] = merged[:, self.instance.net.loader_slot]
         return prices
 
-    def _network(self, pinned_usage: Array) -> layout.Network:
+    def _network(self, is_held: Array) -> layout.Network:
         net, numbers = self.whole.net, self.instance.every_shift
         shifts, by_shift = (
             net.shifts[self.examples],
@@ -144,33 +146,32 @@ class Merged:
         shifts["may_park"] = False
         shifts["rest_slots"] = shifts["planned_moves"] = shifts["planned_waits"] = shifts["assignments"] = 0
         # The reference is to stay at home, which a truck under way cannot do.
-        shifts["plan_is_legal"] = shifts["start_node"] == NOWHERE
+        shifts["plan_is_legal"], shifts["pinned"] = is_held | (shifts["start_node"] == NOWHERE), is_held
         shifts["planned_first"] = shifts["planned_last"] = NOWHERE
         by_shift["planned"][:], by_shift["planned_path"][:], by_shift["in_plan"][:] = NOWHERE, NOWHERE, False
+        by_shift["planned_path"][is_held] = self._paths[self.examples[is_held]]
         capacity = net.capacity.copy()
-        capacity[: net.tonne_rows] = np.maximum(capacity - pinned_usage, 0)[: net.tonne_rows]
         loaders = capacity[net.tonne_rows : net.first_rest].reshape(net.sites, -1)
         # Like days share the loader slots of the first of them, each with the room of all.
         loader_slot, days = net.loader_slot[self.first_like_day], np.unique(net.shifts["day"])
         self._loaders = np.zeros_like(loaders)
         np.add.at(self._loaders.T, loader_slot[days], loaders.T[net.loader_slot[days]])
         loaders[:] = np.where(self._loaders > 0, np.inf, 0)
-        charges, loader_day_row = self._loader_days(pinned_usage)
+        charges, loader_day_row = self._loader_days()
         return replace(
             net,
             change_unit=0.0,
             change_cost=0.0,
             shifts=shifts,
             capacity=capacity,
-            need=np.maximum(net.need - pinned_usage[: net.tonne_rows], 0),
             loader_slot=loader_slot,
             charges=charges,
             loader_day_row=loader_day_row,
-            standing=by_shift["planned_path"],
+            standing=np.full_like(by_shift["planned_path"], NOWHERE),
             **by_shift,
         )
 
-    def _loader_days(self, pinned_usage: Array) -> tuple[Array, Array]:
+    def _loader_days(self) -> tuple[Array, Array]:
         """All of a block's days share the row with the most room, whose charge may be paid once for each.
 
         A block that has a day which is paid for already is left free.
@@ -179,7 +180,7 @@ class Merged:
         charges, merged = np.zeros_like(net.charges), np.full_like(net.loader_day_row, NOWHERE)
         charges[["first_row", "end_row"]] = net.charges[["first_row", "end_row"]]
         for site, rows in enumerate(net.loader_day_row[np.unique(net.shifts["day"])].T):
-            if len(rows) and (rows != NOWHERE).all() and not pinned_usage[rows].any():
+            if len(rows) and (rows != NOWHERE).all():
                 merged[:, site] = row = rows[net.charged_rows["room"][rows - net.first_charged].argmax()]
                 number = net.charged_rows["charge"][row - net.first_charged]
                 charges["cost"][number], charges["most"][number] = net.charges["cost"][number], len(rows)

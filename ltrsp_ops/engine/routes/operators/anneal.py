@@ -48,6 +48,7 @@ class Anneal(Operator):
         turn = budget.at_most(self._seconds(target, budget))
         worker.local_search.run(plan.paths, run, turn, self._free(worker, target, plan))
         target.local_optima.append(worker.local_search.paths)
+        worker.carry_over(plan, worker.local_search.paths, target)
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array | None:
         return None

@@ -75,7 +75,8 @@ class Rebuild(Operator):
         local.run(part.start.paths if paths is None else paths, run, budget.at_most(seconds))
         budget.clock.charge(SECONDS_PER_PART)
         worker.archive.offer(*part.whole_plans(map(route_plan, archive.front)))
-        target.local_optima.append(part.whole_paths(local.paths))
+        target.local_optima.append(ended := part.whole_paths(local.paths))
+        worker.carry_over(plan, ended, target)
         if self.effort is not QUICK or not guide:
             target.part_hint = part.whole_hint(hint)
 

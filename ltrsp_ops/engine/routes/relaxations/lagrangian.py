@@ -42,6 +42,7 @@ class Bound(NamedTuple):
 class Lagrangian:
     # Room for further rows, and for a route's entries in them.
     most_tallies = tallies_per_route = 0
+    counts_visits = 1  # a dive has no use for a route that overfills a stock by itself
 
     def __init__(
         self, instance: Instance, pricer: Pricer, stable: RoutePlan, random: np.random.Generator
@@ -73,7 +74,13 @@ class Lagrangian:
         self._bar(instance.full_loaders(net.capacity))
         self._room = net.capacity[: net.tonne_rows].copy()
         self._prices = layout.Prices(
-            figures, resources, self._room[None], tallies, NO_VISITS, HASTE * instance.load_cost
+            figures,
+            resources,
+            self._room[None],
+            tallies,
+            NO_VISITS,
+            HASTE * instance.load_cost,
+            self.counts_visits,
         )
         self._distance = len(net.capacity) + instance.distance
         self._free = instance.every_shift[~net.shifts["pinned"]]

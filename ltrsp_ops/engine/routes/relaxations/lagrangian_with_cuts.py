@@ -31,6 +31,7 @@ class LagrangianWithCuts(Lagrangian):
     """Keeps its routes, cuts and prices from target to target. For one thread."""
 
     most_tallies, tallies_per_route = 240, 40
+    counts_visits = 0  # its bound is over all routes
 
     def __init__(
         self, instance: Instance, pricer: Pricer, stable: RoutePlan, random: np.random.Generator

@@ -193,7 +193,13 @@ class Master:
         resources[self.resources] = -duals[self._resource_rows[self.resources]]
         resources[self.instance.full_loaders(left)] = math.inf
         return Prices(
-            figures, resources, left[None] if room is None else room, -duals[self._tally_rows], visits, margin
+            figures,
+            resources,
+            left[None] if room is None else room,
+            -duals[self._tally_rows],
+            visits,
+            margin,
+            int(room is not None),
         ), self._tally_table
 
     def reduced_costs(self, duals: Array) -> Array:

@@ -149,7 +149,9 @@ class Simplex:
         self._prices = master.prices(
             outcome.duals, NO_VISITS, instance.net.capacity, HASTE * instance.load_cost, room
         )
-        reduced, _, paths = self._price(outcome.duals, instance.copies > 0, True, budget)
+        reduced, _, paths = self._price(
+            outcome.duals, (instance.copies > 0) & ~instance.net.shifts["pinned"], True, budget
+        )
         self._add_routes(reduced, paths)
         return mix, -float(reduced.min(initial=0))
 
@@ -302,7 +304,7 @@ class Simplex:
         net, every_shift = self.instance.net, self.instance.every_shift
         legal = net.shifts["plan_is_legal"]
         self.master.add_routes(every_shift[legal], net.planned_path[legal])
-        at_base = net.shifts["start_node"] == NOWHERE
+        at_base = (net.shifts["start_node"] == NOWHERE) & ~net.shifts["pinned"]
         self.master.add_routes(every_shift[at_base], np.full_like(net.planned_path[at_base], NOWHERE))
 
     def _tidy(self, goal: Goal, rules: Sequence[Rule]) -> None:

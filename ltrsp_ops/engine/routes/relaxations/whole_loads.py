@@ -104,6 +104,7 @@ class WholeLoads(Simplex):
         """Goes on from the last call. A recovery needs only rough prices, and gets its bound from them."""
         packing, merged = self._packing, self._packing.merged
         usable = (merged.kind_of != NOWHERE) & merged.is_plain(start.paths)
+        usable[usable] = ~self.instance.net.shifts["pinned"][merged.kind_of[usable]]
         self.master.add_routes(merged.kind_of[usable], start.paths[usable])
         if not (mix := self._approach(budget)):
             return
