@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint format reference bench check-wheel check-floors clean
+.PHONY: demo test lint format bench check-wheel check-floors clean
 
 demo: $(VENV)/.installed
 	$(BIN)/ltrsp demo
@@ -20,10 +20,6 @@ lint: $(VENV)/.installed-dev
 format: $(VENV)/.installed-dev
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
-
-# Rewrites the generated part of docs/commands.md.
-reference: $(VENV)/.installed
-	$(BIN)/python -m tests.cli.reference
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(ARGS)

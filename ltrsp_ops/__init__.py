@@ -1,3 +1,3 @@
 """Recovery plans for log-truck dispatchers. The public surface is the `ltrsp` command and its files."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

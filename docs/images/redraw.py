@@ -1,8 +1,7 @@
-"""Redraw menu.png and report.png from a real run on a busy synthetic week. Needs chromium and Pillow."""
+"""Redraw menu.png and report.png from a real run on a synthetic company week. Needs chromium and Pillow."""
 
 import json
 import os
-import shlex
 import subprocess
 import sys
 import tempfile
@@ -14,7 +13,7 @@ from rich.terminal_theme import TerminalTheme
 from rich.text import Text
 
 IMAGES = Path(__file__).parent
-WEEK_SIZE = "busy-60"
+WEEK_SIZE = "company-60"
 PALETTE = ["#1c2622", "#ff7b72", "#6fd6a0", "#e3b341", "#79b8ff", "#d2a8ff", "#76e3ea", "#e6ede9"]
 TERMINAL_PAGE = """<!doctype html><meta charset="utf-8">
 <body style="margin:0"><pre style="margin:0;padding:18px 22px;width:80ch;color:{foreground};
@@ -23,18 +22,19 @@ background:{background};font:14px/1.3 'DejaVu Sans Mono',monospace">{code}</pre>
 
 def ltrsp(home, *arguments):
     environment = os.environ | {"FORCE_COLOR": "1", "COLUMNS": "80", "TERM": "xterm-256color"}
+    environment["LTRSP_NOW"] = "2027-01-04T08:00"  # before the generated week
     command = [sys.executable, "-m", "ltrsp_ops", "--home", home, *map(str, arguments)]
     return subprocess.run(
         command, cwd=home, env=environment, capture_output=True, text=True, check=True
     ).stdout
 
 
-def busiest_mill_closure(plan):
-    """The mill that Tuesday's plan uses most shuts for five hours."""
-    day = sorted({route["day"] for route in plan["routes"]})[1]
-    steps = [step for route in plan["routes"] if route["day"] == day for step in route["steps"]]
-    mills = [step["to"] for step in steps if step["do"] == "unload"]
-    return ["event", "site-closure", max(mills, key=mills.count), "--minutes", "5h", "--at", "Tue 9:10"]
+def busiest_truck_breakdown(plan):
+    """The truck with the most loads on Friday breaks down that morning, so that others must help."""
+    day = sorted({route["day"] for route in plan["routes"]})[-1]
+    routes = [route for route in plan["routes"] if route["day"] == day]
+    truck = max(routes, key=lambda route: sum(step["do"] == "load" for step in route["steps"]))["truck"]
+    return {"id": "gearbox", "type": "truck_breakdown", "at": f"{day}T07:10", "truck": truck, "minutes": 480}
 
 
 def terminal_page(text):
@@ -63,10 +63,11 @@ def photograph(page, name, size, scale):
 def main(home):
     ltrsp(home, "generate", "week", WEEK_SIZE, "--out", "week.json")
     ltrsp(home, "plan", "week.json")
-    event = busiest_mill_closure(json.loads(ltrsp(home, "export")))
-    screen = f"$ ltrsp {shlex.join(event)}\n{ltrsp(home, *event)}"
+    event = busiest_truck_breakdown(json.loads(ltrsp(home, "export")))
+    (home / "event.json").write_text(json.dumps(event), encoding="utf-8")
+    screen = f"$ ltrsp recover event.json\n{ltrsp(home, 'recover', 'event.json')}"
     (home / "menu.html").write_text(terminal_page(screen), encoding="utf-8")
-    photograph(home / "menu.html", "menu.png", "900,1200", 2)
+    photograph(home / "menu.html", "menu.png", "900,2000", 2)
     ltrsp(home, "report")
     photograph(home / "report.html", "report.png", "1240,1500", 1)
 

@@ -20,13 +20,16 @@ def commands_of(page):
     return re.findall(r"^\$ ((?:.*\\\n)*.*)", "".join(blocks), re.MULTILINE)
 
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+# The examples are dated from the clock. Midweek, the week before theirs is under way.
+A_WEDNESDAY = "2031-10-22T10:00"
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands_of(page)], ids=lambda page: page.name)
 def test_the_commands_that_a_page_shows(page, home, ltrsp, monkeypatch):
     monkeypatch.chdir(home)
     monkeypatch.setenv("LTRSP_HOME", str(home))
+    monkeypatch.setenv("LTRSP_NOW", A_WEDNESDAY)
     monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     for command in commands_of(page):
         expected = re.search(r"# exits (\d+)$", command)

@@ -1,29 +1,28 @@
-"""docs/commands.md says what the commands do."""
+"""The manual gives the real exit codes, JSON fields and fields of a week."""
 
 import re
+from pathlib import Path
 
 import pytest
 
 from ltrsp_ops.cli.exit_codes import ExitCode
+from ltrsp_ops.domain import week
 from ltrsp_ops.settings.recovery import RecoverySettings
 from ltrsp_ops.settings.training import TrainingSettings
-from tests.cli import reference
 
-WRITTEN, _, GENERATED = reference.PAGE.read_text(encoding="utf-8").partition(reference.MARK)
-GROUPS = {
-    "figures": {
-        "changes",
-        "total",
-        "haul",
-        "penalty",
-        "unmet_t",
-        "stranded",
-        "overtime_minutes",
-        "idle_calls",
-    },
-    "load counts": {"trucks_affected", "loads_added", "loads_dropped", "loads_moved"},
-    "the calls": {"ring_now", "new_sheet"},
-}
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "commands.md").read_text(encoding="utf-8")
+
+
+def rows(heading):
+    """The first two cells of each row of the table under a heading."""
+    section = PAGE.partition(f"# {heading}\n")[2].partition("\n#")[0]
+    return re.findall(r"^\| (.*?) \| (.*?) \|", section, re.MULTILINE)[1:]
+
+
+def named(text):
+    groups = "".join(fields for group, fields in rows("JSON") if group in text)
+    return set(re.findall(r"`(\w+)`", text + groups))
 
 
 def field_names(document):
@@ -31,52 +30,62 @@ def field_names(document):
         return {name for item in document for name in field_names(item)}
     if isinstance(document, dict):
         # An event is as in its file, and has its own page.
-        return set(document) | field_names(
-            [value for name, value in document.items() if name not in ("event", "pending")]
-        )
+        inner = [value for name, value in document.items() if name not in ("event", "pending", "laws")]
+        return set(document) | field_names(inner)
     return set()
 
 
-def documented(text):
-    return set(re.findall(r"`(\w+)`", text)).union(
-        *(names for group, names in GROUPS.items() if group in text)
-    )
-
-
-def test_the_flag_tables_are_up_to_date():
-    assert reference.generated() == GENERATED, "run `make reference`"
+def assert_describes(text, *documents):
+    """Every field is named, and every name outside brackets is a field at the top."""
+    assert field_names(list(documents)) - named(text) == set(), text
+    assert named(re.sub(r"\(.*?\)", "", text)) == set().union(*documents), text
 
 
 def test_every_exit_code_is_listed():
-    listed = re.findall(r"^\| (\d+) \| ([a-z ]+) \|", WRITTEN, re.MULTILINE)
-    assert listed == [(str(code.value), code.name.lower().replace("_", " ")) for code in ExitCode]
+    assert rows("Exit codes") == [(str(code.value), code.name.lower().replace("_", " ")) for code in ExitCode]
 
 
-def test_every_json_field_is_listed(planned, ltrsp, tiny, tmp_path):
-    week, plan, closure = tiny / "week.json", tiny / "plan.json", tiny / "events" / "road-closure.json"
+def test_the_fields_of_a_menu(planned, ltrsp, tiny):
+    closure = tiny / "events" / "road-closure.json"
     menu = ltrsp("recover", closure, "--budget", 0, "--engine", "arcs", "--pin", "T03", "--json").json
-    section = WRITTEN.partition("### `recover` and `event`")[2].partition("###")[0]
-    assert field_names(menu) <= documented(section)
-    assert set(
-        re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|[^|]+", section, re.MULTILINE)))
-    ) <= field_names(menu)
+    assert_describes(" ".join(fields for fields, _ in rows("The menu")), menu | {"options": []})
+    assert_describes(" ".join(fields for fields, _ in rows("An option")), *menu["options"])
+
+
+def test_the_fields_of_other_commands(planned, ltrsp, tiny, tmp_path):
+    week_file, plan, documents = tiny / "week.json", tiny / "plan.json", {}
+    ltrsp("recover", tiny / "events" / "road-closure.json", "--budget", 0, "--engine", "arcs")
     for command, *arguments in [
         ("show", 1),
         ("status",),
         ("accept", 1),
+        ("show", "--version", 2),
+        ("sheets",),
+        ("settle",),
         ("history",),
         ("diff",),
         ("watch",),
+        ("report",),
+        ("schedule",),
         ("next-week", "--out", tmp_path / "next.json"),
-        ("check", week, plan),
+        ("convert", week_file, tmp_path / "week"),
+        ("template", tmp_path / "example.json"),
+        ("check", week_file, plan),
         ("backup", tmp_path / "copy"),
         ("restore", tmp_path / "copy"),
-        ("plan", week, "--from", plan, "--repair", "--replace"),
+        ("plan", week_file, "--from", plan, "--repair", "--replace"),
     ]:
-        (row,) = re.findall(
-            rf"^\| (?:`\w+`, )?`{command}`[,| ].*$", WRITTEN.partition("### Other")[2], re.MULTILINE
-        )
-        assert field_names(ltrsp(command, *arguments, "--json").json) <= documented(row), command
+        documents.setdefault(command, []).append(ltrsp(command, *arguments, "--json").json)
+    for command, printed in documents.items():
+        (fields,) = (fields for commands, fields in rows("Other commands") if f"`{command}`" in commands)
+        assert_describes(fields, *printed)
+
+
+def test_every_field_of_a_week_is_described():
+    page = named((DOCS / "files.md").read_text(encoding="utf-8"))
+    for table in (week.Week, week.Site, week.Road, week.Truck, week.Supply, week.Demand, week.Quota):
+        fields = {field.alias or name for name, field in table.model_fields.items()}
+        assert fields - page <= {"own_columns", "sites", "trucks"}, table
 
 
 @pytest.mark.parametrize(
