@@ -51,7 +51,7 @@ def _learn(job: TrainingJob, path: Path, workers: Workers, listener: Listener) -
         listener.on_stage("training", len(saved.curve), epochs)
     curve = tuple(sorted(saved.curve, key=lambda epoch: epoch.number))
     rehearsal = learner.rehearsal()
-    routes = sum(map(len, rehearsal.routes.values()))
+    routes = sum(map(len, rehearsal.routes.values())) + len(rehearsal.patches.owners)
     results = {"curve": curve, "training_seconds": saved.seconds, "rehearsed_routes": routes}
     return job.policy(learner).model_copy(update=results), rehearsal
 

@@ -8,13 +8,14 @@ from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.timetable import Duty, Move
 from ltrsp_ops.engine.archive import Archive, Solution, Trouble
 from ltrsp_ops.engine.budget import Budget, Clock
-from ltrsp_ops.engine.experience import Choice, Notes, Rehearsal
+from ltrsp_ops.engine.experience import Notes, Rehearsal
 from ltrsp_ops.engine.problem import Problem
-from ltrsp_ops.engine.ranking import FEATURES
+from ltrsp_ops.engine.steering import Choice, Outlook, Record
 from ltrsp_ops.learning import paper_agent
 from ltrsp_ops.learning.hypervolume import Box
 from ltrsp_ops.learning.paper_agent import Briefing
-from ltrsp_ops.learning.policy import DIRECT, Policy
+from ltrsp_ops.learning.policy import Policy, StoredSettings
+from ltrsp_ops.learning.steering_policy import FEATURES, LearnedSteering, Progress
 from ltrsp_ops.search.exploration import Exploration
 from ltrsp_ops.settings.training import TrainingSettings
 from ltrsp_ops.synthetic.weeks import generate_week
@@ -35,9 +36,6 @@ class Staircase:
         self.archive = Archive()
         self.steps, self.proves = steps, proves
         self.lowest = min(steps.values()) if floor is None else floor
-
-    def narrow(self, radius, margin):
-        """A probe proves all that it ever will."""
 
     def probe(self, radius, budget):
         budget.clock.charge(budget.left)
@@ -82,42 +80,45 @@ def climb(steps, episode, **options):
         agent.explore(exploration)
         decisions = agent.decisions
     box = Box(exploration.k_min, exploration.k_max, exploration.engine.lowest, max(steps.values()))
-    return Outcome(points_of(exploration), box, 0.0, decisions, Notes(), episode.standing)
+    end = Progress(0, points_of(exploration), points_of(exploration)[-1][1], 0)
+    return Outcome("changes", end, box, 0.0, decisions, [], Notes(), episode.standing)
 
 
-def whom_to_call(episode):
-    """Stands there in a job of the ranking. Only the truck that waits most can save anything."""
-    rng, (policy, rehearsal), notes = np.random.default_rng(episode.seed), episode.player, Notes()
-    for _ in range(8):
-        features = rng.random((12, len(FEATURES))).astype(np.float32)
-        merit = policy.ranking.scores(features) + rng.gumbel(size=12)
-        is_best = np.arange(12) == features[:, FEATURES.index("waiting")].argmax()
-        drawn = merit >= np.sort(merit)[-3]
-        notes.choices.append(
-            Choice(features, drawn, drawn & is_best, is_best, float((drawn & is_best).any()))
-        )
-    notes.rehearsal = Rehearsal(
-        {("T1", 0): {ROUTE: 1.0}}, {("T1", 0): 0.5}, {("M", "pine", -1): -rng.random()}
-    )
-    total = 5000 - 500 * sum(choice.saving_per_second for choice in notes.choices)
+def one_operator_saves(episode):
+    """Stands there in a job of the steering. Only `useful` saves, and a rehearsal narrows the gap."""
+    rng, (policy, rehearsal) = np.random.default_rng(episode.seed), episode.player
+    steering = LearnedSteering(policy.weights, episode.event, rng if episode.training else None)
+    archive, budget, total = Archive(), Budget(1.2, Clock(counting=True)), 5000.0
+    outlook = Outlook(Problem(episode.standing.situation, by="drivers"), archive, budget, "price", 100)
+    records = {name: Record() for name in ("idle", "useful", "spare")}
+    archive.offer(Solution(0, 0, 5001, Trouble(), dict))
+    for _ in range(12):
+        archive.offer(Solution(1, 0, total, Trouble(), dict))
+        choices = [Choice(name, 1, 0.1, 1, 1, 100, each, each) for name, each in records.items()]
+        chosen = choices[steering.choose(choices, outlook)]
+        chosen.record.add(0.1, 0, 0)  # so that the rule cannot tell them apart
+        budget.clock.charge(0.1)
+        total -= (total - 3000) / 5 * (chosen.operator == "useful")
+    notes = Notes(Rehearsal({("T1", 0): {ROUTE: 1.0}}, {("M", "pine", -1): -rng.random()}))
     gap = 10.0 if rehearsal and rehearsal.routes else 100.0
-    return Outcome([(0, 5001), (1, total)], Box(0, 9, 0, 5001), gap, [], notes, episode.standing)
+    end = Progress(1.2, [(0, 5001), (1, total)], total, total)
+    return Outcome("drivers", end, Box(0, 9, 0, 5001), gap, [], steering.turns, notes, episode.standing)
 
 
-def job_on(steps, agent, *, seed=0, week="week", start=None, **settings):
-    standing = Standing(undisturbed(generate_week("tiny")), {}, 1000)
+def job_on(steps, agent, *, seed=0, week="week", start=None, timetable=None, **settings):
+    standing = Standing(undisturbed(generate_week("tiny")), timetable or {}, 1000)
     training = TrainingSettings(agent=agent, **settings)
-    run = partial(climb, steps) if agent == "paper" else whom_to_call
+    run = partial(climb, steps) if agent == "paper" else one_operator_saves
     return TrainingJob(week, (standing,), training, seed=seed, start=start, run=run)
 
 
 def policy_of(agent, weights=None, **fields):
     """All weights are zero but those given, as {(action, feature): weight}."""
     actions, features = (
-        (paper_agent.ACTIONS, paper_agent.FEATURES) if agent == "paper" else ([DIRECT], FEATURES)
+        (paper_agent.ACTIONS, paper_agent.FEATURES) if agent == "paper" else (["useful"], FEATURES)
     )
     table = {
         action: {feature: (weights or {}).get((action, feature), 0.0) for feature in features}
         for action in actions
     }
-    return Policy(settings=TrainingSettings(agent=agent), weights=table, **fields)
+    return Policy(settings=StoredSettings(agent=agent), weights=table, **fields)

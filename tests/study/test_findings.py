@@ -1,7 +1,5 @@
 import pytest
 
-pytest.importorskip("scipy")
-
 from ltrsp_ops.learning.hypervolume import Box
 from ltrsp_ops.study.findings import find
 from ltrsp_ops.study.journal import append_to_journal, read_journal
@@ -16,6 +14,7 @@ def run(week, strategy, cheapest, event="e", **fields):
         "box": Box(0, 256, 0, 100),
         "trouble": (0, 0, 0),
         "k_min_proven": True,
+        "price": cheapest + 10,
         "probes": 4,
         "hits": 3,
         "lowest_haul": 84,
@@ -33,29 +32,30 @@ def test_runs_are_measured_in_their_events_common_box():
     assert (means["grid"]["hypervolume"], means["gap"]["hypervolume"]) == (0.375, 0.75)
     assert means["grid"]["hypervolume_near"] == 0.25
     assert (means["grid"]["hit_rate"], means["grid"]["plans_per_probe"]) == (0.75, 0.5)
+    assert (means["grid"]["regret"], means["gap"]["regret"]) == (25, 0)
     assert means["grid"]["cost_deviation"] == pytest.approx(0.05)
 
 
 def test_the_wilcoxon_tests_pair_weeks_and_events():
     runs = [
-        run(f"W{week}", strategy, 90 - (week if strategy == "ranking" else 0), event)
+        run(f"W{week}", strategy, 90 - (week if strategy == "steering" else 0), event)
         for week in range(1, 7)
         for event in "abc"
-        for strategy in ("grid", "ranking")
+        for strategy in ("grid", "steering")
     ]
     tests = {test.metric: test for test in find(runs).comparisons}
-    assert tests["hypervolume"][1:6] == ("ranking", "grid", 6, 6, 0)
+    assert tests["hypervolume"][1:6] == ("steering", "grid", 6, 6, 0)
     assert tests["hypervolume"].p_value == pytest.approx(2 / 2**6)
     assert tests["missed"][-4:-1] == (18, 0, 18) and tests["missed"].p_value_by_event < 1e-3
     assert tests["unmet_t"].p_value == 1
 
 
 def test_weekly_policies_are_compared_on_their_own_weeks():
-    findings = find([run("W1", "grid", 100), run("W2", "grid", 60), run("W2", "ranking-weekly", 20)])
+    findings = find([run("W1", "grid", 100), run("W2", "grid", 60), run("W2", "steering-weekly", 20)])
     assert {name: means["hypervolume"] for name, means in findings.general.items()} == {"grid": 0.15}
     assert {name: means["hypervolume"] for name, means in findings.weekly.items()} == {
         "grid": 0.3,
-        "ranking-weekly": 0.6,
+        "steering-weekly": 0.6,
     }
 
 

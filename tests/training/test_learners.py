@@ -6,9 +6,7 @@ import numpy as np
 import pytest
 
 from ltrsp_ops.engine.experience import Notes, Rehearsal
-from ltrsp_ops.engine.ranking import FEATURES, hand_made
 from ltrsp_ops.learning.paper_agent import LARGE_STEP, Briefing, Decision
-from ltrsp_ops.learning.policy import ranking_weights
 from ltrsp_ops.training import rehearsing
 from ltrsp_ops.training.episode import Episode, Outcome, Player
 from ltrsp_ops.training.epochs import run_epochs
@@ -32,54 +30,42 @@ def test_the_papers_agent_learns_the_best_policy_of_a_staircase(one_worker):
     assert fmean(decision.action == LARGE_STEP for decision in agent.decisions) >= 0.85
 
 
-def chance_of_the_best(policy):
-    """How often the truck that waits most is ranked first of twelve."""
-    features = np.random.default_rng(0).random((500, 12, len(FEATURES)))
-    best = features[:, :, FEATURES.index("waiting")].argmax(axis=1)
-    return (policy.ranking.scores(features).argmax(axis=1) == best).mean()
+def quick_search(job, policy, training=False):
+    return job.run(Episode(job.weeks[0], None, Player(policy), 1, training=training))
 
 
-def test_the_ranking_learns_whom_long_solves_call(one_worker):
+def test_the_policy_gradient_finds_the_operator_that_saves(one_worker):
     pytest.importorskip("torch")
-    job = job_on(None, "ranking", epochs=1000)
-    curve, learner = trained(job, 8, one_worker)
-    assert (
-        chance_of_the_best(job.policy(job.learner())) < 0.15 < 0.4 < chance_of_the_best(job.policy(learner))
-    )
-    assert curve[-1].reward > 1.5 * curve[0].reward
-
-
-def test_the_policy_gradient_alone_finds_the_truck_that_saves():
-    pytest.importorskip("torch")
-    from ltrsp_ops.training.ranking_network import RankingNetwork
-
-    job = job_on(None, "ranking")
-    network, policy = RankingNetwork(hand_made(), 0), job.policy(job.learner())
-    for seed in range(250):
-        outcome = job.run(Episode(job.weeks[0], None, Player(policy), 1, seed))
-        network.reinforce(outcome.notes.choices, [])
-        policy = policy.model_copy(update={"weights": ranking_weights(network.ranking())})
-    assert chance_of_the_best(policy) > 0.3
+    job = job_on(None, "steering")
+    _, learner = trained(job, 4, one_worker)
+    before, after = (quick_search(job, job.policy(each)).end.price for each in (job.learner(), learner))
+    assert before == pytest.approx(3000 + 2000 * 0.8**4) and after < 3000 + 2000 * 0.8**7
 
 
 def test_numpy_scores_as_pytorch_does(one_worker):
-    torch = pytest.importorskip("torch")
-    job = job_on(None, "ranking", events=2)
+    pytest.importorskip("torch")
+    job = job_on(None, "steering", events=2)
     _, learner = trained(job, 1, one_worker)
-    choice = job.run(Episode(job.weeks[0], None, Player(job.policy(learner)), 1)).notes.choices[0]
-    scores = torch.tensor(job.policy(learner).ranking.scores(choice.features))
-    assert np.allclose(scores.log_softmax(0), learner._network._log_chances(choice).detach(), atol=1e-3)
+    weights, turn = learner.weights(), quick_search(job, job.policy(learner), training=True).turns[3]
+    rows = [[*weights[operator].values()] for operator in turn.operators]
+    scores = turn.priors + (turn.features * rows).sum(axis=1)
+    chances = learner._gradient.log_chances(turn).detach().exp()
+    assert np.allclose(np.exp(scores) / np.exp(scores).sum(), chances, atol=1e-3)
+
+
+def noted(notes):
+    return Outcome("drivers", None, None, 0, [], [], notes, None)
 
 
 def test_a_rehearsal_keeps_the_most_used_routes_and_the_mean_prices():
-    learner = job_on(None, "ranking").learner()
+    learner = job_on(None, "steering").learner()
     for number in range(40):
         routes = {((number, "B", None),): number, ROUTE: 30.0}
-        seen = Rehearsal({("T1", 0): routes}, {("T1", 0): number % 2}, {("M", "pine", -1): -number})
-        learner.learn(Outcome([], None, 0, [], Notes(seen), None), is_long=False)
+        seen = Rehearsal({("T1", 0): routes}, {("M", "pine", -1): -number})
+        learner.learn(noted(Notes(seen)))
     kept = learner.rehearsal()
     assert list(kept.routes["T1", 0]) == [ROUTE, *(((number, "B", None),) for number in range(39, 34, -1))]
-    assert (kept.calls, kept.tonne_prices) == ({("T1", 0): 0.5}, {("M", "pine", -1): -19.5})
+    assert kept.tonne_prices == {("M", "pine", -1): -19.5}
 
 
 def patch_of(number, routes=1):
@@ -88,9 +74,9 @@ def patch_of(number, routes=1):
 
 def test_a_full_rehearsal_drops_the_patches_used_least_for_their_size(monkeypatch):
     monkeypatch.setattr(rehearsing, "PATCH_ROUTES", 6)
-    learner, restored = (job_on(None, "ranking").learner() for _ in range(2))
+    learner, restored = (job_on(None, "steering").learner() for _ in range(2))
     for found in ([patch_of(1, 3), patch_of(2)], [patch_of(1, 3), patch_of(3, 2)], [patch_of(4)]):
-        learner.learn(Outcome([], None, 0, [], Notes(patches=found), None), is_long=False)
+        learner.learn(noted(Notes(patches=found)))
     restored.restore(json.loads(json.dumps(learner.state())))
     for each in (learner, restored):
         assert each.rehearsal().patches.patches() == [patch_of(1, 3), patch_of(2), patch_of(4)]
@@ -122,8 +108,8 @@ def test_the_papers_restored_learner_goes_on_as_the_first_would_have(one_worker)
     assert not np.allclose(before, learner.state()["weights"], atol=1e-3)
 
 
-def test_a_restored_learner_has_the_ranking_and_the_rehearsal(one_worker):
-    job = job_on(None, "ranking", events=2)
+def test_a_restored_learner_has_the_steering_and_the_rehearsal(one_worker):
+    job = job_on(None, "steering", events=2)
     _, learner = trained(job, 2, one_worker)
     restored = job.learner()
     restored.restore(json.loads(json.dumps(learner.state())))

@@ -21,25 +21,22 @@ def test_training_resumes_after_a_kill_and_leaves_the_plan_alone(ltrsp, planned)
     assert "Resuming after" in outcome.stderr and "epoch 1:" not in outcome.stderr
     assert "Learning curve over 3 epochs" in outcome.stdout
     policy = json.loads((planned / "policies" / "tiny-1.v1.json").read_text())
-    assert (policy["week"], policy["started_from"]) == ("tiny-1", "shipped-ranking")
+    assert (policy["week"], policy["started_from"]) == ("tiny-1", "shipped-steering")
     assert memory and all(path.read_bytes() == content for path, content in memory.items())
 
     listed = {entry["name"]: entry["in_use"] for entry in ltrsp("policy", "--json").json["policies"]}
     assert listed == {
         "tiny-1.v1": policy["adopted"],
-        "shipped-ranking": not policy["adopted"],
-        "shipped-payoff": False,
+        "shipped-steering": not policy["adopted"],
         "shipped-paper": False,
     }
-    shown = ltrsp("policy", "tiny-1.v1").stdout
-    assert f"{policy['weights']['direct']['near the focus']:+.3f}" in shown
+    assert "Learning curve" in ltrsp("policy", "tiny-1.v1").stdout
     assert ltrsp("policy").stdout.startswith("Week tiny-1's training made a quick menu's options")
 
 
-def test_the_retired_agents_name_trains_its_successor(ltrsp, planned):
+def test_settings_saved_with_the_agents_former_name_open(ltrsp, planned):
+    (planned / "ltrsp.toml").write_text('[training]\nagent = "ranking"\n')
     assert "tiny-1 has not been trained for" in ltrsp("policy", "--json").json["worth"]
-    outcome = ltrsp("train", "--agent", "payoff", "--epochs", 1, *QUICK, "--json")
-    assert outcome.json["settings"]["agent"] == "ranking" and "retired" in outcome.stderr
 
 
 def test_a_second_training_of_the_week_steps_back(ltrsp, planned):
@@ -53,7 +50,7 @@ def test_a_second_training_of_the_week_steps_back(ltrsp, planned):
         (("train", "--budget", "0"), "--budget"),
         (("train", "--budget", "nan"), "--budget"),
         (("train", "--epochs", "0"), "--epochs"),
-        (("train", "--agent", "best"), "'ranking', 'paper'"),
+        (("train", "--agent", "payoff"), "'steering' or 'paper'"),
         (("train", "--general", ""), "W3"),
         (("train",), "ltrsp plan"),
         (("policy", "shiped-paper"), "shipped-paper"),

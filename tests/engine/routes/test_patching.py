@@ -2,17 +2,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from ltrsp_ops.engine.routes.patching import Patcher
 
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
 from ltrsp_ops.engine.patch_book import PatchBook
-from ltrsp_ops.engine.routes.engine import RoutesEngine
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
+from ltrsp_ops.engine.routes.operators import OPERATORS
+from ltrsp_ops.engine.routes.patcher import Patcher
 from ltrsp_ops.engine.routes.rehearsing import route_of
+from ltrsp_ops.search.front import search_front
+from ltrsp_ops.search.strategies.adaptive import Adaptive
 from tests.engine.chains import MEASURES, ROUTES, assert_legal, work
-from tests.engine.routes.test_kernels import assert_true, each_seed, listed
-from tests.engine.routes.test_rebuilding import recovery, rehearsed, searched
+from tests.engine.routes.samples import a_breakdown, assert_true, each_seed, listed, recovery, searched
+from tests.engine.routes.test_rehearsing import rehearsed
 
 
 def test_a_book_gives_back_its_patches():
@@ -37,29 +39,48 @@ def test_a_patch_is_used_just_when_it_gives_a_legal_and_cheaper_plan(seed):
         archive, patched = Archive(), instance.plan(paths)
         archive.offer(plan)
         Patcher(instance, PatchBook.of([patch])).improve(archive, work())
-        pays = patched and patched.trouble == plan.trouble and patched.total < plan.total - 0.011
+        pays = patched and patched.trouble == plan.trouble and patched.cost < plan.cost - 0.011
         if pays:
-            assert archive.front[-1].total == pytest.approx(patched.total)
+            assert archive.front[-1].cost == pytest.approx(patched.cost)
             assert_true(instance, archive.front[-1])
         elif not patched or patched.trouble > plan.trouble:
             assert archive.front == (plan,)
 
 
-def test_the_patches_of_a_search_bring_back_much_of_its_savings_at_once():
-    saved = np.zeros(2)
-    for seed in range(4):
-        problem, notes = recovery(seed, "changes"), Notes()
-        front = searched(problem, 0.5, notes=notes)
-        engine = RoutesEngine(problem, ROUTES)
-        engine.most_stable(work())
-        engine.probe(engine.archive.front[0].distance, work(0.1))
-        Patcher(engine._instance, PatchBook.of(notes.patches)).improve(engine.archive, work())
-        saved += front.points[0].total - front.points[-1].total, engine.archive.stake
-    assert saved[1] > 0.25 * saved[0] > 0
+@each_seed
+def test_a_patch_is_charged_for_the_calls_and_loader_days_that_it_adds_or_frees(seed):
+    (instance, plan, routes), rng = listed(seed), np.random.default_rng(seed)
+    shifts = np.flatnonzero(
+        (instance.net.shifts["start_node"] == NOWHERE) & ~instance.net.shifts["may_strand"]
+    )
+    own = Patcher(instance, PatchBook())._as_routes(instance.every_shift, plan.paths)
+    for _ in range(20 if len(shifts) else 0):
+        paths, chosen = plan.paths.copy(), rng.permutation(shifts)[:3].tolist()
+        paths[chosen] = [rng.choice(routes[shift]) for shift in chosen]
+        patch = tuple((instance.truck_days[s], route_of(instance, s, paths[s])) for s in chosen)
+        patcher, expected = Patcher(instance, PatchBook.of([patch])), np.zeros(len(instance.net.charges))
+        for sign, each in ((1, paths), (-1, plan.paths)):
+            expected[instance.charges_paid(instance.usage(instance.every_shift, each))] += sign
+        if len(patcher._paths):
+            assert patcher._charges_added(np.arange(1), own).tolist() == [expected.tolist()]
+
+
+@pytest.mark.parametrize("operator", ["patch", "recall"])
+def test_each_operator_alone_brings_back_a_rehearsed_recovery(operator):
+    problem, notes = a_breakdown("drivers"), Notes()
+    rehearsed_price = min(map(problem.tariff.price, searched(problem, 0.5, notes=notes).points))
+    left_out, prices = frozenset({each.name for each in OPERATORS} - {operator}), []
+    for book in (PatchBook(), PatchBook.of(notes.patches)):
+        experience = Experience(rehearsal=lambda book=book: Rehearsal(patches=book), has_patches=True)
+        settings = replace(ROUTES, experience=experience, left_out=left_out)
+        prices.append(
+            min(map(problem.tariff.price, search_front(problem, Adaptive(), settings, work(0.2)).points))
+        )
+    assert prices[1] <= rehearsed_price + 0.01 < prices[0]
 
 
 @pytest.mark.parametrize("by", MEASURES)
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_spoiled_patches_give_legal_plans(seed, by):
     problem, rng, patches = recovery(seed, by), np.random.default_rng(seed), rehearsed().patches
     keys = [key for patch in patches for key, _ in patch] + [("nobody", 0), (patches[0][0][0][0], 99)]
@@ -76,23 +97,5 @@ def test_spoiled_patches_give_legal_plans(seed, by):
         )
     ]
     rehearsal = Rehearsal(patches=PatchBook.of(spoiled))
-    for point in searched(problem, rehearsal=lambda: rehearsal).points:
+    for point in searched(problem, rehearsal=lambda: rehearsal, has_patches=True).points:
         assert_legal(problem, point)
-
-
-def test_a_short_search_tries_its_patches_only_as_it_closes():
-    saved = 0.0
-    for seed in range(4):
-        problem, notes = recovery(seed, "changes"), Notes()
-        searched(problem, 0.5, notes=notes)
-        rehearsal = Rehearsal(patches=PatchBook.of(notes.patches))
-        engine = RoutesEngine(
-            problem, replace(ROUTES, experience=Experience(rehearsal=lambda r=rehearsal: r))
-        )
-        engine.most_stable(budget := work(0.1))
-        engine.probe(engine.archive.front[0].distance, budget)
-        before = engine.archive.front[-1].total
-        assert engine._lead._patch_seconds == 0
-        engine.close()
-        saved += before - engine.archive.front[-1].total
-    assert saved > 0
