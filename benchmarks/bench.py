@@ -1,263 +1,169 @@
-"""Runs ltrsp on the benchmark weeks. A run already in results.json is not made again."""
+"""Runs ltrsp on the benchmark's weeks. Each run is saved as it ends, and is not made again."""
 
 import compileall
 import json
-import os
 import re
 import shutil
-import statistics
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import date
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from benchmarks.machine import describe_machine
 from benchmarks.process import CHECKOUT, BenchError, Ending, run_module
-from benchmarks.scope import SEED, Scope
-from benchmarks.service import first_option_waits
+from benchmarks.scope import COMPANY_SIZES, MAIN_WEEK, SEED, STAND_INS, Scope
 
 Run = dict[str, Any]
-KEPT = ("total", "unmet_t", "lower_bound", "k_min", "k_min_proven", "recommended")
-TROUBLE = ("stranded", "overtime_minutes", "idle_calls")
-HEAVY_PACKAGES = ("numba", "torch")
 FIRST_OPTION = re.compile(r", after \d[\d.]* s")
-OVERRUN_CAP_SECONDS, TRAINING_CAP_SECONDS = 120, 3600
+TROUBLE = ("stranded", "overtime_minutes", "idle_calls")
+LOADER_DAY_COST = 600
+# Before the generated weeks begin, so that no run depends on the date.
+NOW = {"LTRSP_NOW": "2027-01-04T08:00"}
 
 
-def ltrsp(home: Path, *words: object, cap: float = 900, checkout: Path = CHECKOUT, **env: str) -> Ending:
-    return run_module("ltrsp_ops", *words, cap=cap, env={"LTRSP_HOME": str(home), **env}, checkout=checkout)
+def ltrsp(home: Path, *words: object, cap: float = 900, **env: str) -> Ending:
+    return run_module("ltrsp_ops", *words, cap=cap, env={"LTRSP_HOME": str(home), **NOW, **env})
 
 
 class Bench:
     def __init__(
-        self, scope: Scope, folder: Path, *, again: bool = False, earlier: Path | None = None
+        self, scope: Scope, folder: Path, instances: Path | None = None, *, again: bool = False
     ) -> None:
-        """With `again`, each run that is asked for is measured afresh, once. `earlier` is a checkout."""
-        self.scope, self.folder = scope, folder
-        self.path = folder / "results.json"
-        self.runs: dict[str, Run] = json.loads(self.path.read_text())["runs"] if self.path.exists() else {}
-        self._stale = set(self.runs) if again else set()
-        self._earlier = earlier
+        """With `again`, each run that is asked for is measured afresh, once."""
+        self.scope, self.folder, self._instances = scope, folder, instances
+        self._stale = set(folder.glob("runs/*.json")) if again else set()
         self._scratch = tempfile.TemporaryDirectory()
-        self._warm_up = cache(self._compile)
-        folder.mkdir(parents=True, exist_ok=True)
 
-    def plan(self, week: str, *, earlier: bool = False) -> Run:
-        def measure() -> Run:
-            seconds, plan = self.scope.weeks[week].plan_seconds, self._week_file(week).with_name("plan.json")
-            with self._home() as home:
-                words = "plan", self._week_file(week), "--budget", seconds, "--json"
-                ending = ltrsp(home, *words, checkout=self._checkout(earlier))
-                if not (earlier or plan.exists()):
-                    document = json.loads(ltrsp(home, "export", "--format", "json").stdout)
-                    if not document["routes"]:
-                        raise BenchError(f"{seconds:g} s gave the {week} week no route for events to strike.")
-                    _write(plan, document)
-            return _summary(ending)
+    @property
+    def company_weeks(self) -> list[str]:
+        if self._instances and not self.scope.stand_in:
+            return sorted(path.stem for path in self._instances.glob("W*.json"))
+        return list(COMPANY_SIZES)
 
-        return self.once(f"plan {week}{' earlier' * earlier}", measure)
+    def real(self, week: str = MAIN_WEEK) -> str:
+        """That real week, or the generated one that stands in for it."""
+        return week if week in self.company_weeks else STAND_INS[week]
 
-    def recover(
-        self,
-        week: str,
-        event: str,
-        budget: float,
-        *,
-        by: str = "changes",
-        earlier: bool = False,
-        trained: bool = False,
-    ) -> Run:
-        def measure() -> Run:
-            words = "recover", self.case(week) / "events" / f"{event}.json", "--budget", budget, "--json"
-            flags = () if by == "changes" else ("--by", by)
-            cap = budget + OVERRUN_CAP_SECONDS if budget else self.scope.proof_cap_seconds
-            with self._home(week, earlier) as home:
-                if trained:
-                    shutil.copytree(self._policies(week), home / "policies", dirs_exist_ok=True)
-                ending = ltrsp(home, *words, *flags, cap=cap, checkout=self._checkout(earlier))
-            if budget and ending.capped:
-                raise BenchError(f"{event} on {week} was still running after {cap:g} s.")
-            return _summary(ending)
+    def is_real(self, week: str) -> bool:
+        return week.split()[0] in set(self.company_weeks).difference(COMPANY_SIZES)
 
-        name = f"recover {week} {event} {budget:g} {by}{' earlier' * earlier}{' trained' * trained}"
-        return self.once(name, measure)
+    def label(self, week: str) -> str:
+        name = week.replace(" loaders", " with loader days")
+        return name if self.is_real(week) else f"{name} (synthetic)"
 
-    def train(self, week: str) -> Run:
-        """Its policy is kept for the trained recoveries."""
+    def plan(self, week: str) -> Run:
+        """The first plan made of a week is the one that its events strike."""
 
         def measure() -> Run:
-            with self._home(week) as home:
-                ending = ltrsp(home, "train", *self.scope.training_flags, "--json", cap=TRAINING_CAP_SECONDS)
-                if ending.capped:
-                    raise BenchError(f"Training {week} was still running after {TRAINING_CAP_SECONDS} s.")
-                shutil.copytree(home / "policies", self.folder / "policies" / week, dirs_exist_ok=True)
-            return {"seconds": round(ending.seconds, 3), "adopted": json.loads(ending.stdout)["adopted"]}
+            file = self.week_file(week)
+            budget = self.scope.longer_plans.get(week.split()[-1], self.scope.plan)
+            with self.home() as home:
+                ending = ltrsp(home, "plan", file, "--budget", budget, "--json")
+                if not (plan := file.with_name("plan.json")).exists():
+                    write(plan, json.loads(ltrsp(home, "export", "--format", "json").stdout))
+            return plan_figures(ending) | {"budget": budget}
 
-        return self.once(f"train {week}", measure)
+        return self.once(f"plan {week}", measure)
 
-    def service(self, week: str) -> Run:
+    def recover(self, week: str, event: str, budget: float, *flags: object) -> Run:
         def measure() -> Run:
-            files = [self.case(week) / "events" / f"{event}.json" for event in self.scope.events]
-            with self._home(week) as home:
-                waits = first_option_waits(home, files, accept=lambda: ltrsp(home, "accept", 1))
-            return {"seconds": statistics.median(waits), "waits": waits}
+            file = self.case(week) / "events" / f"{event}.json"
+            with self.home(week) as home:
+                ending = ltrsp(home, "recover", file, "--budget", budget, *flags, "--json", cap=budget + 60)
+            if ending.capped and budget:
+                raise BenchError(f"{event} on {week} ran a minute past its budget.")
+            return ending.figures if ending.capped else _menu_figures(ending)
 
-        return self.once(f"service {week}", measure)
-
-    def peer(self, week: str, solver: str) -> Run:
-        """The simplified week on one thread. The rule checker gives PyVRP's plan its figures."""
-
-        def measure() -> Run:
-            with self._home() as home:
-                simple, plan, seconds = home / "week.json", home / "plan.json", self.scope.peer_seconds
-                simple.write_text(run_module("benchmarks.peer", "simplify", self._week_file(week)).stdout)
-                if solver == "ltrsp":
-                    return _summary(
-                        ltrsp(home, "plan", simple, "--budget", seconds, "--threads", 1, "--json")
-                    )
-                ending = run_module("benchmarks.peer", "solve", simple, seconds)
-                plan.write_text(ending.stdout)
-                return _summary(
-                    ending._replace(stdout=ltrsp(home, "plan", simple, "--from", plan, "--json").stdout)
-                )
-
-        return self.once(f"peer {week} {solver}", measure)
-
-    def earlier_release(self) -> str:
-        checkout = self._checkout(earlier=True)
-        named = subprocess.run(
-            ["git", "describe", "--always", "--tags"], cwd=checkout, capture_output=True, text=True
-        )
-        return named.stdout.strip() or checkout.name
-
-    def baseline(self, week: str, event: str, solver: str) -> Run:
-        def measure() -> Run:
-            words = "benchmarks.baseline", self.case(week), event, solver
-            return _summary(run_module(*words, cap=self.scope.baseline_cap_seconds))
-
-        return self.once(f"baseline {week} {event} {solver}", measure)
-
-    def command(self, week: str, line: str) -> Run:
-        """A command that does not solve. WEEK and PLAN in `line` stand for the week's files."""
-
-        def measure() -> Run:
-            files = {"WEEK": self.case(week) / "week.json", "PLAN": self.case(week) / "plan.json"}
-            words = [files.get(word, word) for word in line.split()]
-            with self._home(week) as home:
-                imports = ltrsp(home, *words, PYTHONPROFILEIMPORTTIME="1").stderr.splitlines()
-                endings = [ltrsp(home, *words) for _ in range(self.scope.repeats)]
-            imported = {line.rpartition("|")[2].strip() for line in imports}
-            return {
-                "seconds": round(statistics.median(ending.seconds for ending in endings), 3),
-                "heavy_imports": [package for package in HEAVY_PACKAGES if package in imported],
-            }
-
-        return self.once(f"command {week} {line}", measure)
-
-    def first_run(self, week: str) -> Run:
-        """The most stable option with no kernel compiled yet."""
-
-        def measure() -> Run:
-            event = self.case(week) / "events" / f"{self.scope.events[0]}.json"
-            with self._home(week) as home:
-                ending = ltrsp(home, "recover", event, "--budget", 0, NUMBA_CACHE_DIR=str(home / "kernels"))
-            return {"seconds": round(ending.seconds, 3), "announced": "compil" in ending.stderr.lower()}
-
-        return self.once(f"first run {week}", measure)
+        return self.once(" ".join(map(str, ("recover", week, event, budget, *flags))), measure)
 
     def case(self, week: str) -> Path:
         """The folder with the week, its plan and its events."""
-        folder = self._week_file(week).parent
+        folder = self.week_file(week).parent
         if not (folder / "plan.json").exists():
-            self.runs.pop(f"plan {week}", None)
+            self._run_file(f"plan {week}").unlink(missing_ok=True)
             self.plan(week)
         if not (folder / "events").exists():
-            run_module("benchmarks.events", folder)
+            run_module("benchmarks.cases", folder)
         return folder
 
-    def _week_file(self, name: str) -> Path:
-        week = self.scope.weeks[name]
-        path = (CHECKOUT / "benchmarks" if week.shipped else self.folder) / "weeks" / name / "week.json"
-        if not path.exists():
-            made = ltrsp(self.folder, "generate", "week", week.size, "--seed", SEED, *week.flags)
-            _write(path, json.loads(made.stdout))
+    def week_file(self, name: str) -> Path:
+        """`name` is an instance's or a generated size's. A second word, "loaders", prices loaders' days."""
+        path, (source, *loaders) = self.folder / "cases" / name / "week.json", name.split()
+        if path.exists():
+            return path
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if loaders:
+            week = json.loads(self.week_file(source).read_bytes())
+            for site in week["sites"]:
+                site |= {"loader_day_cost": LOADER_DAY_COST} if site["kind"] == "block" else {}
+            write(path, week)
+        elif self._instances and self.is_real(name):
+            ltrsp(self.folder, "convert", self._instances / f"{name}.json", path)
+        else:
+            ltrsp(self.folder, "generate", "week", self.scope.stand_in or name, "--seed", SEED, "--out", path)
         return path
 
-    def _policies(self, week: str) -> Path:
-        if not (folder := self.folder / "policies" / week).exists():
-            self.runs.pop(f"train {week}", None)
-            self.train(week)
-        return folder
-
-    def _checkout(self, earlier: bool) -> Path:
-        checkout = self._earlier if earlier else CHECKOUT
-        if checkout is None:
-            raise BenchError("Name a checkout of the earlier release with --earlier FOLDER.")
-        self._warm_up(checkout)
-        return checkout
-
     @contextmanager
-    def _home(self, week: str | None = None, earlier: bool = False) -> Iterator[Path]:
+    def home(self, week: str | None = None) -> Iterator[Path]:
         """A fresh home: empty, or with the week's plan as version 1."""
         with tempfile.TemporaryDirectory() as scratch:
             if week:
-                planned, case = Path(self._scratch.name, f"{week} {earlier}"), self.case(week)
+                planned, case = Path(self._scratch.name, week), self.case(week)
                 if not planned.exists():
-                    words = "plan", case / "week.json", "--from", case / "plan.json"
-                    ltrsp(planned, *words, checkout=self._checkout(earlier))
+                    ltrsp(planned, "plan", case / "week.json", "--from", case / "plan.json")
                 shutil.copytree(planned, scratch, dirs_exist_ok=True)
             yield Path(scratch)
 
-    def _compile(self, checkout: Path) -> None:
-        """Its bytecode too, as installing does. Python may have been told not to write any."""
-        compileall.compile_dir(checkout / "ltrsp_ops", quiet=2)
-        with self._home() as home:
-            run = partial(ltrsp, home, checkout=checkout)
-            run("generate", "week", "sample", "--out", home / "week.json")
-            run("plan", home / "week.json", "--budget", 1)
-            run("generate", "events", "--count", 1, "--out", home / "events")
-            run("recover", *(home / "events").iterdir(), "--budget", 1)
-
     def once(self, name: str, measure: Callable[[], Run]) -> Run:
         """`measure` gives at least "seconds"."""
-        if name not in self.runs or name in self._stale:
-            self._warm_up(CHECKOUT)
-            self.runs[name] = measure() | {"date": str(date.today())}
-            self._stale.discard(name)
-            _write(self.path, {"format": 1, "machine": describe_machine(), "runs": self.runs})
-            print(f"{name}: {self.runs[name]['seconds']:.2f} s", file=sys.stderr)
-        return self.runs[name]
+        path = self._run_file(name)
+        if path in self._stale or not path.exists():
+            _compile()
+            write(path, run := measure())
+            self._stale.discard(path)
+            print(f"{name}: {run['seconds']:.2f} s", file=sys.stderr)
+        saved: Run = json.loads(path.read_bytes())
+        return saved
+
+    def _run_file(self, name: str) -> Path:
+        return self.folder / "runs" / f"{name}.json"
 
 
-def _summary(ending: Ending) -> Run:
-    answer = {} if ending.capped else json.loads(ending.stdout)
-    run: Run = {
-        "seconds": round(ending.seconds, 3),
-        "peak_mb": round(ending.peak_mb),
-        "capped": ending.capped,
-    }
-    if options := answer.get("options"):
-        first = next((at for at, line in ending.timed_lines if FIRST_OPTION.search(line)), ending.seconds)
-        run |= {
-            "first_seconds": round(first, 3),
-            "trouble": [options[0][key] for key in TROUBLE],
-            "options": [
-                {"drivers": option["trucks_affected"]}
-                | {key: option[key] for key in ("changes", "total", "bound")}
-                for option in options
-            ],
-        }
-    return run | {key: answer[key] for key in KEPT if key in answer}
+def plan_figures(ending: Ending) -> Run:
+    answer = json.loads(ending.stdout)
+    return ending.figures | {key: answer[key] for key in ("total", "unmet_t", "lower_bound", "loader_days")}
 
 
-def _write(path: Path, document: object) -> None:
+def _menu_figures(ending: Ending) -> Run:
+    """Those of the recommended option, but for the times and `k_min`."""
+    answer = json.loads(ending.stdout)
+    option = answer["options"][answer["recommended"] - 1]
+    first = next((at for at, line in ending.timed_lines if FIRST_OPTION.search(line)), ending.seconds)
+    cost = option["total"] + answer["change_cost"] * option["changes"] * (answer["by"] == "drivers")
+    return (
+        ending.figures
+        | {key: answer[key] for key in ("k_min", "k_min_proven", "total_before")}
+        | {key: option[key] for key in ("price", "total", "changes", "trucks_affected")}
+        | {"first_seconds": round(first, 3), "trouble": [option[key] for key in TROUBLE]}
+        | {"gap": max(0.0, cost - option["bound"])}
+    )
+
+
+@cache
+def _compile() -> None:
+    """The kernels, and the bytecode as installing does. Python may have been told not to write any."""
+    compileall.compile_dir(CHECKOUT / "ltrsp_ops", quiet=2)
+    with tempfile.TemporaryDirectory() as scratch:
+        home = Path(scratch)
+        ltrsp(home, "generate", "week", "sample", "--out", home / "week.json")
+        ltrsp(home, "plan", home / "week.json", "--work", 0.1)
+
+
+def write(path: Path, document: object) -> None:
     """Whole or not at all, so that a run can be killed and resumed."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(".draft")
     draft.write_text(json.dumps(document, separators=(",", ":")) + "\n")
-    os.replace(draft, path)
+    draft.replace(path)

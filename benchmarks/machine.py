@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.process import cores
 
-PACKAGES = ("ltrsp-ops", "highspy", "numba", "ortools", "pyvrp")
+PACKAGES = ("highspy", "numba", "pyvrp")
 
 
 def describe_machine() -> str:

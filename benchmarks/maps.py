@@ -25,7 +25,7 @@ SITES = {"base": 10, "mill": 15, "block": 75}
 
 
 def section(bench: Bench) -> str:
-    run = bench.once("maps", lambda: measure(SMOKE_SIDE if bench.scope.name == "smoke" else SIDE))
+    run = bench.once("maps", lambda: measure(SMOKE_SIDE if bench.scope.stand_in else SIDE))
     steps = {
         f"`roads` for {sum(SITES.values())} sites and {run['nodes']:,} nodes, the first time": run,
         "`roads` again": run["again"],

@@ -20,23 +20,27 @@ class BenchError(Exception):
 
 class Ending(NamedTuple):
     seconds: float
+    cpu_seconds: float
     peak_mb: float
     capped: bool
     stdout: str
     stderr: str
     timed_lines: list[tuple[float, str]]  # those of stderr, each with the seconds after which it came
 
+    @property
+    def figures(self) -> dict[str, float]:
+        times = {"seconds": round(self.seconds, 3), "cpu_seconds": round(self.cpu_seconds, 3)}
+        return times | {"peak_mb": round(self.peak_mb), "capped": self.capped}
 
-def run_module(
-    *words: object, cap: float = 900, env: dict[str, str] | None = None, checkout: Path = CHECKOUT
-) -> Ending:
-    """Run `python -m WORDS` on a checkout's code, and kill it after `cap` seconds."""
+
+def run_module(*words: object, cap: float = 900, env: dict[str, str] | None = None) -> Ending:
+    """Run `python -m WORDS` on the checkout's code, and kill it after `cap` seconds."""
     command = [sys.executable, "-m", *map(str, words)]
     with tempfile.TemporaryFile("w+") as stdout:
         began = time.perf_counter()
         child = subprocess.Popen(
             command,
-            cwd=checkout,
+            cwd=CHECKOUT,
             stdout=stdout,
             stderr=subprocess.PIPE,
             text=True,
@@ -55,9 +59,8 @@ def run_module(
             child.kill()  # if we were interrupted; otherwise it has gone
         stdout.seek(0)
         capped, stderr = child.returncode < 0 and seconds >= cap, "".join(line for _, line in lines)
-        ending = Ending(
-            seconds, usage.ru_maxrss * BYTES_PER_RSS_UNIT / 1e6, capped, stdout.read(), stderr, lines
-        )
+        cpu_seconds, peak_mb = usage.ru_utime + usage.ru_stime, usage.ru_maxrss * BYTES_PER_RSS_UNIT / 1e6
+        ending = Ending(seconds, cpu_seconds, peak_mb, capped, stdout.read(), stderr, lines)
     if child.returncode and not capped:
         raise BenchError(f"{' '.join(command)} exited with {child.returncode}:\n{stderr[-2000:]}")
     return ending

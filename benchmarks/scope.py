@@ -1,91 +1,68 @@
 """Which weeks, events and budgets a run covers."""
 
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
-# Nothing was tuned on, or trained on, the weeks of this seed.
+# Nothing was tuned on, or trained on, the generated weeks of this seed.
 SEED = 7301
 
-EVENTS = (
-    "road-closure",
-    "road-delay",
-    "site-closure",
-    "loader-breakdown",
-    "truck-breakdown",
-    "truck-delay",
-    "demand-change",
-    "supply-change",
-    "mill-closure",
-    "washout",
-)
+# The real weeks that get more than a plan, and the generated ones that stand in for them.
+MAIN_WEEK, SMALLEST_WEEK = "W07", "W04"
+STAND_INS = {SMALLEST_WEEK: "company-35", MAIN_WEEK: "company-60"}
+COMPANY_SIZES = (*STAND_INS.values(), "company-90", "company-far")
+BUSY_WEEK, SLACK_WEEK, LARGE_FLEET = "busy-60", "large", "busy-600"
 
-
-class BenchWeek(NamedTuple):
-    size: str  # as `ltrsp generate week` names it
-    flags: tuple[str, ...] = ()
-    plan_seconds: float = 30
-    shipped: bool = False  # kept in benchmarks/weeks with its plan
-
-
-WEEKS = {
-    "busy": BenchWeek("busy-60"),
-    "busy-rules": BenchWeek("busy-60", ("--rules",)),
-    "busy-12": BenchWeek("busy-12", plan_seconds=5),
-    "busy-15-minutes": BenchWeek("busy-60", ("--slot-minutes", "15"), 10),
-    "busy-600": BenchWeek("busy-600"),
-    "small": BenchWeek("small", shipped=True),
-    "large": BenchWeek("large", shipped=True),
-    "huge": BenchWeek("huge"),
-}
-MAIN_WEEKS = ("busy", "busy-rules", "large")
+SEVERE_EVENTS = ("mill-closure", "washout")
 
 
 @dataclass(frozen=True)
 class Scope:
-    name: str = "standard"
-    weeks: dict[str, BenchWeek] = field(default_factory=lambda: WEEKS)
-    events: tuple[str, ...] = EVENTS
-    menu_events: dict[str, tuple[str, ...]] = field(
-        default_factory=lambda: {
-            "busy": ("road-closure", "truck-breakdown", "demand-change", "mill-closure"),
-            "busy-rules": ("truck-delay", "washout"),
-            "large": ("road-closure",),
-        }
+    """Budgets are in seconds."""
+
+    events: tuple[str, ...] = ("truck-breakdown", "road-closure", *SEVERE_EVENTS)
+    ablation_events: tuple[str, ...] = ("road-closure", "mill-closure")  # each with a seed of its own
+    plan: float = 10
+    longer_plans: dict[str, float] = field(
+        default_factory=lambda: {BUSY_WEEK: 15, "loaders": 30, "huge": 30, LARGE_FLEET: 60}
     )
-    baseline_events: tuple[str, ...] = ("truck-breakdown",)
-    quick_seconds: float = 2
-    short_seconds: float = 5
-    default_seconds: float = 30
-    peer_seconds: float = 15
-    proof_cap_seconds: float = 15
-    baseline_cap_seconds: float = 50
-    repeats: int = 3  # of each command that does not solve
-    training_flags: tuple[str, ...] = ()
+    quick: float = 2
+    default: float = 30
+    by_changes: float = 5  # for the best price known
+    other_seeds: int = 1  # likewise
+    large_fleet: tuple[float, float] = (10, 120)
+    ablation_recovery: float = 2
+    ablation_plan: float = 4
+    paper: float = 900
+    peer_plan: float = 100
+    stand_in: str | None = None  # one generated size in place of every week
 
 
 SCOPES = {
     "standard": Scope(),
-    "full": replace(
-        Scope("full"),
-        menu_events=dict.fromkeys(MAIN_WEEKS, EVENTS),
-        baseline_events=EVENTS,
-        peer_seconds=60,
-        proof_cap_seconds=900,
-        baseline_cap_seconds=900,
+    "full": Scope(
+        events=(
+            *("truck-breakdown", "truck-delay", "road-closure", "road-delay", "site-closure"),
+            *("loader-breakdown", "demand-change", "supply-change", *SEVERE_EVENTS),
+        ),
+        ablation_events=("road-closure", "truck-breakdown", "site-closure", "demand-change", *SEVERE_EVENTS),
+        by_changes=30,
+        other_seeds=3,
+        ablation_recovery=4,
+        ablation_plan=15,
     ),
-    # Checks the harness in a few minutes. Its figures mean nothing.
+    # Checks the harness. Its figures mean nothing.
     "smoke": Scope(
-        "smoke",
-        weeks={name: BenchWeek("sample", week.flags, 1) for name, week in WEEKS.items()},
-        events=("truck-delay",),
-        menu_events=dict.fromkeys(MAIN_WEEKS, ("truck-delay",)),
-        baseline_events=("truck-delay",),
-        quick_seconds=0.5,
-        short_seconds=1,
-        default_seconds=2,
-        peer_seconds=1,
-        baseline_cap_seconds=20,
-        repeats=1,
-        training_flags=("--epochs=2", "--events=2", "--validation-events=2", "--budget=0.1"),
+        events=("truck-breakdown",),
+        ablation_events=("road-closure",),
+        plan=1,
+        longer_plans={},
+        quick=0.5,
+        default=1,
+        by_changes=0.5,
+        large_fleet=(0.5, 1),
+        ablation_recovery=0.1,
+        ablation_plan=0.1,
+        paper=3,
+        peer_plan=1,
+        stand_in="sample",
     ),
 }

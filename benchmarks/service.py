@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from benchmarks.bench import NOW
 from benchmarks.process import CHECKOUT, BenchError
 
 BUDGET_SECONDS = 1
@@ -28,7 +29,9 @@ def first_option_waits(home: Path, events: list[Path], accept: Callable[[], obje
 
     with (
         log.open("w") as errors,
-        subprocess.Popen(command, cwd=CHECKOUT, stdout=subprocess.DEVNULL, stderr=errors) as service,
+        subprocess.Popen(
+            command, cwd=CHECKOUT, stdout=subprocess.DEVNULL, stderr=errors, env=os.environ | NOW
+        ) as service,
     ):
         try:
             until(lambda: "Watching" in log.read_text())

@@ -13,24 +13,22 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
 
 
-def seconds(run: Run) -> str:
-    if run.get("capped"):
-        return f"over {math.floor(run['seconds'])} s"
-    return f"{run['seconds']:.2f} s" if run["seconds"] < 10 else f"{run['seconds']:.1f} s"
+def seconds(run: Run, key: str = "seconds") -> str:
+    if run.get("capped") and key == "seconds":
+        return f"over {math.floor(run[key])} s"
+    return f"{run[key]:.2f} s" if run[key] < 10 else f"{run[key]:.1f} s"
 
 
 def megabytes(run: Run) -> str:
     return f"{run['peak_mb']:,} MB"
 
 
-def k_min(run: Run) -> str:
-    if run["capped"]:
-        return "none"
-    return f"{run['k_min']}" if run["k_min_proven"] else f"{run['k_min']}, unproven"
+def money(amount: float) -> str:
+    return f"{amount:,.0f}"
 
 
-def share(fraction: float) -> str:
-    return f"{fraction:.1%}" if math.isfinite(fraction) else "less stable"
+def over_bound(total: float, bound: float) -> str:
+    return f"{total / bound - 1:.2%}" if bound > 0 else "no bound"
 
 
 def fill_in(page: str, section: str, text: str) -> str:

@@ -33,7 +33,7 @@ def simulation(bench: Bench) -> str:
     from ltrsp_ops.simulation.play import WAYS, Outcome
 
     def measure() -> Run:
-        runs, work = (1, 0) if bench.scope.name == "smoke" else (SIMULATED_WEEKS, 0.1)
+        runs, work = (1, 0) if bench.scope.stand_in else (SIMULATED_WEEKS, 0.1)
         folder = bench.folder / "simulation"
         flags = "--synthetic", "busy-12", "--runs", runs, "--seed", SEED, "--work", work, "--out", folder
         ending = ltrsp(bench.folder, "simulate", *flags, "--json", cap=3600)
@@ -50,7 +50,7 @@ def simulation(bench: Bench) -> str:
 def _measure_positions(bench: Bench) -> Run:
     from ltrsp_ops.tracking.store import Store
 
-    case = bench.case("busy-12" if bench.scope.name == "smoke" else "huge")
+    case = bench.case("huge")
     with tempfile.TemporaryDirectory() as scratch:
         files, whole, live = (Path(scratch, name) for name in ("files", "whole", "live"))
         ltrsp(whole, "plan", case / "week.json", "--from", case / "plan.json")

@@ -1,7 +1,7 @@
 """The arcs engine: each question of the search is one solve of the whole arc model."""
 
 import math
-from collections.abc import Callable, Container, Iterable
+from collections.abc import Container, Iterable
 from itertools import product
 
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay
@@ -12,7 +12,7 @@ from ltrsp_ops.engine.arcs.network import Network
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
-from ltrsp_ops.engine.solvers import Model, Outcome, Status, open_model
+from ltrsp_ops.engine.solvers import Outcome, Status, open_model
 from ltrsp_ops.engine.steering import Record
 from ltrsp_ops.errors import NoPlanError
 
@@ -22,15 +22,12 @@ PROBE_SHARE = 0.3  # of the time left
 
 
 class ArcsEngine:
-    def __init__(
-        self, problem: Problem, settings: EngineSettings, new_model: Callable[[], Model] | None = None
-    ) -> None:
-        """`new_model` takes the place of the solver that the settings name."""
+    def __init__(self, problem: Problem, settings: EngineSettings) -> None:
         self.archive = Archive()
         self.records: dict[str, Record] = {}
         self._problem = problem
         self._network = Network(problem)
-        self._new_model = new_model or (lambda: open_model(settings.solver, seed=settings.seed))
+        self._new_model = lambda: open_model(settings.solver, seed=settings.seed)
         self._least_trouble: Trouble | None = None  # once proven
         self._whole: Milp | None = None
         self._fewest_changes: set[int] = set()  # the counts of drivers whose ties in cost are broken

@@ -1,6 +1,6 @@
 """A week that a vehicle routing solver can express, and PyVRP on it.
 
-`python -m benchmarks.peer simplify WEEK` prints that week; `solve WEEK SECONDS` prints PyVRP's plan of it.
+`python -m benchmarks.vehicle_routing simplify WEEK` prints that week; `solve WEEK SECONDS` prints PyVRP's plan of it.
 """
 
 import json
@@ -8,6 +8,7 @@ import sys
 from collections import Counter, defaultdict
 from itertools import pairwise
 from pathlib import Path
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from ltrsp_ops.domain import timing
@@ -17,7 +18,6 @@ from ltrsp_ops.domain.timetable import Duty, Move, Timetable, to_plan
 from ltrsp_ops.domain.week import Demand, Supply, Truck, Week
 from ltrsp_ops.synthetic.documents import to_document
 
-PAYLOAD_T = 35
 UNITS = 600  # PyVRP counts whole units; this many make a cost by the hour whole by the minute
 # PyVRP's usual 50 are mostly loads of the same lane, and leave its plan far dearer.
 NEIGHBOURS = 400
@@ -33,11 +33,11 @@ class Load(NamedTuple):
 
 def simplify(week: Week) -> Week:
     """Each order is cut into whole loads, each tied to the nearest block that has wood left."""
-    situation = undisturbed(week)
-    left = {stock: int(tonnes // PAYLOAD_T) for stock, tonnes in situation.supply.items()}
+    situation, payload = undisturbed(week), round(fmean(truck.payload_t for truck in week.trucks))
+    left = {stock: int(tonnes // payload) for stock, tonnes in situation.supply.items()}
     supply, demand = [], []
     for order in week.demand:
-        wanted = int(order.tonnes // PAYLOAD_T)
+        wanted = int(order.tonnes // payload)
         near = [
             block
             for block, product in left
@@ -46,12 +46,11 @@ def simplify(week: Week) -> Week:
         for block in sorted(near, key=lambda block: situation.roads[block, order.mill].minutes):
             if loads := min(wanted, left[block, order.product]):
                 wanted, left[block, order.product] = wanted - loads, left[block, order.product] - loads
-                lane = {"product": f"{order.product}-{block}-{order.mill}", "tonnes": loads * PAYLOAD_T}
+                lane = {"product": f"{order.product}-{block}-{order.mill}", "tonnes": loads * payload}
                 supply.append(Supply(block=block, **lane))
                 demand.append(Demand(mill=order.mill, penalty_per_t=order.penalty_per_t, **lane))
-    trucks = tuple(
-        truck.model_copy(update={"payload_t": PAYLOAD_T, "self_loading": True}) for truck in week.trucks
-    )
+    alike = {"payload_t": payload, "self_loading": True, "drive_minutes": None}
+    trucks = tuple(truck.model_copy(update=alike) for truck in week.trucks)
     sites = tuple(site.model_copy(update={"opens": None, "closes": None}) for site in week.sites)
     return week.model_copy(
         update={"trucks": trucks, "sites": sites, "supply": tuple(supply), "demand": tuple(demand)}
@@ -65,14 +64,14 @@ def solve(week: Week, seconds: float) -> Timetable:
     from pyvrp.search import NeighbourhoodParams
     from pyvrp.stop import MaxRuntime
 
-    situation, [(per_loaded_km, per_empty_km)] = (
-        undisturbed(week),
-        {(t.loaded_per_km, t.empty_per_km) for t in week.trucks},
-    )
+    situation = undisturbed(week)
+    [(payload, per_loaded_km, per_empty_km)] = {
+        (truck.payload_t, truck.loaded_per_km, truck.empty_per_km) for truck in week.trucks
+    }
     blocks = {row.product: row.block for row in week.supply}
     lanes = {
-        Load(blocks[row.product], row.mill, row.product, row.penalty_per_t * PAYLOAD_T): round(
-            row.tonnes / PAYLOAD_T
+        Load(blocks[row.product], row.mill, row.product, row.penalty_per_t * payload): round(
+            row.tonnes / payload
         )
         for row in week.demand
     }

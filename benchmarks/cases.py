@@ -1,19 +1,33 @@
-"""`python -m benchmarks.events FOLDER` writes the events for the week and plan in that folder."""
+"""A case is a folder with a week, its plan and its events. `python -m benchmarks.cases FOLDER` adds the events."""
 
 import sys
 from collections import Counter
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
 from ltrsp_ops.domain.events import Event, RoadClosure, SiteClosure
+from ltrsp_ops.domain.impact import apply_event, undisturbed
+from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.domain.plan import Plan
 from ltrsp_ops.domain.timetable import Timetable, to_timetable
 from ltrsp_ops.domain.week import Week
+from ltrsp_ops.engine.problem import Problem, recovery_problem
 from ltrsp_ops.synthetic.sample import sample_events
 
 
 def read_case(folder: Path) -> tuple[Week, Timetable]:
     week = Week.model_validate_json((folder / "week.json").read_bytes())
     return week, to_timetable(Plan.model_validate_json((folder / "plan.json").read_bytes()), week)
+
+
+def read_problem(folder: Path, event_id: str | None = None, by: Measure = "changes") -> Problem:
+    """With no event, that of the weekly plan."""
+    if event_id is None:
+        return Problem(undisturbed(Week.model_validate_json((folder / "week.json").read_bytes())))
+    week, plan = read_case(folder)
+    event: Event = TypeAdapter(Event).validate_json((folder / "events" / f"{event_id}.json").read_bytes())
+    return recovery_problem(apply_event(undisturbed(week), event, plan), plan, by=by)
 
 
 def severe_events(week: Week, timetable: Timetable) -> list[Event]:
