@@ -1,4 +1,4 @@
-"""A case is a folder with a week, its plan and its events. `python -m benchmarks.cases FOLDER` adds the events."""
+"""A case is a folder with a week, its plan and events. `python -m benchmarks.cases CASE` adds them."""
 
 import sys
 from collections import Counter

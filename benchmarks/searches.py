@@ -21,7 +21,7 @@ def plans(bench: Bench) -> str:
     gaps = [run["total"] / max(1, run["lower_bound"]) - 1 for run in map(bench.plan, bench.company_weeks)]
     return (
         f"{table(('Week', 'Trucks', 'Budget', 'Total', 'Gap', 'Time', 'Memory'), rows)}\n\n"
-        f"Over the first {len(gaps)} weeks the mean gap is {fmean(gaps):.2%}, and the median {median(gaps):.2%}."
+        f"The first {len(gaps)} weeks have a mean gap of {fmean(gaps):.2%}."
     )
 
 

@@ -1,6 +1,7 @@
 """A week that a vehicle routing solver can express, and PyVRP on it.
 
-`python -m benchmarks.vehicle_routing simplify WEEK` prints that week; `solve WEEK SECONDS` prints PyVRP's plan of it.
+`python -m benchmarks.vehicle_routing simplify WEEK` prints that week.
+`solve WEEK SECONDS` prints PyVRP's plan of it.
 """
 
 import json
