@@ -4,6 +4,7 @@
 """
 
 import random
+from dataclasses import replace
 from functools import cache
 from itertools import product
 
@@ -18,6 +19,7 @@ from ltrsp_ops.engine.interface import ENGINES, SOLVERS, EngineSettings
 from ltrsp_ops.engine.problem import Problem, recovery_problem
 from ltrsp_ops.engine.routes.model.instance import Instance
 from ltrsp_ops.engine.routes.most_stable import MostStable
+from ltrsp_ops.engine.routes.operators.pack import Pack
 from ltrsp_ops.engine.routes.worker import Shared, Worker
 from ltrsp_ops.search.front import plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
@@ -35,6 +37,7 @@ from tests.engine.chains import (
     work,
 )
 from tests.engine.random_weeks import long_days, random_week, round_the_clock
+from tests.engine.routes.samples import target_of
 
 each_seed = pytest.mark.parametrize("seed", SEEDS)
 
@@ -136,14 +139,16 @@ def test_the_operators_for_large_weeks_give_legal_plans_and_true_bounds(seed, mo
 @each_seed
 def test_the_merged_relaxation_never_passes_the_optimum(seed):
     situation, best, cases = solved(seed)
-    optima = [(case.problem, case.exact.points[-1]) for case in cases if case.exact]
-    for problem, optimum in [(Problem(situation), best), *optima]:
-        worker = Worker(Shared(Instance(problem), Archive(), ROUTES), 0)
-        MostStable(worker).least_trouble(work())
-        if worker.instance.has_work:
-            worker.whole_loads.solve_root(worker.archive.front[0], work())
-            assert worker.shared.packing.prices
-            assert worker.shared.packing.bound <= optimum.cost + 0.011
+    fronts = [(case.problem, case.exact.points) for case in cases if case.exact]
+    for problem, optima in [(Problem(situation), [best]), *fronts]:
+        instance, archive = Instance(problem), Archive()
+        instance.net = replace(instance.net, change_unit=float(bool(problem.reference)))
+        MostStable(Worker(Shared(instance, archive, ROUTES), 0)).least_trouble(work())
+        if instance.has_work:
+            shared, target = target_of(instance, archive.front[0])
+            Pack().run(Worker(shared, 0), target, work(1))
+            assert shared.packing.prices
+            assert_bounds_hold(shared.archive, optima)
 
 
 @pytest.mark.parametrize("engine", ENGINES)

@@ -88,7 +88,9 @@ def target_of(instance, plan, settings=ROUTES):
     """What threads share, and the target of the least cost, with only that plan known."""
     archive, caps = Archive(), (*[math.inf] * layout.STRANDED, *plan.figures[layout.STRANDED :])
     archive.offer(plan)
-    return Shared(instance, archive, settings), Target(instance, archive, caps, PseudoCosts(), math.inf, 0.0)
+    return Shared(instance, archive, settings), Target(
+        instance, archive, caps, PseudoCosts(), math.inf, 0.0, list
+    )
 
 
 @cache
@@ -99,14 +101,9 @@ def company():
 
 
 @cache
-def busy_week(rules):
-    situation = undisturbed(generate_week("busy-12", 5, rules=rules))
-    return situation, plan_week(Problem(situation), ROUTES, work(0.8))
-
-
 def busy(rules):
-    situation, plan = busy_week(rules)
-    return situation, plan.timetable
+    situation = undisturbed(generate_week("busy-12", 5, rules=rules))
+    return situation, plan_week(Problem(situation), ROUTES, work(0.5)).timetable
 
 
 def recovery(seed, by, rules=True):

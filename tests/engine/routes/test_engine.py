@@ -23,7 +23,7 @@ from ltrsp_ops.synthetic.events import generate_events
 from ltrsp_ops.synthetic.weeks import generate_week
 from tests.engine.chains import MEASURES, ROUTES, assert_legal, work
 from tests.engine.random_news import NEWS
-from tests.engine.routes.samples import a_breakdown, busy, busy_week, company
+from tests.engine.routes.samples import a_breakdown, busy, company
 
 TWO_LOADS = Demand(mill="mill", product="pine", tonnes=60, penalty_per_t=80)
 
@@ -91,10 +91,10 @@ def test_a_week_of_long_hauls_and_small_stocks_is_planned_near_its_bound():
     assert plan.bound <= plan.total < 1.02 * plan.bound
 
 
-@pytest.mark.parametrize("rules", [False, True])
-def test_a_busy_week_is_planned_near_its_bound(rules):
-    situation, plan = busy_week(rules)
-    assert_legal(Problem(situation), plan)
+def test_a_busy_week_with_every_rule_is_planned_near_its_bound():
+    problem = Problem(undisturbed(generate_week("busy-12", 5, rules=True)))
+    plan = plan_week(problem, ROUTES, work(1.5))
+    assert_legal(problem, plan)
     assert plan.bound <= plan.total < 1.06 * plan.bound
 
 

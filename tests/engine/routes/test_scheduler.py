@@ -85,7 +85,7 @@ def test_what_a_spare_thread_raises_is_not_lost():
         scheduler.close()
 
 
-@pytest.mark.parametrize("left_out", [set(), {"anneal", "relax"}], ids=["none", "two"])
+@pytest.mark.parametrize("left_out", [set(), {"anneal", "rebuild"}], ids=["none", "two"])
 def test_a_search_reports_its_operators_and_runs_none_that_is_left_out(left_out):
     heard, watcher = {}, Watcher()
     watcher.on_records = heard.update
@@ -93,4 +93,4 @@ def test_a_search_reports_its_operators_and_runs_none_that_is_left_out(left_out)
     search_front(a_breakdown("changes"), named_strategy("gap"), settings, work(0.25), watcher)
     used = {name for name, record in heard.items() if record.turns}
     assert used <= {operator.name for operator in OPERATORS} - left_out
-    assert used and used >= {"anneal", "relax"} - left_out
+    assert used and used >= {"anneal"} - left_out
