@@ -3,7 +3,7 @@
 import json
 
 from benchmarks.bench import TROUBLE, Bench, Run, ltrsp, plan_figures
-from benchmarks.process import BenchError, run_module
+from benchmarks.process import run_module
 from benchmarks.scope import MAIN_WEEK, SMALLEST_WEEK
 from benchmarks.tables import megabytes, money, over_bound, seconds, table
 
@@ -21,16 +21,30 @@ def _recovery(bench: Bench) -> str:
     ours, theirs = bench.recover(week, EVENT, scope.quick), arc_model(bench, week, scope.paper, EVENT)
     plans = [step for step in theirs["steps"] if "price" in step]
     best = min(plans, key=lambda plan: ([plan[key] for key in TROUBLE], plan["price"]))
-    if [best[key] for key in TROUBLE] != ours["trouble"]:
-        raise BenchError("The two methods differ in trouble, so their prices do not compare.")
+    best["trouble"] = [best[key] for key in TROUBLE]
     rows = (
-        (name, f"{budget:g} s", first, money(plan["price"] - ours["total_before"]), *_used(run))
+        (
+            name,
+            f"{budget:g} s",
+            first,
+            *plan["trouble"][:2],
+            money(plan["price"] - ours["total_before"]),
+            *_used(run),
+        )
         for name, budget, first, plan, run in (
             ("ltrsp", scope.quick, seconds(ours, "first_seconds"), ours, ours),
             ("Arc model with local branching", scope.paper, seconds(plans[0]), best, theirs),
         )
     )
-    headings = f"{EVENT} on {bench.label(week)}", "Budget", "First option", "Event's price", *USED
+    headings = (
+        f"{EVENT} on {bench.label(week)}",
+        "Budget",
+        "First option",
+        "Stranded",
+        "Overtime minutes",
+        "Event's price",
+        *USED,
+    )
     proof = next((step for step in theirs["steps"] if step.get("k_min_proven")), None)
     proven = (
         f"proved the fewest changes after {seconds(proof)}" if proof else "did not prove the fewest changes"

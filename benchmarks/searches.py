@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from statistics import fmean, median
 
-from benchmarks.bench import Bench, Run, ltrsp
+from benchmarks.bench import Bench, Run
 from benchmarks.scope import BUSY_WEEK, LARGE_FLEET
 from benchmarks.service import first_option_waits
 from benchmarks.tables import megabytes, money, over_bound, seconds, table
@@ -18,11 +18,12 @@ def plans(bench: Bench) -> str:
         rows.append(
             (bench.label(week), trucks, f"{run['budget']:g} s", *result, seconds(run), megabytes(run))
         )
-    gaps = [run["total"] / max(1, run["lower_bound"]) - 1 for run in map(bench.plan, bench.company_weeks)]
-    return (
-        f"{table(('Week', 'Trucks', 'Budget', 'Total', 'Gap', 'Time', 'Memory'), rows)}\n\n"
-        f"The first {len(gaps)} weeks have a mean gap of {fmean(gaps):.2%}."
-    )
+    text = table(("Week", "Trucks", "Budget", "Total", "Gap", "Time", "Memory"), rows)
+    runs = [bench.plan(week) for week in bench.company_weeks]
+    if not all(run["lower_bound"] > 0 for run in runs):
+        return text
+    gap = fmean(run["total"] / run["lower_bound"] - 1 for run in runs)
+    return f"{text}\n\nThe first {len(runs)} weeks have a mean gap of {gap:.2%}."
 
 
 def recoveries(bench: Bench) -> str:
@@ -74,7 +75,7 @@ def _service(bench: Bench, week: str) -> str:
     def measure() -> Run:
         files = [bench.case(week) / "events" / f"{event}.json" for event in bench.scope.events]
         with bench.home(week) as home:
-            waits = first_option_waits(home, files, accept=lambda: ltrsp(home, "accept", 1))
+            waits = first_option_waits(home, files)
         return {"seconds": median(waits), "longest": max(waits)}
 
     run = bench.once(f"service {week}", measure)

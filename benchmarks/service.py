@@ -8,14 +8,14 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks.bench import NOW
+from benchmarks.bench import NOW, ltrsp
 from benchmarks.process import CHECKOUT, BenchError
 
 BUDGET_SECONDS = 1
 PATIENCE_SECONDS = 120
 
 
-def first_option_waits(home: Path, events: list[Path], accept: Callable[[], object]) -> list[float]:
+def first_option_waits(home: Path, events: list[Path]) -> list[float]:
     """Seconds from each file's arrival to its first option. The events come in turn, each one answered."""
     (home / "ltrsp.toml").write_text(f"[recovery]\nbudget = {BUDGET_SECONDS}\n[schedule]\ntrain = false\n")
     command, log, waits = [sys.executable, "-m", "ltrsp_ops", "serve", "--home", home], home / "log", []
@@ -42,7 +42,8 @@ def first_option_waits(home: Path, events: list[Path], accept: Callable[[], obje
                 until((home / "first-options" / event.name).exists)
                 waits.append(round(time.perf_counter() - began, 3))
                 until((home / "inbox" / "done" / event.name).exists)
-                accept()
+                ltrsp(home, "show")
+                ltrsp(home, "accept", 1)
         finally:
             service.terminate()
     return waits
