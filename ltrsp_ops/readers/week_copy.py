@@ -8,6 +8,7 @@ from typing import Any
 
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.errors import InputError
+from ltrsp_ops.outputs import write_output
 from ltrsp_ops.readers.problems import Place, locate_in
 from ltrsp_ops.readers.week_reader import read_week
 from ltrsp_ops.readers.week_writer import write_week
@@ -26,9 +27,13 @@ def copy_week(week: Week, path: Path, *, force: bool) -> list[Path]:
             except InputError as error:
                 cause = str(error).replace(str(trial), "The copy")
                 raise InputError(f"{printable(str(path))} would not read back. {_REMEDY}\n{cause}") from None
+            workbook = trial.read_bytes() if trial.is_file() and path.suffix.lower() == ".xlsx" else None
         before, after = (each.model_dump(mode="json", exclude={"own_columns"}) for each in (week, copy))
         for place in _differences(before, after, ()):
             raise InputError(printable(f"{path} cannot hold {locate_in(before)(place)} as it is. {_REMEDY}"))
+        if workbook:  # slow to make a second time
+            write_output(path, workbook, force=force)
+            return [path]
     return write_week(week, path, force=force)
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import re
+from itertools import zip_longest
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -174,16 +175,18 @@ def workbook_bytes(grids: dict[str, Grid]) -> bytes:
     workbook.remove(workbook.worksheets[0])
     for name, grid in grids.items():
         sheet = workbook.create_sheet(name)
-        for row in grid:
-            sheet.append([_escaped(cell) if isinstance(cell, str) else cell for cell in row])
         sheet.freeze_panes = "A2"
-        for column in sheet.columns:
-            for cell in (cell for cell in column if cell.data_type == "f"):
-                cell.data_type = "s"  # a name that begins with = stays text
-            column[0].font = Font(bold=True)
-            column[0].alignment = Alignment(horizontal="left")
-            width = max(len(str(cell.value or "")) for cell in column) + 3
-            sheet.column_dimensions[column[0].column_letter].width = min(width, _WIDEST_COLUMN)
+        for place, column in enumerate(zip_longest(*grid), 1):
+            # Most of a roads table is empty, and an empty cell costs as much to write as a full one.
+            filled = {row: value for row, value in enumerate(column, 1) if value is not None}
+            for row, value in filled.items():
+                cell = sheet.cell(row, place, _escaped(value) if isinstance(value, str) else value)
+                if cell.data_type == "f":
+                    cell.data_type = "s"  # a name that begins with = stays text
+            title = sheet.cell(1, place)
+            title.font, title.alignment = Font(bold=True), Alignment(horizontal="left")
+            width = max((len(str(value)) for value in filled.values()), default=0) + 3
+            sheet.column_dimensions[title.column_letter].width = min(width, _WIDEST_COLUMN)
     workbook.save(content)
     return content.getvalue()
 
