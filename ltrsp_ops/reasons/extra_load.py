@@ -58,7 +58,7 @@ class Plan:
     pinned: frozenset[TruckDay]
     effort: Effort
     _gaps: dict[str, list[tuple[Gap, Gap]]] = field(default_factory=dict)  # by truck
-    _legs: dict[str, Legs] = field(default_factory=dict)  # by truck
+    _legs: dict[tuple[float, ...], Legs] = field(default_factory=dict)  # by pace and rates
     _lifted: dict[frozenset[Limit], "Plan"] = field(default_factory=dict)
 
     @classmethod
@@ -198,7 +198,7 @@ class Plan:
     def _of_truck(
         self, truck: Truck, block: str, mill: str, gives: set[int], takes: set[int]
     ) -> Iterator[Candidate]:
-        legs, at_site = self._legs[truck.id], self.free.times.at_site
+        legs, at_site = self._legs_of(truck), self.free.times.at_site
         haul, serving = legs[block, mill, True], at_site[block] + at_site[mill]
         self.effort.spend(_PER_GAP * (3 + len(self._gaps[truck.id])))
         for one, other in self._gaps[truck.id]:
@@ -206,25 +206,34 @@ class Plan:
                 continue
             if one.shift.key[1] not in gives or other.shift.key[1] not in takes:
                 continue
-            pay = truck.cost_per_hour * serving / 60 + self._loader_cost(truck, block, one.shift.key[1])
             there, on = legs[one.origin, block, False], legs[mill, other.to, False]
             if one is other:
                 driving = there[0] + haul[0] + on[0]
-                if driving + serving <= one.minutes and driving <= one.driving:
-                    yield Candidate(there[1] + haul[1] + on[1] + pay - one.cost, block, one, other)
+                if driving + serving > one.minutes or driving > one.driving:
+                    continue
+                cost = there[1] + haul[1] + on[1] - one.cost
             else:
                 home, out = legs[block, one.base, True], legs[one.base, mill, True]
-                halves = (one, there[0] + home[0], block), (other, out[0] + on[0], mill)
-                if all(drive <= min(gap.driving, gap.minutes - at_site[site]) for gap, drive, site in halves):
-                    cost = there[1] + home[1] + out[1] + on[1] + pay - one.cost - other.cost
-                    yield Candidate(cost, block, one, other)
+                evening, morning = there[0] + home[0], out[0] + on[0]
+                if evening > one.driving or evening + at_site[block] > one.minutes:
+                    continue
+                if morning > other.driving or morning + at_site[mill] > other.minutes:
+                    continue
+                cost = there[1] + home[1] + out[1] + on[1] - one.cost - other.cost
+            pay = truck.cost_per_hour * serving / 60 + self._loader_cost(truck, block, one.shift.key[1])
+            yield Candidate(cost + pay, block, one, other)
 
     def _gaps_of(self, truck: Truck) -> list[tuple[Gap, Gap]]:
         if truck.id not in self._gaps:
             self.effort.spend(_PER_TRUCK)
-            legs = self._legs.setdefault(truck.id, Legs(self.free, truck))
-            self._gaps[truck.id] = gaps_of(self.free, truck, legs, self.pinned)
+            self._gaps[truck.id] = gaps_of(self.free, truck, self._legs_of(truck), self.pinned)
         return self._gaps[truck.id]
+
+    def _legs_of(self, truck: Truck) -> Legs:
+        kind = truck.pace, truck.cost_per_hour, truck.loaded_per_km, truck.empty_per_km
+        if kind not in self._legs:
+            self._legs[kind] = Legs(self.free, truck)
+        return self._legs[kind]
 
 
 def _counted(situation: Situation, timetable: Timetable) -> Counts:
