@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from ltrsp_ops.domain.journal import Figures
 from ltrsp_ops.domain.plan import Plan
@@ -37,6 +37,23 @@ class _Comparison(NamedTuple):
     faults: list[Fault]
 
 
+class _TruckVerdicts:
+    """They depend on the situation alone. A command checks under one several times, so the last are kept."""
+
+    _last: ClassVar["_TruckVerdicts | None"] = None
+
+    def __init__(self, situation: Situation) -> None:
+        self._situation = situation
+        self.judge = cache(partial(judge_truck, situation, judge_duty=cache(partial(judge_duty, situation))))
+
+    @classmethod
+    def under(cls, situation: Situation) -> "_TruckVerdicts":
+        verdicts = cls._last
+        if verdicts is None or verdicts._situation is not situation:
+            verdicts = cls._last = cls(situation)
+        return verdicts
+
+
 class Checker:
     """Remembers the verdicts on trucks and on routes, since the options of a menu share most of them."""
 
@@ -47,7 +64,7 @@ class Checker:
         self._situation = situation
         self._reference = None if reference is None else _by_truck(with_reports(situation, reference))
         self._past = self._reference if past is None else _by_truck(past)
-        self._judge_duty = cache(partial(judge_duty, situation))
+        self._judge_truck = _TruckVerdicts.under(situation).judge
         self._verdicts: dict[tuple[str, Days], tuple[TruckVerdict, _Comparison]] = {}
         self._sites, self._lock = SiteBooks(situation), threading.Lock()
 
@@ -93,10 +110,7 @@ class Checker:
     def _judge(self, truck: str, days: Days) -> tuple[TruckVerdict, _Comparison]:
         if (known := self._verdicts.get((truck, days))) is None:
             comparison = _Comparison(self._changes(truck, days), [*self._past_faults(truck, days)])
-            known = self._verdicts[truck, days] = (
-                judge_truck(self._situation, truck, days, self._judge_duty),
-                comparison,
-            )
+            known = self._verdicts[truck, days] = self._judge_truck(truck, days), comparison
         return known
 
     def _changes(self, truck: str, days: Days) -> int:
