@@ -73,6 +73,8 @@ def main() -> None:
     atexit.register(gc.freeze)
     # Pydantic would otherwise look through every installed package for plug-ins.
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
+    # NumPy would start a thread for each core, and the search has its own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from ltrsp_ops.cli.application import run
 
     run()
