@@ -23,17 +23,18 @@ class Timing:
 
 @dataclass(frozen=True)
 class Annealing:
-    hottest: float = 0.05  # a run starts at between half and twice this temperature
+    hottest: float = 0.04  # a run starts at between half and twice this temperature
     polishing: float = 0.015  # the same, for a run that is to keep the shape of a good plan
     coldest: float = 0.005
-    small_steps: int = 80  # for each large one
+    small_steps: int = 35  # for each large one
     routes_examined: float = 60.0  # see `kernels.guide.Guide`, like the next
     retry_share: float = 0.3
     # An eased run: how fast a tonne's price rises with each load of overuse, at its start and at its end.
     softest: float = 1.0
     stiffest: float = 25.0
-    first_seconds: float = 0.02
-    growth: float = 0.25  # each run is longer by this share of the earlier runs' time at its target
+    first_seconds: float = 0.025
+    growth: float = 0.35  # each run is longer by this share of the earlier runs' time at its target
+    week_small_steps: int = 200
     week_seconds_per_shift: float = 0.005
     first_steps: int = 40  # that are made however little time there is
 

@@ -29,7 +29,9 @@ class Anneal(Operator):
     def share(self, worker: Worker, target: Target) -> float:
         if target.is_a_week and worker.shared.packing.is_planning:
             return 0.0  # it would be a long run, from a plan that is about to be replaced
-        return float(worker.instance.has_work)
+        return worker.instance.has_work * (
+            0.3 if target.is_a_week and not worker.instance.packs_tightly else 1.0
+        )
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         plan, hint = starting_plan(target, worker.random), target.guide
@@ -107,9 +109,7 @@ def run_for(
     price = least_slope if math.isinf(radius) else slope * random.uniform(0.3, 1.0) / (3 if by_drivers else 1)
     hottest = heat * load_cost * 2 ** random.uniform(-1, 1) / (1.5 if is_eased else 1)
     hottest += 0 if by_drivers else price * random.random()
-    steps = ANNEALING.small_steps * max(1, len(instance.every_shift) / 100) ** (
-        0 if instance.net.change_unit else 1
-    )
+    steps = ANNEALING.small_steps if instance.net.change_unit else ANNEALING.week_small_steps
     softest, stiffest = (
         np.array([ANNEALING.softest, ANNEALING.stiffest]) * load_cost / instance.net.promise_tonnes**2
     )
@@ -119,7 +119,7 @@ def run_for(
         slope + load_cost / (1 if by_drivers else 10),
         hottest,
         min(max(hottest / 10, ANNEALING.coldest * load_cost), hottest / 3),
-        int(min(steps, 400) * 2 ** random.uniform(-1, 1)),
+        int(steps * 2 ** random.uniform(-1, 1)),
         softest * is_eased,
         stiffest,
     )

@@ -15,7 +15,7 @@ from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
 from ltrsp_ops.engine.routes.operators.anneal import new_drivers, run_for, starting_plan
-from ltrsp_ops.engine.routes.operators.operator import Operator
+from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
 from ltrsp_ops.engine.routes.parameters import ANNEALING, QUICK, THOROUGH, WHOLE_WEEK
 from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
@@ -32,6 +32,8 @@ RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
 # How far an eased dive may pass a ceiling of tonnes, and the chance that a dive is one where loads pack
 # loosely.
 OVERFILL_LOADS, EASED_SHARE = 2, 0.6
+# The relaxation of more shifts than this takes too long to solve again at each level of a dive.
+MOST_SHIFTS = 800
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
 
 
@@ -41,7 +43,7 @@ class Rebuild(Operator):
     name, effort, sizes = "rebuild", QUICK, (6, 20)
 
     def share(self, worker: Worker, target: Target) -> float:
-        return 0.5 * worker.instance.has_work
+        return 0.3 * worker.instance.has_work
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         random, plan, guide = (
@@ -77,7 +79,7 @@ class Rebuild(Operator):
         worker.archive.offer(*part.whole_plans(map(route_plan, archive.front)))
         target.local_optima.append(ended := part.whole_paths(local.paths))
         worker.carry_over(plan, ended, target)
-        if self.effort is not QUICK or not guide:
+        if self.effort is WHOLE_WEEK or not (guide and (self.effort is QUICK or target.is_a_week)):
             target.part_hint = part.whole_hint(hint)
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
@@ -155,19 +157,31 @@ class WideRebuild(Rebuild):
     name, effort, sizes, first_seconds = "wide rebuild", THOROUGH, (30, 60), 0.06
 
     def share(self, worker: Worker, target: Target) -> float:
-        return 0.7 * (worker.instance.has_work and not worker.instance.is_small)
+        instance = worker.instance
+        if (
+            instance.is_small
+            or not instance.has_work
+            or (target.is_a_week and worker.shared.packing.is_planning)
+        ):
+            return 0.0
+        return 0.3 if target.is_a_week else 2.0
 
 
 class Dive(Rebuild):
-    """A whole week at once, from the prices of its relaxation."""
+    """A whole week at once."""
 
     name, effort, first_seconds = "dive", WHOLE_WEEK, 0.5
 
     def share(self, worker: Worker, target: Target) -> float:
         instance = worker.instance
-        return float(
-            target.is_a_week and bool(target.guide) and not (instance.is_small or instance.packs_tightly)
-        )
+        if (
+            not target.is_a_week
+            or instance.is_small
+            or instance.packs_tightly
+            or len(instance.every_shift) > MOST_SHIFTS
+        ):
+            return 0.0
+        return 0.2 if target.records[self.name].turns else FIRST
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
         return np.ones(len(plan.paths), bool)

@@ -28,6 +28,8 @@ class Relax(Operator):
         lagrangian.add_plan(best)
         if not lagrangian.has_prices and (prices := worker.shared.packing.prices):
             lagrangian.take_prices(*prices)
+        elif not lagrangian.has_prices and (hint := target.is_a_week and target.part_hint):
+            lagrangian.start_from(hint.row_prices, hint.pool.shifts, hint.pool.paths)
         cost = target.value(best) - target.settled_value
         bound, target.is_relaxed = lagrangian.refine(budget, cost, worker.archive.immaterial)
         target.publish_line(bound.at_zero, bound.slope)
