@@ -60,7 +60,7 @@ class LocalSearch:
         self._instance, self._archive = instance, archive
         self._draft = _blank_draft(instance, int(random.integers(2**32)))
         self._guide: guide.Guide = replace(whole._guide, sums=_sums(instance)) if whole else _guide(instance)
-        self._plans = np.zeros((KEPT_PLANS, *instance.net.planned_path.shape), np.int32)
+        self._plans = np.empty((KEPT_PLANS, *instance.net.planned_path.shape), np.int32)
         self.follow(None)
 
     @property

@@ -44,18 +44,38 @@ class Neighbourhoods:
         free &= offered
         return free
 
+    def region(self, plan: RoutePlan, size: int, random: np.random.Generator) -> Array:
+        """A mask of the shifts that come nearest to the focus, and in a recovery of those that have changed."""
+        instance, net = self._instance, self._instance.net
+        changed, stocks = instance.changed(plan.paths), self._stock[plan.paths]
+        stock, _ = self._focus(stocks, changed, self._lost(plan), random)
+        # Over two roads, since a large week lists only those between neighbours.
+        direct = self._nearness[self._site[net.sites + stock]]
+        near = (direct[:-1, None] * self._nearness).max(axis=0)[self._sites(plan)].max(axis=1)
+        merit = near * random.uniform(0.7, 1, len(near)) + 0.3 * changed * net.change_unit
+        free = np.zeros(len(near), bool)
+        free[np.argsort(-merit)[:size]] = True
+        return free
+
+    def _sites(self, plan: RoutePlan) -> Array:
+        net, sites = self._instance.net, self._site[plan.paths]
+        sites[:, -1] = net.bases[net.shifts["first_base"]]  # a truck that stays at home is near its base
+        return sites
+
+    def _lost(self, plan: RoutePlan) -> Array:
+        """By stock, the penalty for its tonnes short."""
+        net, usage = self._instance.net, self._instance.usage(self._instance.every_shift, plan.paths)
+        short = net.penalty * np.maximum(net.need - usage[: net.tonne_rows], 0)
+        return np.bincount(self._row_stock, short[: net.first_promise], net.stocks)
+
     def _relatedness(
         self, plan: RoutePlan, is_called: Array, hint: Hint | None, random: np.random.Generator
     ) -> Array:
         """By shift. One more unit makes a shift e times as likely to be drawn."""
         instance, net = self._instance, self._instance.net
         shifts, changed, at = net.shifts, instance.changed(plan.paths), plan.paths != NOWHERE
-        stocks, sites = self._stock[plan.paths], self._site[plan.paths]
-        sites[:, -1] = net.bases[shifts["first_base"]]  # a truck that stays at home is near its base
-        usage = instance.usage(instance.every_shift, plan.paths)[: net.tonne_rows]
-        short = net.penalty * np.maximum(net.need - usage, 0)
-        lost = np.bincount(self._row_stock, short[: net.first_promise], net.stocks)
-        stock, day = self._focus(stocks, changed, lost, random)
+        stocks, sites = self._stock[plan.paths], self._sites(plan)
+        stock, day = self._focus(stocks, changed, self._lost(plan), random)
         span = (at.shape[1] - 1 - at[:, ::-1].argmax(axis=1) - at.argmax(axis=1)) * at.any(axis=1)
         longest = np.minimum(shifts["longest"], shifts["due_slot"] - shifts["first_slot"])
         near = self._nearness[self._site[net.sites + stock]][sites].max(axis=1)

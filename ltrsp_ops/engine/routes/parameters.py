@@ -36,7 +36,7 @@ class Annealing:
     growth: float = 0.35  # each run is longer by this share of the earlier runs' time at its target
     week_small_steps: int = 200
     week_seconds_per_shift: float = 0.005
-    first_steps: int = 40  # that are made however little time there is
+    first_steps: int = 15  # in each batch of a sketch, which is made however little time there is
 
 
 class Effort(NamedTuple):
@@ -49,4 +49,6 @@ class Effort(NamedTuple):
 
 
 TIMING, ANNEALING = Timing(), Annealing()
-QUICK, THOROUGH, WHOLE_WEEK = Effort(7, 2, 0.4, 5e-4), Effort(12, 3, 0.25, 1.5e-3), Effort(35, 12, 0.07, 8e-3)
+QUICK, THOROUGH, WHOLE_WEEK = Effort(7, 2, 0.4, 5e-4), Effort(12, 3, 0.25, 1.5e-3), Effort(20, 8, 0.08, 5e-3)
+# With more shifts than this, an anneal takes a region of so many, and no dive takes them all.
+MOST_SHIFTS, REGION_SHIFTS = 800, 300

@@ -9,8 +9,10 @@ from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.experience import Experience
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.layout import FIGURES
 from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
+from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
 from ltrsp_ops.engine.routes.patcher import Patcher
 from ltrsp_ops.engine.routes.rehearsing import warm_start_of
@@ -45,6 +47,21 @@ class Shared:
     @cached_property
     def packing(self) -> Packing:
         return Packing(self.instance, self.archive, self.settings)
+
+    @cached_property
+    def merged_week(self) -> Merged | None:
+        """Like days have like prices, so a week's Lagrangian needs only one of them. None if it would not hold."""
+        merged = Merged(self.instance, self.instance.net.planned_path)
+        merged.limit_all_loaders()
+        return merged if merged.is_a_relaxation else None
+
+    @cached_property
+    def merged_lagrangian(self) -> LagrangianWithCuts:
+        """Any thread may go on with it, one at a time."""
+        assert self.merged_week
+        instance, random = self.merged_week.instance, np.random.default_rng(abs(self.settings.seed))
+        at_home = instance.measured_plan(instance.net.planned_path, np.zeros(FIGURES))
+        return LagrangianWithCuts(instance, Pricer(instance), at_home, random)
 
 
 class Worker:

@@ -49,6 +49,7 @@ class Mixture(Struct):
     columns: Array  # [shift, place], like the next two
     paths: Array
     uses: Array
+    copies: Array  # [shift]: what its weights add up to
     held: Array  # [shift]: how many routes it has
     charges: Array  # those that the shifts may incur
     paid: Array  # [charge]: the share of it
@@ -211,7 +212,7 @@ def _step(mixture: Mixture, index: int) -> float:
     for place in range(mixture.held[index]):
         mixture.columns[index, place]["excess"] -= least
     if dearest == NOWHERE and mixture.held[index]:
-        _weigh(mixture, index, cheapest, 1.0)
+        _weigh(mixture, index, cheapest, mixture.copies[index])
     if most - least > 1e-7:
         _shift_weight(mixture, index, dearest, cheapest, most - least)
     return least
@@ -307,7 +308,7 @@ def _pay_charges(net: Network, mixture: Mixture) -> None:
             room = net.charged_rows[row - net.first_charged]["room"]
             slope -= room * mixture.prices[row]
             curve += room * room * mixture.rows[row]["stiffness"]
-        change = min(1.0, max(mixture.least_paid[number], share - slope / curve)) - share
+        change = min(charge["most"], max(mixture.least_paid[number], share - slope / curve)) - share
         if change:
             mixture.paid[number] += change
             _use(mixture, drivers, change * charge["drivers"])

@@ -40,7 +40,9 @@ BLINK_SUPPLY, BLINK_SHIFT, BLINK_IDLE = 0.1, 0.05, 0.5
 MOVES_PER_LOAD = 4
 # With fewer changes to spare, the radius may be why a load found no opening.
 TIGHT_CHANGES = 4 * MOVES_PER_LOAD
+# The marks of an order's rows. That of a supply counts its failed timings: its loader may have no time left.
 OPEN, CLOSED, OVER_RADIUS = range(3)
+MOST_FAILURES = 8
 
 
 @inner
@@ -48,7 +50,9 @@ def recreate(net: Network, draft: Draft, guide: Guide, most_changes: float, call
     # Plan to fill each demand to the tonne, or now and then just take the largest loads.
     foresight = 0.6 + 0.8 * uniform(draft) if uniform(draft) < 0.85 else 1e9
     for row in range(net.tonne_rows):
-        is_as_before = shortfall(net, draft, row) <= draft.short_before[row] + TONNE_SLACK
+        is_as_before = (
+            row >= net.supplies and shortfall(net, draft, row) <= draft.short_before[row] + TONNE_SLACK
+        )
         draft.marks[row] = CLOSED if is_as_before and uniform(draft) > guide.retry_share else OPEN
     row = pick_unmet(net, draft, CLOSED)
     while row != NOWHERE:
@@ -57,7 +61,7 @@ def recreate(net: Network, draft: Draft, guide: Guide, most_changes: float, call
         spare = max(most_changes - changes, 0.0)
         listed = _list_openings(net, draft, guide, row, tonne_worth, spare, call_price)
         draft.marks[row] = _insert(net, draft, guide, guide.row_stock[row], listed, spare)
-        for other in range(net.tonne_rows if draft.totals[CHANGES] < changes else 0):
+        for other in range(net.supplies, net.tonne_rows if draft.totals[CHANGES] < changes else 0):
             draft.marks[other] = OPEN if draft.marks[other] == OVER_RADIUS else draft.marks[other]
         row = pick_unmet(net, draft, CLOSED)
 
@@ -82,7 +86,11 @@ def _insert(net: Network, draft: Draft, guide: Guide, demand: int, listed: int, 
         book(net, draft, index, -1.0)
         fits = time_edit(net, draft, 0)
         book(net, draft, index, 1.0)
+        draft.marks[opening["supply"]] = 0 if fits else draft.marks[opening["supply"]] + 1
         if not fits:
+            if draft.marks[opening["supply"]] == MOST_FAILURES and guide.retry_share == 1:
+                mark = OPEN
+                break
             continue
         measure(net, index, draft.trial_path, draft.trial_figures)
         cost = draft.trial_figures[COST] - draft.figures[draft.status[index]["row"], COST]
@@ -208,6 +216,7 @@ def _list_hauls(net: Network, draft: Draft, guide: Guide, demand: int) -> tuple[
         link = net.link_of[block["site"], mill["site"]]
         if (
             link != NOWHERE
+            and draft.marks[supply] < MOST_FAILURES
             and draft.left[supply] >= guide.least_payload - TONNE_SLACK
             and uniform(draft) > BLINK_SUPPLY
         ):

@@ -112,6 +112,10 @@ class Merged:
         whole.net = replace(net, serves=serves, loader_day_row=free)
         return Merged(whole, self._paths)
 
+    def limit_all_loaders(self) -> None:
+        net = self.instance.net
+        net.capacity[net.tonne_rows : net.first_rest] = self._loaders.ravel()
+
     def room_for_a_dive(self) -> Array:
         """By resource."""
         net, room = self.instance.net, self.instance.net.capacity.copy()

@@ -10,7 +10,7 @@ from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.local_search import Run
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
 from ltrsp_ops.engine.routes.operators.operator import Operator
-from ltrsp_ops.engine.routes.parameters import ANNEALING
+from ltrsp_ops.engine.routes.parameters import ANNEALING, MOST_SHIFTS, REGION_SHIFTS
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
@@ -19,6 +19,9 @@ NEIGHBOUR_SHARE = 0.3
 # A run takes no more than this share of the search's age, so that every target soon has a plan.
 MOST_OF_AGE = 0.15
 MOST_NEW_DRIVERS = 4
+REGION_SECONDS = 0.4
+# A sketch is finished once a batch of steps saves less than this share.
+SKETCHED = 0.02
 
 
 class Anneal(Operator):
@@ -53,7 +56,9 @@ class Anneal(Operator):
         worker.carry_over(plan, worker.local_search.paths, target)
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array | None:
-        return None
+        if len(plan.paths) <= MOST_SHIFTS:
+            return None
+        return worker.shared.neighbourhoods.region(plan, REGION_SHIFTS, worker.random)
 
     def _seconds(self, target: Target, budget: Budget) -> float:
         """Runs are short at first, and lengthen as short ones cease to pay."""
@@ -62,7 +67,11 @@ class Anneal(Operator):
             len(target.instance.every_shift),
         )
         if target.is_a_week:
-            seconds = ANNEALING.week_seconds_per_shift * shifts + longer
+            seconds = (
+                ANNEALING.week_seconds_per_shift * shifts + longer
+                if shifts <= MOST_SHIFTS
+                else REGION_SECONDS
+            )
             return seconds if budget.left > 1.5 * seconds else budget.left
         return ANNEALING.first_seconds * max(1, shifts / 500) + min(longer, MOST_OF_AGE * budget.clock.now())
 
@@ -78,7 +87,7 @@ class NarrowAnneal(Anneal):
         )
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
-        hint, size = target.guide, len(plan.paths)
+        hint, size = target.guide, min(len(plan.paths), REGION_SHIFTS)
         return worker.shared.neighbourhoods.draw(
             plan, size, new_drivers(target, plan, worker.random), hint, worker.random
         )
@@ -131,7 +140,10 @@ def sketch(worker: Worker, budget: Budget) -> None:
     call = instance.problem.tariff.call if instance.distance == layout.DRIVERS else 0.0
     run = Run(math.inf, call, 0, 1, 1, small_steps=0, least_steps=ANNEALING.first_steps)
     worker.local_search.follow(None)
-    worker.local_search.run(route_plan(archive.front[-1]).paths, run, budget.at_most(0))
+    before = math.inf
+    while (plan := route_plan(archive.front[-1])).cost < (1 - SKETCHED) * before:
+        before = plan.cost
+        worker.local_search.run(plan.paths, run, budget.at_most(0))
 
 
 def starting_plan(target: Target, random: np.random.Generator) -> RoutePlan:

@@ -16,7 +16,8 @@ from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
 from ltrsp_ops.engine.routes.operators.anneal import new_drivers, run_for, starting_plan
 from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
-from ltrsp_ops.engine.routes.parameters import ANNEALING, QUICK, THOROUGH, WHOLE_WEEK
+from ltrsp_ops.engine.routes.operators.relax import FIRST_TURNS, Relax
+from ltrsp_ops.engine.routes.parameters import ANNEALING, MOST_SHIFTS, QUICK, THOROUGH, WHOLE_WEEK
 from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.relaxations.mix import Mix
@@ -32,8 +33,6 @@ RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
 # How far an eased dive may pass a ceiling of tonnes, and the chance that a dive is one where loads pack
 # loosely.
 OVERFILL_LOADS, EASED_SHARE = 2, 0.6
-# The relaxation of more shifts than this takes too long to solve again at each level of a dive.
-MOST_SHIFTS = 800
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
 
 
@@ -181,7 +180,11 @@ class Dive(Rebuild):
             or len(instance.every_shift) > MOST_SHIFTS
         ):
             return 0.0
-        return 0.2 if target.records[self.name].turns else FIRST
+        return (
+            0.2
+            if target.records[self.name].turns
+            else FIRST * (target.is_relaxed or target.records[Relax.name].turns >= FIRST_TURNS)
+        )
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
         return np.ones(len(plan.paths), bool)

@@ -61,6 +61,7 @@ class Lagrangian:
             columns=np.zeros(shape, kernels.COLUMN),
             paths=np.zeros((*shape, instance.grid.width), np.int32),
             uses=np.zeros((*shape, instance.most_uses + self.tallies_per_route), layout.USE),
+            copies=instance.copies,
             held=np.zeros(shape[0], np.int32),
             charges=instance.charges,
             paid=np.zeros(len(net.charges)),
@@ -252,7 +253,8 @@ class Lagrangian:
             self.add(batch[better], paths[better])
             self._idle_rounds[batch[better]] = 0
         values = np.minimum(planned, others)
-        total += values.sum() + np.minimum(paying * mixture.least_paid, paying)[mixture.charges].sum()
+        total += values @ instance.copies
+        total += np.minimum(paying * mixture.least_paid, paying * charges["most"])[mixture.charges].sum()
         if not math.isfinite(total):
             return Bound(float(total), float(total))
         slope, distance = float(multipliers[self._distance]), rows[self._distance]

@@ -1,5 +1,7 @@
 """The augmented Lagrangian with the master's rounding cuts, which say that loads are whole."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ltrsp_ops.engine.budget import Budget
@@ -12,6 +14,7 @@ from ltrsp_ops.engine.routes.relaxations.constraints import Limit
 from ltrsp_ops.engine.routes.relaxations.cuts import broken_cuts
 from ltrsp_ops.engine.routes.relaxations.lagrangian import PASSES, Bound, Lagrangian
 from ltrsp_ops.engine.routes.relaxations.lagrangian_rows import stiffness
+from ltrsp_ops.engine.routes.relaxations.mix import Hint
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 
 # A cut that is broken by less than this is not added.
@@ -23,8 +26,9 @@ TALLY_UNIT = 0.5
 # Of a load's cost, what it takes to bring one from a base to a mill.
 HAUL_SHARE = 0.35
 ROUNDS_PER_BOUND, MOST_BOUNDS = 3, 25
-# The relaxation is solved once its bound is within this share of the gap to the best plan.
-CLOSE = 0.08
+# The relaxation is solved once its bound is within both these shares: of the gap to the best plan, and of
+# itself.
+CLOSE, CLOSE_TO_ITSELF = 0.08, 0.001
 
 
 class LagrangianWithCuts(Lagrangian):
@@ -84,8 +88,20 @@ class LagrangianWithCuts(Lagrangian):
             self._keep_cuts([*(in_use if is_crowded else self._places), *fresh])
         self._balance(self._free, PASSES, budget)
         bound, objective, self._bounds = self.bound(budget), self.objective(), self._bounds + 1
-        self.has_prices, near = True, max(tolerance / 2, CLOSE * (best - objective))
+        self.has_prices, near = (
+            True,
+            max(tolerance / 2, min(CLOSE * (best - objective), CLOSE_TO_ITSELF * objective)),
+        )
         return bound, abs(objective - bound.value) < near or self._bounds >= MOST_BOUNDS
+
+    def hint(self) -> Hint:
+        """The cuts' prices count in those of the tonnes."""
+        hint, net, tallies = super().hint(), self._net, self._tallies
+        per_tonne = self._tally_rows["mean"] * (tallies.weights[:, : len(net.sizes)] / net.sizes).mean(axis=1)
+        rows = hint.row_prices.copy()
+        np.add.at(rows, tallies.first, per_tonne * (tallies.end > tallies.first))
+        signs = np.where(np.arange(net.stocks) < net.supplies, 1, -1)
+        return replace(hint, row_prices=rows, tonne_prices=np.maximum(rows[: net.stocks] * signs, 0))
 
     def _keep_cuts(self, cuts: list[Limit]) -> None:
         """Give each a row. One left out for want of room only weakens the bound."""

@@ -48,6 +48,14 @@ class Solved(NamedTuple):
     pool: ColumnPool  # the routes nearest to being in use
 
 
+def whole_hint(merged: Merged, hint: Hint) -> Hint:
+    """The prices alone, with the cuts' in those of the tonnes. The routes are for kinds of shift."""
+    net, mix, prices = merged.whole.net, hint.mix, merged.whole_prices(hint.row_prices)
+    prices[: net.stocks] = hint.tonne_prices * np.where(np.arange(net.stocks) < net.supplies, 1, -1)
+    no_mix = Mix(mix.shifts[:0], mix.paths[:0], mix.weights[:0], mix.is_planned[:0], mix.objective, mix.paid)
+    return replace(hint, mix=no_mix, row_prices=prices, pool=ColumnPool(no_mix.shifts, no_mix.paths))
+
+
 class Packing:
     """What the threads share of this relaxation."""
 
@@ -113,7 +121,7 @@ class WholeLoads(Simplex):
             packing.root_bound, mix = max(packing.root_bound, relaxed.bound), relaxed.mix
         if mix:
             hint = self.hint(mix)
-            packing.root, packing.hint = Solved(mix, hint.pool), self._whole_hint(hint)
+            packing.root, packing.hint = Solved(mix, hint.pool), whole_hint(merged, hint)
             packing.priced_routes = self._at_these_prices()
             packing.prices = RootPrices(merged.whole_prices(hint.row_prices), self.cut_prices())
 
@@ -126,16 +134,6 @@ class WholeLoads(Simplex):
                 return mix
             self.add_broken_rows(GOAL, [], mix)
         return None
-
-    def _whole_hint(self, hint: Hint) -> Hint:
-        """Its prices alone: its routes are for kinds of shift."""
-        mix, prices = hint.mix, self._packing.merged.whole_prices(hint.row_prices)
-        prices[: self.instance.net.stocks] = hint.tonne_prices
-        prices[self.instance.net.supplies : self.instance.net.stocks] *= -1
-        no_mix = Mix(
-            mix.shifts[:0], mix.paths[:0], mix.weights[:0], mix.is_planned[:0], mix.objective, mix.paid
-        )
-        return replace(hint, mix=no_mix, row_prices=prices, pool=ColumnPool(no_mix.shifts, no_mix.paths))
 
     def choose_counts(self, count: int, surcharge: float, budget: Budget) -> None:
         """Keeps them if they are the cheapest so far. An attempt also has the routes of earlier ones."""
