@@ -6,6 +6,7 @@ Severe events are rare, but hold most of what a quick search misses, so the like
 """
 
 from collections import Counter
+from itertools import accumulate
 from random import Random
 
 from ltrsp_ops.domain.calendar import DAY_MINUTES
@@ -15,6 +16,8 @@ from ltrsp_ops.synthetic.events import generate_events
 from ltrsp_ops.training.episode import Standing
 
 EXTRA_LOADS = (0, 0, 0, 1, 1, 1, 1, 2, 2, 4)
+# The busiest sites and days, with this share of the loads, are struck in turn and then again.
+MAIN_SHARE = 0.6
 # The chance that a closure is known before the day begins, and how many days a block is cut off for.
 FORESEEN, CUT_OFF_DAYS = 0.5, (1, 2, 3)
 ORDERS_ONLY = EventMix.model_validate(dict.fromkeys(EventMix.model_fields, 0) | {"demand_change": 1})
@@ -44,6 +47,8 @@ def severe_events(standing: Standing, seed: str, ranks: range) -> list[Event]:
         for move in duty.moves
         if move.do in ("load", "unload")
     ).most_common()
+    totals = list(accumulate(count for _, count in loads))
+    loads = loads[: 1 + sum(total < MAIN_SHARE * totals[-1] for total in totals)]
     calendar, events = situation.calendar, list[Event]()
     for rank in ranks if loads else ():
         (site, day), _ = loads[rank % len(loads)]

@@ -66,8 +66,8 @@ def test_a_week_is_drilled_and_struck_at_its_busiest_sites_first(one_worker):
     assert [episode.by for episode in episodes] == ["drivers"] * 8 + ["changes"] * 2
     assert all(episode.event.change_t >= 0 for episode in episodes[:2])
     severe = [episode.event for episode in episodes[2:4] + episodes[6:8]]
-    assert [event.site for event in severe] == list(visits)
-    assert [event.type[:4] for event in severe] == ["site", "road", "road", "site"]
+    assert [event.site for event in severe] == ["M01", "F02"] * 2
+    assert [event.type[:4] for event in severe] == ["site", "road"] * 2
     for event in severe:
         assert (
             apply_event(job.weeks[0].situation, event, {}).now

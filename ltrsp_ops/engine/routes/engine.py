@@ -106,7 +106,7 @@ class RoutesEngine:
                 self._most_stable.fewest_changes(plan, budget)
         if (notes := self._shared.experience.notes) and front:
             hints = [target.hint for target in self._targets.values() if target.hint]
-            notes.rehearsal = lessons_of(self._instance, front, hints)
+            notes.rehearsal = lessons_of(self._instance, front, hints, self._shared.packing)
             notes.patches = self._shared.patcher.patches_of(front)
 
     def _sketch(self, budget: Budget) -> None:

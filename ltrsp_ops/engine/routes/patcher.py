@@ -21,8 +21,6 @@ from ltrsp_ops.engine.routes.rehearsing import legal_paths, node_numbers, route_
 PLANS_PER_PASS = 6
 MOST_TARGETS = 24
 MOST_ROUTES = 60  # in a patch that is worth keeping
-# As a share of the highest likeness, so that each recall meets other patches.
-NOISE = 0.3
 SECONDS_PER_PLAN, SECONDS_PER_ROUTE = 1e-3, 2e-7
 
 
@@ -63,35 +61,36 @@ class Patcher:
             archive.offer(*self._patched(route_plan(plan), archive))
             budget.clock.charge(SECONDS_PER_PLAN + SECONDS_PER_ROUTE * len(self._paths))
 
-    def likeliest_routes(
-        self, plan: RoutePlan, count: int, random: np.random.Generator
-    ) -> tuple[Array, Array]:
-        """As shifts and paths: the plan's own from before the event, and those of the patches most like it.
+    def recalled(self, stable: RoutePlan, rank: int) -> Array | None:
+        """The stable plan with the legal routes of a rehearsed recovery, less those that then do not fit.
 
-        A patch is like it by the routes that the event broke, and by the orders that the plan leaves short.
+        The recovery of rank 0 is the one whose routes best match those that the event broke.
         """
         instance, net, (patches, shifts, paths) = self._instance, self._instance.net, self._legal
-        short = net.need - instance.usage(instance.every_shift, plan.paths)[: net.tonne_rows]
-        is_short = np.zeros(len(net.capacity))
-        is_short[: net.tonne_rows] = short >= net.sizes.min(initial=math.inf) / 2
-        is_broken, changed = ~net.shifts["plan_is_legal"], instance.changed(plan.paths)
-        gains = self._deliveries(shifts, paths, is_short)
-        gains -= self._deliveries(instance.every_shift, plan.paths, is_short)[shifts]
-        fits = np.bincount(patches, 2.0 * is_broken[shifts] + 0.5 * changed[shifts] + gains)
-        likeness = fits / np.sqrt(np.maximum(np.bincount(patches), 1))
-        likeness += NOISE * likeness.max(initial=0) * random.random(len(likeness)) + 1e-6 * random.random(
-            len(likeness)
+        is_broken = instance.changed(stable.paths)
+        match = np.bincount(patches, is_broken[shifts]) / np.sqrt(np.maximum(np.bincount(patches), 1))
+        if rank >= np.count_nonzero(match):
+            return None
+        own = patches == np.argsort(-match, kind="stable")[rank]
+        shifts, edited = shifts[own], stable.paths.copy()
+        edited[shifts] = paths[own]
+        may_stay_home = (
+            (net.shifts["start_node"] == NOWHERE) & ~net.shifts["pinned"] & (net.shifts["assignments"] == 0)
         )
-        chosen = np.argsort(-likeness[patches], kind="stable")[:count]
-        undone = instance.every_shift[changed & ~is_broken]
-        return np.append(shifts[chosen], undone), np.concatenate([paths[chosen], net.planned_path[undone]])
-
-    def _deliveries(self, shifts: Array, paths: Array, is_counted: Array) -> Array:
-        """By route, its loads for the counted rows."""
-        entries = self._instance.entries(shifts, paths)
-        tonnes = np.bincount(entries["column"], entries["value"] * is_counted[entries["row"]], len(shifts))
-        loads: Array = tonnes / self._instance.net.sizes.max(initial=1)
-        return loads
+        while True:
+            entries = instance.entries(instance.every_shift, edited)
+            usage = np.bincount(entries["row"], entries["value"], len(net.capacity))
+            is_over = usage > net.capacity + layout.TONNE_SLACK
+            is_over[net.first_charged :] = False
+            if not is_over.any():
+                return edited
+            blame = np.bincount(
+                entries["column"], is_over[entries["row"]] & (entries["value"] > 0), len(edited)
+            )
+            blame *= may_stay_home & instance.changed(edited)
+            if not blame.any():
+                return None
+            edited[blame.argmax()] = NOWHERE
 
     def patches_of(self, front: Sequence[RoutePlan]) -> list[Patch]:
         """The pieces that each plan adds to the most stable: known patches, and what is left over.

@@ -1,5 +1,6 @@
 """A rehearsal in the terms of one problem, and the other way round."""
 
+import zlib
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.kernels.paths import mark_legal_routes
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.relaxations.mix import Hint
+from ltrsp_ops.engine.routes.relaxations.whole_loads import Packing
 
 # A relaxation's route counts for this much of a route in a plan.
 RELAXED_WEIGHT = 0.5
@@ -34,7 +36,9 @@ def warm_start_of(instance: Instance, rehearsal: Rehearsal) -> WarmStart | None:
     return WarmStart(np.append(tonnes, loaders.clip(0, most)), *_legal_routes(instance, rehearsal))
 
 
-def lessons_of(instance: Instance, front: Sequence[RoutePlan], hints: Sequence[Hint]) -> Rehearsal:
+def lessons_of(
+    instance: Instance, front: Sequence[RoutePlan], hints: Sequence[Hint], packing: Packing
+) -> Rehearsal:
     """What one search has to pass on."""
     rehearsal, net = Rehearsal(), instance.net
     by_choice = [(plan.paths != front[0].paths).any(axis=1) & instance.changed(plan.paths) for plan in front]
@@ -45,6 +49,9 @@ def lessons_of(instance: Instance, front: Sequence[RoutePlan], hints: Sequence[H
     for mix in (hint.mix for hint in hints):
         new = ~mix.is_planned
         found.append((mix.shifts[new], mix.paths[new], RELAXED_WEIGHT * mix.weights[new] / len(hints)))
+    if packing.root:
+        mix = packing.root.mix
+        found.append((_late_shifts(instance, packing.merged.kind_of, mix.shifts, mix.paths), mix.paths, 1.0))
     for shifts, paths, weights in found:
         for shift, path, weight in zip(
             shifts.tolist(), paths, np.broadcast_to(weights, len(shifts)).tolist(), strict=True
@@ -61,6 +68,15 @@ def lessons_of(instance: Instance, front: Sequence[RoutePlan], hints: Sequence[H
         now = instance.problem.situation.now
         rehearsal.loader_prices = {slot: price for slot, price, room in slots if room > 0 and slot[1] >= now}
     return rehearsal
+
+
+def _late_shifts(instance: Instance, kind_of: Array, kinds: Array, paths: Array) -> Array:
+    """For each route, a shift of its kind, late in the week so that it is still to come at most events."""
+    days, shifts = instance.net.shifts["day"], []
+    for kind, path in zip(kinds.tolist(), paths, strict=True):
+        late = np.flatnonzero((kind_of == kind) & (days >= days[kind_of == kind].max() - 1))
+        shifts.append(late[zlib.crc32(path.tobytes()) % len(late)])
+    return np.array(shifts, np.int32)
 
 
 def _tonne_limits(instance: Instance) -> list[TonneLimit]:

@@ -15,7 +15,7 @@ from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_pl
 from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
 from ltrsp_ops.engine.routes.patcher import Patcher
-from ltrsp_ops.engine.routes.rehearsing import warm_start_of
+from ltrsp_ops.engine.routes.rehearsing import WarmStart, warm_start_of
 from ltrsp_ops.engine.routes.relaxations.lagrangian_with_cuts import LagrangianWithCuts
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.engine.routes.relaxations.simplex import Simplex
@@ -43,6 +43,10 @@ class Shared:
     @cached_property
     def patcher(self) -> Patcher:
         return Patcher(self.instance, self.experience.rehearsal().patches)
+
+    @cached_property
+    def warm_start(self) -> WarmStart | None:
+        return warm_start_of(self.instance, self.experience.rehearsal())
 
     @cached_property
     def packing(self) -> Packing:
@@ -101,6 +105,6 @@ class Worker:
         lagrangian = LagrangianWithCuts(
             self.instance, self.pricer, route_plan(self.archive.front[0]), self.random
         )
-        if start := warm_start_of(self.instance, self.shared.experience.rehearsal()):
+        if start := self.shared.warm_start:
             lagrangian.start_from(*start)
         return lagrangian

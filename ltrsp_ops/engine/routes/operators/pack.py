@@ -26,6 +26,8 @@ class Pack(Operator):
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         packing = worker.shared.packing
+        if start := worker.shared.warm_start:
+            packing.root_solver.add_routes_of(start.shifts, start.paths)
         packing.root_solver.solve_root(target.best, budget.at_most(TURN_SECONDS))
         worker.archive.prove(math.inf, packing.bound)
         if packing.prices and not (target.is_a_week and packing.merged.is_a_relaxation):

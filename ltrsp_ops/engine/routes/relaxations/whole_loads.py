@@ -108,12 +108,17 @@ class WholeLoads(Simplex):
             1 + len(instance.copies)
         )
 
+    def add_routes_of(self, shifts: Array, paths: Array) -> None:
+        """Routes of the whole problem, each for its kind of shift."""
+        kinds = self._packing.merged.kind_of[shifts]
+        usable = (kinds != NOWHERE) & self._packing.merged.is_plain(paths)
+        usable[usable] = ~self.instance.net.shifts["pinned"][kinds[usable]]
+        self.master.add_routes(kinds[usable], paths[usable])
+
     def solve_root(self, start: RoutePlan, budget: Budget) -> None:
         """Goes on from the last call. A recovery needs only rough prices, and gets its bound from them."""
         packing, merged = self._packing, self._packing.merged
-        usable = (merged.kind_of != NOWHERE) & merged.is_plain(start.paths)
-        usable[usable] = ~self.instance.net.shifts["pinned"][merged.kind_of[usable]]
-        self.master.add_routes(merged.kind_of[usable], start.paths[usable])
+        self.add_routes_of(merged.whole.every_shift, start.paths)
         if not (mix := self._approach(budget)):
             return
         if packing.is_weekly:
