@@ -32,7 +32,7 @@ def on_the_map(desk: Desk, draft: EventDraft, near: str | None, week_id: str | N
         return [draft]
     window = _window(draft, situation)
     try:
-        require("scipy")
+        require("opening_hours")
         from ltrsp_ops.maps import closures, places
         from ltrsp_ops.maps.opening import open_map
 

@@ -12,7 +12,7 @@ def with_roads_of_its_dates(desk: Desk, week: Week) -> Week:
     if not files or not any(road.shape for road in week.roads):
         return week
     try:
-        require("scipy")
+        require("opening_hours")
         from ltrsp_ops.maps.roads import renew_roads
 
         return renew_roads(week, files, desk.settings.map, desk.warn)

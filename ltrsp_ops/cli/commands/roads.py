@@ -42,7 +42,7 @@ def command(
     from ltrsp_ops.readers.weeks.warnings import week_warnings
     from ltrsp_ops.system import command_line
 
-    require("scipy")
+    require("opening_hours")
     from ltrsp_ops.maps.roads import fill_roads
 
     folder, notices = home_folder(home), list[str]()

@@ -95,7 +95,7 @@ class Patcher:
     def patches_of(self, front: Sequence[RoutePlan]) -> list[Patch]:
         """The pieces that each plan adds to the most stable: known patches, and what is left over.
 
-        Last comes the whole recovery: every route that the recommended plan changes.
+        Last comes the whole recovery: the recommended plan's routes, wherever it or the most stable differs.
         """
         instance, stable = self._instance, front[0].paths
         shifts, paths, starts = self._routes.shifts, self._paths, self._starts
@@ -114,7 +114,7 @@ class Patcher:
                 shifts, paths = np.append(shifts, own), np.concatenate([paths, plan.paths[own]])
                 starts = np.append(starts, len(shifts))
         whole = min(front, key=instance.problem.tariff.price)
-        if len(own := instance.every_shift[instance.changed(whole.paths)]):
+        if len(own := instance.every_shift[instance.changed(whole.paths) | is_forced]):
             pieces[self._patch(whole, own)] = None
         return list(pieces)
 

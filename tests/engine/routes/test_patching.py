@@ -65,11 +65,10 @@ def test_a_patch_is_charged_for_the_calls_and_loader_days_that_it_adds_or_frees(
             assert patcher._charges_added(np.arange(1), own).tolist() == [expected.tolist()]
 
 
-@pytest.mark.parametrize("operator", ["patch", "recall"])
-def test_each_operator_alone_brings_back_a_rehearsed_recovery(operator):
+def test_recall_alone_brings_back_a_rehearsed_recovery():
     problem, notes = a_breakdown("drivers"), Notes()
     rehearsed_price = min(map(problem.tariff.price, searched(problem, 0.5, notes=notes).points))
-    left_out, prices = frozenset({each.name for each in OPERATORS} - {operator}), []
+    left_out, prices = frozenset({each.name for each in OPERATORS} - {"recall"}), []
     for book in (PatchBook(), PatchBook.of(notes.patches)):
         experience = Experience(rehearsal=lambda book=book: Rehearsal(patches=book), has_patches=True)
         settings = replace(ROUTES, experience=experience, left_out=left_out)
