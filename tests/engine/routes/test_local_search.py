@@ -9,6 +9,9 @@ from ltrsp_ops.engine.routes.relaxations.mix import Hint
 from tests.engine.chains import work
 from tests.engine.routes.samples import assert_true, each_seed, listed, some_routes
 
+# Running sums gather rounding errors over many thousands of steps.
+DRIFT = 1e-4
+
 
 @each_seed
 @pytest.mark.parametrize("stiffness", [(0.0, 0.0), (0.05, 2.0)], ids=["firm", "eased"])
@@ -30,7 +33,7 @@ def test_local_search_keeps_true_books_and_offers_legal_plans(seed, stiffness):
         paid = net.charges[instance.charges_paid(usage)]
         figures[layout.COST] += paid["cost"].sum()
         figures[layout.DRIVERS] = paid["drivers"].sum()
-        assert draft.totals == pytest.approx(figures, abs=1e-6)
+        assert draft.totals == pytest.approx(figures, abs=DRIFT)
         assert draft.left[: net.first_rest] == pytest.approx(
             (net.capacity - usage)[: net.first_rest], abs=1e-6
         )
@@ -38,7 +41,7 @@ def test_local_search_keeps_true_books_and_offers_legal_plans(seed, stiffness):
         assert draft.counts[0]["overfilled"] == overfilled
         assert draft.counts[0]["strain"] == pytest.approx(draft.strains.sum(), abs=1e-3)
         if ended := instance.plan(search.paths):
-            assert draft.totals == pytest.approx(ended.figures, abs=1e-6)
+            assert draft.totals == pytest.approx(ended.figures, abs=DRIFT)
         else:
             assert overfilled and any(stiffness)
         for found in archive.front:
