@@ -45,7 +45,7 @@ class Neighbourhoods:
         return free
 
     def region(self, plan: RoutePlan, size: int, random: np.random.Generator) -> Array:
-        """A mask of the shifts that come nearest to the focus, and in a recovery of those that have changed."""
+        """A mask of the shifts nearest to the focus, and in a recovery of those that have changed."""
         instance, net = self._instance, self._instance.net
         changed, stocks = instance.changed(plan.paths), self._stock[plan.paths]
         stock, _ = self._focus(stocks, changed, self._lost(plan), random)

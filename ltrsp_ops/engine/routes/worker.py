@@ -54,7 +54,7 @@ class Shared:
 
     @cached_property
     def merged_week(self) -> Merged | None:
-        """Like days have like prices, so a week's Lagrangian needs only one of them. None if it would not hold."""
+        """Like days have like prices, so a week's Lagrangian needs only one. None if that would not hold."""
         merged = Merged(self.instance, self.instance.net.planned_path)
         merged.limit_all_loaders()
         return merged if merged.is_a_relaxation else None

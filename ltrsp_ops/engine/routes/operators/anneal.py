@@ -19,6 +19,7 @@ NEIGHBOUR_SHARE = 0.3
 # A run takes no more than this share of the search's age, so that every target soon has a plan.
 MOST_OF_AGE = 0.15
 MOST_NEW_DRIVERS = 4
+STEEP_SHARE, GENTLE_SLOPE = 0.3, 0.05
 REGION_SECONDS = 0.4
 # A sketch is finished once a batch of steps saves less than this share.
 SKETCHED = 0.02
@@ -39,7 +40,7 @@ class Anneal(Operator):
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         plan, hint = starting_plan(target, worker.random), target.guide
         heat = ANNEALING.polishing if target.is_a_week else ANNEALING.hottest
-        slope = hint.slope if hint else _slope_so_far(target)
+        slope = _slope(target, worker.random)
         run = run_for(
             worker.instance,
             target.coming_radius,
@@ -163,7 +164,11 @@ def new_drivers(target: Target, plan: RoutePlan, random: np.random.Generator) ->
     return min(target.radius - plan.distance, int(random.integers(MOST_NEW_DRIVERS + 1)))
 
 
-def _slope_so_far(target: Target) -> float:
-    stable, best = target.archive.front[0], target.best
-    saving = (stable.cost - best.cost) / max(best.distance - stable.distance, 1)
-    return min(saving, target.instance.load_cost / 20)
+def _slope(target: Target, random: np.random.Generator) -> float:
+    """What one more unit of distance would save, by the target's relaxation or else by the front."""
+    if target.hint:
+        return target.hint.slope
+    best, beyond = target.best, target.just_outside
+    slope = (best.cost - beyond.cost) / (beyond.distance - best.distance) if beyond else 0.0
+    # While the front is rough, its slope is mostly too steep.
+    return slope if random.random() < STEEP_SHARE else min(slope, GENTLE_SLOPE * target.instance.load_cost)

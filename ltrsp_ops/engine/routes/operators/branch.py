@@ -7,8 +7,8 @@ from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
 NODES_PER_TURN, TURN_SECONDS = 4, 0.25
-# Within so many changes of the most stable plan, few routes can change, and the simplex is quick too.
-NEAR_CHANGES = 32
+# Within so many changes of the most stable plan, or where that calls so few drivers, few routes can change, and the simplex is quick too.
+NEAR_CHANGES, FEW_DRIVERS = 32, 3
 
 
 class Branch(Operator):
@@ -22,7 +22,7 @@ class Branch(Operator):
             return 10.0
         spare = target.radius - worker.archive.front[0].distance
         if instance.problem.by == "drivers":
-            return 1.0 if target.coming_radius <= 0 and target.radius <= 3 else 0.0
+            return float(spare == 0 and target.radius <= FEW_DRIVERS)
         return 0.15 if spare <= NEAR_CHANGES else 0.0
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:

@@ -163,7 +163,7 @@ class WideRebuild(Rebuild):
             or (target.is_a_week and worker.shared.packing.is_planning)
         ):
             return 0.0
-        return 0.3 if target.is_a_week else 2.0
+        return 0.3 if target.is_a_week else 2.0 if instance.problem.by == "drivers" else 1.0
 
 
 class Dive(Rebuild):

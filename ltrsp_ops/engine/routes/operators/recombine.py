@@ -23,11 +23,13 @@ Routes = tuple[Array, Array]  # shifts, and their paths
 
 
 class Recombine(Operator):
-    name, first_seconds = "recombine", 0.04
+    name, first_seconds = "recombine", 0.015
 
     def share(self, worker: Worker, target: Target) -> float:
         has_routes = any(hint and len(hint.pool.shifts) for hint in (target.guide, target.part_hint))
-        return (0.05 if target.is_a_week else 0.4) * has_routes
+        return (
+            0.05 if target.is_a_week else 0.3 if worker.instance.problem.by == "drivers" else 0.8
+        ) * has_routes
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         best, turn = target.best, budget.at_most(MILP_SECONDS)

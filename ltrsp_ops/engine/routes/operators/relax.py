@@ -27,7 +27,7 @@ class Relax(Operator):
         if packing.leads:
             return 0.0
         # One relaxation serves the radii around it.
-        return 1.0 if target.hint or target.slope else 0.0 if target.nearby_hint else 1.0
+        return 1.0 if target.hint or target.slope else 0.0 if target.nearby_hint else 2.0
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         merged = worker.shared.merged_week if target.is_a_week else None

@@ -136,7 +136,7 @@ class Simplex:
         return best
 
     def hasty_round(self, budget: Budget, room: Array | None = None) -> tuple[Mix, float] | None:
-        """Solve, then price each shift once, with no bound. Returns the solution and the most that a route saves.
+        """Solve, then price each shift once, with no bound. Returns the solution and the largest saving.
 
         Routes keep within `room[size, tonne row]`, if it is given.
         """

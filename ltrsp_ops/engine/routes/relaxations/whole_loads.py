@@ -131,7 +131,7 @@ class WholeLoads(Simplex):
             packing.prices = RootPrices(merged.whole_prices(hint.row_prices), self.cut_prices())
 
     def _approach(self, budget: Budget) -> Mix | None:
-        """Until no route saves much. Loader slots are left out until a solution keeps a site's loaders busy."""
+        """Until no route saves much. Loader slots are left out until a solution keeps a site busy."""
         while not budget.spent and (priced := self.hasty_round(budget)):
             mix, saving = priced
             is_limited = self._packing.merged.limit_busy_loaders(mix.shifts, mix.paths, mix.weights)
