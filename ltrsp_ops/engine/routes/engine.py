@@ -16,7 +16,6 @@ from ltrsp_ops.engine.routes.most_stable import MostStable
 from ltrsp_ops.engine.routes.operators import OPERATORS
 from ltrsp_ops.engine.routes.operators.anneal import sketch
 from ltrsp_ops.engine.routes.operators.branch import Branch
-from ltrsp_ops.engine.routes.operators.relax import Relax
 from ltrsp_ops.engine.routes.parameters import TIMING
 from ltrsp_ops.engine.routes.phases import Phases
 from ltrsp_ops.engine.routes.rehearsing import lessons_of
@@ -30,7 +29,7 @@ from ltrsp_ops.engine.steering import Record
 # For proving the most stable option the cheapest of its kind, where it is the only option wanted.
 COST_PROOF_SECONDS = 0.5
 # A turn that is cut short wastes what it has done, so it may run this far past a probe's end.
-OVERRUN_SECONDS = 0.4
+OVERRUN_SECONDS = 0.15
 
 
 def warm_start(problem: Problem) -> Timetable | None:
@@ -50,57 +49,61 @@ class RoutesEngine:
         self._most_stable = MostStable(self._scheduler.lead)
         self._targets: dict[tuple[float, float], Target] = {}
         self._pseudo_costs, self._lock = PseudoCosts(), threading.Lock()
-        self._whole_budget, self._is_sketched = Budget(), False
+        self._is_sketched = False
 
     @property
     def records(self) -> dict[str, Record]:
         return dict(self._scheduler.records)
 
     def most_stable(self, budget: Budget, *, looks_ahead: bool = False) -> bool:
-        self._whole_budget = budget
+        self._shared.budget = budget
         proven = self._most_stable.least_trouble(budget)
         if looks_ahead and proven:
-            phases = Phases(self._shared, self._target, budget)
+            phases = Phases(self._shared, self._target)
             far = phases.price if self._instance.problem.by == "drivers" else phases.front
             self._scheduler.start_spares(Phase("most stable", far), budget)
         return self._most_stable.least_distance(budget.share(TIMING.k_min_share)) and proven
 
     def search(self, budget: Budget) -> None:
         self._sketch(budget)
-        for phase in Phases(self._shared, self._target, budget).of_a_recovery():
+        for phase in Phases(self._shared, self._target).of_a_recovery():
             self._scheduler.run(phase, budget)
 
     def floor(self, k_max: int, budget: Budget) -> None:
         self._sketch(budget)
         target = self._target(k_max, 0.0)
-        while not (budget.spent or target.is_relaxed):
-            Relax().run(self._scheduler.lead, target, budget)
+        target.wants_bound = True
+        self._run_within(
+            Phase("floor", lambda: {target: 1.0}, lambda: budget.spent or target.is_relaxed), budget
+        )
+        target.wants_bound = False
 
     def probe(self, radius: float, budget: Budget) -> float:
-        target, whole = self._target(radius, 0.0), self._whole_budget
+        target, whole = self._target(radius, 0.0), self._shared.budget
         # Work stops once the gap is immaterial; to ask again after that is to ask for the last cent.
-        target.wants_proof = not self.archive.material_gap(radius)
+        target.wants_proof |= not self.archive.material_gap(radius)
         if not math.isfinite(whole.deadline) and radius == self.archive.front[0].distance:
             # With no menu to come, the simplex that has just proven k_min is the quickest way to its cost.
             seconds, proof = budget.left, whole.at_most(COST_PROOF_SECONDS)
             while target.tree.has_open_nodes and not proof.spent:
                 Branch().run(self._scheduler.lead, target, proof)
             budget = whole.at_most(seconds)
-        phase = Phase("probe", lambda: {target: 1.0}, lambda: budget.spent)
-        self._scheduler.start_spares(phase, whole)
-        self._scheduler.run(phase, whole.at_most(budget.left + OVERRUN_SECONDS))
+        self._run_within(Phase("probe", lambda: {target: 1.0}, lambda: budget.spent), budget)
         return target.hint.slope if target.hint else 0.0
 
     def plan_week(self, budget: Budget) -> None:
-        self._whole_budget, self._instance.net = budget, replace(self._instance.net, change_unit=0.0)
+        self._shared.budget, self._instance.net = budget, replace(self._instance.net, change_unit=0.0)
         self._most_stable.least_trouble(budget)
         self._sketch(budget)
-        for phase in Phases(self._shared, self._target, budget).of_a_week():
+        for phase in Phases(self._shared, self._target).of_a_week():
             self._scheduler.run(phase, budget)
 
     def close(self) -> None:
         self._scheduler.close()
-        front, budget = [*map(route_plan, self.archive.front)], self._whole_budget.at_most(TIMING.tie_seconds)
+        front, budget = (
+            [*map(route_plan, self.archive.front)],
+            self._shared.budget.at_most(TIMING.tie_seconds),
+        )
         for plan in front if self._instance.distance == layout.DRIVERS else ():
             if plan.changes and self.archive.is_proven(plan.distance) and not budget.spent:
                 self._most_stable.fewest_changes(plan, budget)
@@ -108,6 +111,11 @@ class RoutesEngine:
             hints = [target.hint for target in self._targets.values() if target.hint]
             notes.rehearsal = lessons_of(self._instance, front, hints, self._shared.packing)
             notes.patches = self._shared.patcher.patches_of(front)
+
+    def _run_within(self, phase: Phase, budget: Budget) -> None:
+        """A phase that has only a part of the whole search's budget."""
+        self._scheduler.start_spares(phase, self._shared.budget)
+        self._scheduler.run(phase, self._shared.budget.at_most(budget.left + OVERRUN_SECONDS))
 
     def _sketch(self, budget: Budget) -> None:
         """However little time is left, no menu or week goes without a plan that hauls what it can."""

@@ -10,14 +10,16 @@ class Timing:
 
     k_min_share: float = 0.6  # of the budget: a stubborn proof must leave time for the rest of the menu
     price_share: float = 0.5  # of the usual length, for the least price alone
+    front_share: float = 0.75  # of it, before a search by drivers turns to the recommended option's bound
     usual_seconds: float = 3.2  # the least length of a search that has time, and is not proven sooner
     usual_seconds_per_shift: float = 0.008  # if that is longer
+    week_seconds_per_shift: float = 0.02  # the least length of a weekly plan's search
     # The plans have stalled if they fell by less than this share of the total in the last third of the
     # search.
     stalled: float = 2e-4
-    small_gap: float = 4.5e-3  # as a share of the total: a search whose plans have stalled ends under it
-    # A wider gap gets so many times the usual length, unless the bound stalls too.
-    longest_proof: float = 3.0
+    small_gap: float = 4.8e-3  # as a share of the total: a search whose plans have stalled ends under it
+    # A wider gap may make the search so many times as long, unless the bound stalls too.
+    longest_proof: float = 2.0
     tie_seconds: float = 0.5  # for proving that no plan as cheap, with as few drivers, has fewer changes
 
 
@@ -49,6 +51,6 @@ class Effort(NamedTuple):
 
 
 TIMING, ANNEALING = Timing(), Annealing()
-QUICK, THOROUGH, WHOLE_WEEK = Effort(7, 2, 0.4, 5e-4), Effort(12, 3, 0.25, 1.5e-3), Effort(20, 8, 0.08, 5e-3)
+PART, WHOLE_WEEK = Effort(12, 3, 0.25, 1.5e-3), Effort(20, 8, 0.08, 5e-3)
 # With more shifts than this, an anneal takes a region of so many, and no dive takes them all.
 MOST_SHIFTS, REGION_SHIFTS = 800, 300

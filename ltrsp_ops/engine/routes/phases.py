@@ -13,7 +13,7 @@ from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Shared
 
 # Weights of targets, beside 1 for the least price by drivers, or for a rung of the ladder by changes.
-NEAR_RUNG, FAR_RUNG, RECOMMENDED, HIDDEN_STEP = 0.12, 0.02, 0.3, 0.01
+NEAR_RUNG, FAR_RUNG, HIDDEN_STEP = 0.12, 0.02, 0.01
 # By changes, a rung this many times as far out as the cheapest plan so far seldom holds a cheaper one.
 REACH, LEAST_REACH, OUT_OF_REACH = 3, 128, 0.1
 # A front with more options than this has too many steps to look behind each.
@@ -23,27 +23,25 @@ FEW_OPTIONS = 12
 class Trend:
     """A figure of the search over time."""
 
-    def __init__(self, read: Callable[[], float], budget: Budget) -> None:
-        self._read, self._clock, self._readings = read, budget.clock, list[tuple[float, float]]()
+    def __init__(self, figure: Callable[[], float], budget: Budget) -> None:
+        self._figure, self._clock, self._readings = figure, budget.clock, list[tuple[float, float]]()
 
+    def read(self) -> None:
+        self._readings.append((self._clock.now(), self._figure()))
+
+    @property
     def has_stalled(self) -> bool:
-        """Whether it has all but stood still for the last third of the time. Each call takes a reading."""
-        now, value = self._clock.now(), self._read()
-        self._readings.append((now, value))
+        """Whether it has all but stood still for the last third of the time."""
+        now, value = self._readings[-1]
         earlier = next((then for time, then in reversed(self._readings) if time <= 2 * now / 3), math.inf)
         return abs(earlier - value) <= TIMING.stalled * abs(value)
 
 
 class Phases:
-    def __init__(self, shared: Shared, target: Callable[[float, float], Target], budget: Budget) -> None:
+    def __init__(self, shared: Shared, target: Callable[[float, float], Target]) -> None:
         """`target` gives the one for a radius and a slope."""
-        self._archive, self._problem, self._target, self._budget = (
-            shared.archive,
-            shared.instance.problem,
-            target,
-            budget,
-        )
-        self._shared = shared
+        self._archive, self._problem = shared.archive, shared.instance.problem
+        self._target, self._budget = target, shared.budget
         shifts = len(shared.instance.every_shift)
         self._usual = max(TIMING.usual_seconds, TIMING.usual_seconds_per_shift * shifts)
 
@@ -51,28 +49,40 @@ class Phases:
         """By drivers: the least price first, then the front. Last, the recommended option's bound."""
         clock, plans = self._budget.clock, Trend(self._height, self._budget)
         if self._problem.by == "drivers":
-            until = clock.now() + TIMING.price_share * (min(self._usual, self._budget.deadline) - clock.now())
-            yield Phase("price", self.price, lambda: self._is_done(plans, until) or clock.now() >= until)
-        yield Phase("front", self.front, lambda: self._is_done(plans, self._usual))
-        bounds, until = Trend(lambda: self._recommended().bound, self._budget), clock.now() + self._usual / 3
-        self._shared.is_proving = True
-        last = max(TIMING.longest_proof * self._usual, 1.5 * clock.now())
-        yield Phase(
-            "proof",
-            lambda: self.price() | {self._recommended(): 2.0},
-            lambda: (
-                self._is_narrow(self._recommended()) or self._is_done(bounds, until) or clock.now() >= last
-            ),
-        )
+            began, length = clock.now(), min(self._usual, self._budget.deadline) - clock.now()
+            yield Phase(
+                "price", self.price, lambda: self._is_past(plans, began + TIMING.price_share * length)
+            )
+            yield Phase(
+                "front", self.front, lambda: self._is_past(plans, began + TIMING.front_share * length)
+            )
+        else:
+            yield Phase("front", self.front, lambda: self._is_past(plans, self._usual) and plans.has_stalled)
+        bounds, least = Trend(lambda: self._recommended().bound, self._budget), clock.now() + self._usual / 4
+
+        def is_over() -> bool:
+            is_bounded = self._is_past(bounds, least) and (
+                bounds.has_stalled or clock.now() > TIMING.longest_proof * least
+            )
+            is_planned = self._is_past(plans, self._usual) and plans.has_stalled
+            return is_planned and (is_bounded or self._is_narrow(self._recommended()))
+
+        yield Phase("proof", self._proof, is_over)
 
     def of_a_week(self) -> Iterator[Phase]:
         week = self._target(math.inf, 0.0)
         plans = Trend(lambda: week.best.cost, self._budget)
+        least = TIMING.week_seconds_per_shift * len(week.instance.every_shift)
         week.wants_proof = week.instance.is_small
         yield Phase(
             "week",
             lambda: {week: 1.0},
-            lambda: plans.has_stalled() and self._is_narrow(week) and not week.wants_proof,
+            lambda: (
+                self._is_past(plans, least)
+                and plans.has_stalled
+                and self._is_narrow(week)
+                and not week.wants_proof
+            ),
         )
 
     def price(self) -> dict[Target, float]:
@@ -102,6 +112,15 @@ class Phases:
             targets[self._target(math.inf, self._problem.tariff.call)] = 1.0
         return targets
 
+    def _proof(self) -> dict[Target, float]:
+        """A cheaper plan narrows the gap too, so the front keeps its weights."""
+        star, targets = self._recommended(), self.front()
+        for target in targets:
+            target.wants_bound = False
+            target.is_relaxed |= bool(target.slope)  # the bound at a radius is the higher
+        star.wants_bound = not self._is_narrow(star)
+        return targets | {star: 1.0} if star.wants_bound else targets
+
     def _recommended(self) -> Target:
         k_max = self._problem.k_max(self._archive.front[0].distance)
         options = [plan for plan in self._archive.front if plan.distance <= k_max]
@@ -113,8 +132,10 @@ class Phases:
             return min(map(self._problem.tariff.price, self._archive.front))
         return fmean(map(self._archive.envelope, ladder(self._problem, self._archive.front[0].distance)))
 
-    def _is_done(self, trend: Trend, least_seconds: float) -> bool:
-        return trend.has_stalled() and self._budget.clock.now() >= least_seconds
+    def _is_past(self, trend: Trend, seconds: float) -> bool:
+        """Also takes a reading."""
+        trend.read()
+        return self._budget.clock.now() >= seconds
 
     def _is_narrow(self, target: Target) -> bool:
         return target.gap <= TIMING.small_gap * target.best.total

@@ -17,6 +17,7 @@ from ltrsp_ops.engine.routes.tree import Tree
 from ltrsp_ops.engine.steering import Record
 
 FIRST_POOL_SIZE = 60
+FEW_SHIFTS = 10
 ALIKE, LEAST_SPARE = 2.5, 16
 
 
@@ -49,7 +50,9 @@ class Target:
         self.hint: Hint | None = None  # from a relaxation of the whole problem
         self.part_hint: Hint | None = None  # from the last rebuilding
         self.others = others
-        self.is_relaxed = self.wants_proof = False
+        self.is_relaxed = False
+        self.wants_bound = False  # its plan is good enough for now
+        self.wants_proof = len(instance.every_shift) <= FEW_SHIFTS  # to the cent
         self.local_optima: deque[Array] = deque(maxlen=3)
         self.pool_size = FIRST_POOL_SIZE  # the routes that a recombination can solve for in its time
         self.records: dict[str, Record] = defaultdict(Record)  # by operator

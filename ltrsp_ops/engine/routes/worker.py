@@ -1,11 +1,12 @@
 """What operators work with: the things that all threads share, and each thread's own tools."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from ltrsp_ops.engine.archive import Archive
+from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.experience import Experience
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.routes.kernels.extensions import Array
@@ -30,7 +31,7 @@ class Shared:
     instance: Instance
     archive: Archive
     settings: EngineSettings
-    is_proving: bool = False  # the plans are good enough, and bounds are now wanted
+    budget: Budget = field(default_factory=Budget)  # of the whole search
 
     @cached_property
     def experience(self) -> Experience:
@@ -55,17 +56,26 @@ class Shared:
     @cached_property
     def merged_week(self) -> Merged | None:
         """Like days have like prices, so a week's Lagrangian needs only one. None if that would not hold."""
+        if self.instance.net.change_unit:
+            return None
         merged = Merged(self.instance, self.instance.net.planned_path)
         merged.limit_all_loaders()
         return merged if merged.is_a_relaxation else None
 
     @cached_property
-    def merged_lagrangian(self) -> LagrangianWithCuts:
+    def lagrangian(self) -> LagrangianWithCuts:
         """Any thread may go on with it, one at a time."""
-        assert self.merged_week
-        instance, random = self.merged_week.instance, np.random.default_rng(abs(self.settings.seed))
-        at_home = instance.measured_plan(instance.net.planned_path, np.zeros(FIGURES))
-        return LagrangianWithCuts(instance, Pricer(instance), at_home, random)
+        random = np.random.default_rng(abs(self.settings.seed))
+        if self.merged_week:
+            instance = self.merged_week.instance
+            at_home = instance.measured_plan(instance.net.planned_path, np.zeros(FIGURES))
+            return LagrangianWithCuts(instance, Pricer(instance), at_home, random)
+        lagrangian = LagrangianWithCuts(
+            self.instance, Pricer(self.instance), route_plan(self.archive.front[0]), random
+        )
+        if self.warm_start:
+            lagrangian.start_from(*self.warm_start)
+        return lagrangian
 
 
 class Worker:
@@ -85,26 +95,17 @@ class Worker:
     def simplex(self) -> Simplex:
         return Simplex(self.instance, self.pricer, self.shared.settings, self.archive.offer)
 
-    def carry_over(self, start: RoutePlan, found: Array, target: Target) -> None:
-        """If another thread has bettered the plan that this one started from, try both gains together."""
-        best = target.best
-        mine, theirs = ((paths != start.paths).any(axis=1) for paths in (found, best.paths))
-        if mine.any() and theirs.any() and not (mine & theirs).any():
-            if both := self.instance.plan(np.where(mine[:, None], found, best.paths)):
-                self.archive.offer(both)
-
-    def forget_simplex(self) -> None:
-        vars(self).pop("simplex", None)
-
     @cached_property
     def whole_loads(self) -> WholeLoads:
         return WholeLoads(self.shared.packing, self.pricer, self.shared.settings)
 
-    @cached_property
-    def lagrangian(self) -> LagrangianWithCuts:
-        lagrangian = LagrangianWithCuts(
-            self.instance, self.pricer, route_plan(self.archive.front[0]), self.random
-        )
-        if start := self.shared.warm_start:
-            lagrangian.start_from(*start)
-        return lagrangian
+    def forget_simplex(self) -> None:
+        vars(self).pop("simplex", None)
+
+    def carry_over(self, start: RoutePlan, found: Array, target: Target) -> None:
+        """If another thread has bettered the plan that this one started from, try both gains together."""
+        best = target.best
+        mine, theirs = ((paths != start.paths).any(axis=1) for paths in (found, best.paths))
+        is_apart = mine.any() and theirs.any() and not (mine & theirs).any()
+        if is_apart and (both := self.instance.plan(np.where(mine[:, None], found, best.paths))):
+            self.archive.offer(both)

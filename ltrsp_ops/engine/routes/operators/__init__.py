@@ -5,7 +5,7 @@ from ltrsp_ops.engine.routes.operators.branch import Branch
 from ltrsp_ops.engine.routes.operators.operator import Operator
 from ltrsp_ops.engine.routes.operators.pack import Count, Pack
 from ltrsp_ops.engine.routes.operators.patch import Patch, Recall
-from ltrsp_ops.engine.routes.operators.rebuild import Dive, Rebuild, WideRebuild
+from ltrsp_ops.engine.routes.operators.rebuild import Dive, Rebuild
 from ltrsp_ops.engine.routes.operators.recombine import Recombine
 from ltrsp_ops.engine.routes.operators.relax import Relax
 from ltrsp_ops.engine.routes.operators.route import Route
@@ -17,7 +17,6 @@ OPERATORS: tuple[Operator, ...] = (
     NarrowAnneal(),
     EasedAnneal(),
     Rebuild(),
-    WideRebuild(),
     Dive(),
     Recombine(),
     Patch(),

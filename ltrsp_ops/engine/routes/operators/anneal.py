@@ -9,7 +9,7 @@ from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.local_search import Run
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
-from ltrsp_ops.engine.routes.operators.operator import Operator
+from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
 from ltrsp_ops.engine.routes.parameters import ANNEALING, MOST_SHIFTS, REGION_SHIFTS
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
@@ -20,7 +20,8 @@ NEIGHBOUR_SHARE = 0.3
 MOST_OF_AGE = 0.15
 MOST_NEW_DRIVERS = 4
 STEEP_SHARE, GENTLE_SLOPE = 0.3, 0.05
-REGION_SECONDS = 0.4
+# A run's length on a region of a large week, and while a far better plan of whole loads is on its way.
+REGION_SECONDS, PLANNING_SECONDS = 0.4, 0.1
 # A sketch is finished once a batch of steps saves less than this share.
 SKETCHED = 0.02
 
@@ -31,8 +32,8 @@ class Anneal(Operator):
     name, is_eased = "anneal", False
 
     def share(self, worker: Worker, target: Target) -> float:
-        if target.is_a_week and worker.shared.packing.is_planning:
-            return 0.0  # it would be a long run, from a plan that is about to be replaced
+        if target.is_a_week and not target.records[self.name].turns and worker.shared.packing.is_planning:
+            return FIRST  # in case the time runs out before that plan comes
         return worker.instance.has_work * (
             0.3 if target.is_a_week and not worker.instance.packs_tightly else 1.0
         )
@@ -51,7 +52,8 @@ class Anneal(Operator):
             is_eased=self.is_eased,
         )
         worker.local_search.follow(hint)
-        turn = budget.at_most(self._seconds(target, budget))
+        is_planning = target.is_a_week and worker.shared.packing.is_planning
+        turn = budget.at_most(PLANNING_SECONDS if is_planning else self._seconds(target, budget))
         worker.local_search.run(plan.paths, run, turn, self._free(worker, target, plan))
         target.local_optima.append(worker.local_search.paths)
         worker.carry_over(plan, worker.local_search.paths, target)

@@ -7,7 +7,8 @@ from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
 NODES_PER_TURN, TURN_SECONDS = 4, 0.25
-# Within so many changes of the most stable plan, or where that calls so few drivers, few routes can change, and the simplex is quick too.
+# Within so many changes of the most stable plan, or where that calls so few drivers, few routes can change,
+# and the simplex is quick too.
 NEAR_CHANGES, FEW_DRIVERS = 32, 3
 
 

@@ -10,6 +10,8 @@ from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
 TURN_SECONDS = 0.25
+# A root that has taken this share of a week's budget would leave no time to make a plan of it.
+WEEK_SHARE = 0.4
 
 
 class Pack(Operator):
@@ -21,8 +23,14 @@ class Pack(Operator):
         packing = worker.shared.packing
         if not packing.leads or packing.prices:
             return 0.0
+        if target.is_a_week:
+            return (
+                FIRST
+                if target.records[self.name].seconds < WEEK_SHARE * worker.shared.budget.deadline
+                else 0.3
+            )
         # A recovery wants only its bound, and wants plans first.
-        return FIRST if target.is_a_week or worker.shared.is_proving else 8.0 if target.slope else 0.3
+        return FIRST if target.wants_bound else 8.0 if target.slope else 0.3
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         packing = worker.shared.packing
@@ -30,13 +38,6 @@ class Pack(Operator):
             packing.root_solver.add_routes_of(start.shifts, start.paths)
         packing.root_solver.solve_root(target.best, budget.at_most(TURN_SECONDS))
         worker.archive.prove(math.inf, packing.bound)
-        if packing.prices and not (target.is_a_week and packing.merged.is_a_relaxation):
-            # At the same prices the problem itself gives a higher bound: there, changes and calls cost money.
-            # It is also the only one that holds where trucks may park loaded.
-            worker.lagrangian.aim(math.inf, target.slope)
-            worker.lagrangian.take_prices(*packing.prices)
-            bound = worker.lagrangian.bound(budget)
-            target.publish_line(bound.at_zero, bound.slope)
 
 
 class Count(Operator):

@@ -17,7 +17,7 @@ from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_pl
 from ltrsp_ops.engine.routes.operators.anneal import new_drivers, run_for, starting_plan
 from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
 from ltrsp_ops.engine.routes.operators.relax import FIRST_TURNS, Relax
-from ltrsp_ops.engine.routes.parameters import ANNEALING, MOST_SHIFTS, QUICK, THOROUGH, WHOLE_WEEK
+from ltrsp_ops.engine.routes.parameters import ANNEALING, MOST_SHIFTS, PART, WHOLE_WEEK
 from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.relaxations.mix import Mix
@@ -33,30 +33,29 @@ RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
 # How far an eased dive may pass a ceiling of tonnes, and the chance that a dive is one where loads pack
 # loosely.
 OVERFILL_LOADS, EASED_SHARE = 2, 0.6
+PART_SIZES = 25, 60
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
 
 
 class Rebuild(Operator):
-    """A few related shifts."""
+    """Some related shifts: enough to repack what a severe event has lost."""
 
-    name, effort, sizes = "rebuild", QUICK, (6, 20)
+    name, effort, first_seconds = "rebuild", PART, 0.06
 
     def share(self, worker: Worker, target: Target) -> float:
-        return 0.3 * worker.instance.has_work
+        instance = worker.instance
+        if not instance.has_work or (target.is_a_week and worker.shared.packing.is_planning):
+            return 0.0
+        if target.is_a_week or instance.is_small:
+            return 0.3
+        return 2.0 if instance.problem.by == "drivers" or instance.packs_tightly else 1.0
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
-        random, plan, guide = (
-            worker.random,
-            starting_plan(target, worker.random),
-            target.guide,
-        )
+        random, guide, plan = worker.random, target.guide, starting_plan(target, worker.random)
         free = self._free(worker, target, plan)
         if not free.any():
             return
-        part, is_eased = (
-            Part(worker.instance, plan, free),
-            not worker.instance.packs_tightly and random.random() < EASED_SHARE,
-        )
+        part = Part(worker.instance, plan, free)
         instance, lagrangian = part.instance, part.lagrangian(worker.pricer, random)
         radius = target.radius - instance.settled[instance.distance]
         lagrangian.aim(radius, target.slope)
@@ -65,6 +64,7 @@ class Rebuild(Operator):
         part.fix_pinned(lagrangian)
         lagrangian.converge(self.effort.first_rounds, budget.share(RELAX_SHARE))
         hint, archive = lagrangian.hint(), Archive()
+        is_eased = not instance.packs_tightly and (target.is_a_week or random.random() < EASED_SHARE)
         paths = self._whole_routes(instance, lagrangian, random, budget.share(DIVE_SHARE), is_eased=is_eased)
         archive.offer(part.start)
         local = LocalSearch(instance, archive, random, worker.local_search)
@@ -78,14 +78,11 @@ class Rebuild(Operator):
         worker.archive.offer(*part.whole_plans(map(route_plan, archive.front)))
         target.local_optima.append(ended := part.whole_paths(local.paths))
         worker.carry_over(plan, ended, target)
-        if self.effort is WHOLE_WEEK or not (guide and (self.effort is QUICK or target.is_a_week)):
+        if not (target.is_a_week and guide):  # a part's prices say little about the rest of a week
             target.part_hint = part.whole_hint(hint)
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
-        size, more = (
-            int(worker.random.integers(*self.sizes, endpoint=True)),
-            new_drivers(target, plan, worker.random),
-        )
+        size, more = int(worker.random.integers(*PART_SIZES)), new_drivers(target, plan, worker.random)
         return worker.shared.neighbourhoods.draw(plan, size, more, target.guide, worker.random)
 
     def _whole_routes(
@@ -148,22 +145,6 @@ class Rebuild(Operator):
             ):
                 paths[shift], fixed[shift] = mix.paths[route], route
         return instance.every_shift[list(fixed)]
-
-
-class WideRebuild(Rebuild):
-    """Enough shifts to repack what a severe event has lost."""
-
-    name, effort, sizes, first_seconds = "wide rebuild", THOROUGH, (30, 60), 0.06
-
-    def share(self, worker: Worker, target: Target) -> float:
-        instance = worker.instance
-        if (
-            instance.is_small
-            or not instance.has_work
-            or (target.is_a_week and worker.shared.packing.is_planning)
-        ):
-            return 0.0
-        return 0.3 if target.is_a_week else 2.0 if instance.problem.by == "drivers" else 1.0
 
 
 class Dive(Rebuild):

@@ -1,6 +1,9 @@
 """The augmented Lagrangian of the whole problem: a bound, and prices and routes for the other operators."""
 
+import math
+
 from ltrsp_ops.engine.budget import Budget
+from ltrsp_ops.engine.routes.kernels.layout import DRIVERS
 from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
 from ltrsp_ops.engine.routes.relaxations.whole_loads import whole_hint
 from ltrsp_ops.engine.routes.target import Target
@@ -14,30 +17,36 @@ class Relax(Operator):
     name, first_seconds, gives_bounds, runs_alone = "relax", 0.05, True, True
 
     def share(self, worker: Worker, target: Target) -> float:
-        packing = worker.shared.packing
-        if target.is_relaxed or (packing.leads and packing.prices is None):
+        shared, packing = worker.shared, worker.shared.packing
+        if target.is_relaxed:
             return 0.0
-        if target.is_a_week:
-            is_first = target.records[self.name].turns < FIRST_TURNS and not packing.leads
-            return (
-                2 * FIRST if is_first else 0.0 if packing.prices and packing.merged.is_a_relaxation else 1.5
-            )
-        if worker.shared.is_proving:
-            return 3.0
         if packing.leads:
-            return 0.0
+            # It starts from the prices of whole loads, which bound a week as well as it could.
+            if not packing.prices or shared.merged_week:
+                return 0.0
+            return 3.0 * (target.wants_bound or target.is_a_week) if packing.is_passed_on else FIRST
+        if target.is_a_week:
+            return 2 * FIRST if target.records[self.name].turns < FIRST_TURNS else 1.5
+        if target.wants_bound:
+            return 3.0
         # One relaxation serves the radii around it.
-        return 1.0 if target.hint or target.slope else 0.0 if target.nearby_hint else 2.0
+        return 1.5 if target.hint or target.slope else 0.0 if target.nearby_hint else 2.0
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
-        merged = worker.shared.merged_week if target.is_a_week else None
-        lagrangian, best = worker.shared.merged_lagrangian if merged else worker.lagrangian, target.best
-        lagrangian.aim(target.coming_radius, target.slope)
-        if not merged:
-            lagrangian.add_plan(best)
-            if not lagrangian.has_prices and (prices := worker.shared.packing.prices):
-                lagrangian.take_prices(*prices)
-        cost = target.value(best) - target.settled_value
-        bound, target.is_relaxed = lagrangian.refine(budget, cost, worker.archive.immaterial)
+        shared, best = worker.shared, target.best
+        merged, lagrangian, packing = shared.merged_week, shared.lagrangian, shared.packing
+        if packing.prices and not packing.is_passed_on:
+            # At those prices the problem itself gives a higher bound: here, changes and calls cost money.
+            lagrangian.aim(
+                math.inf, target.instance.problem.tariff.call * (target.instance.distance == DRIVERS)
+            )
+            lagrangian.take_prices(*packing.prices)
+            bound, packing.is_passed_on = lagrangian.bound(budget), True
+        else:
+            lagrangian.aim(target.coming_radius, target.slope)
+            if not merged:
+                lagrangian.add_plan(best)
+            cost = target.value(best) - target.settled_value
+            bound, target.is_relaxed = lagrangian.refine(budget, cost, worker.archive.immaterial)
+            target.hint = whole_hint(merged, lagrangian.hint()) if merged else lagrangian.hint()
         target.publish_line(bound.at_zero, bound.slope)
-        target.hint = whole_hint(merged, lagrangian.hint()) if merged else lagrangian.hint()

@@ -47,11 +47,10 @@ class LagrangianWithCuts(Lagrangian):
         tonnes["slope"], tonnes["capacity"] = tonnes["penalty"], np.maximum(tonnes["capacity"], need)
         self._places: dict[Limit, int] = {}
         self._tally_rows = self._by_kind(self._rows)[2]
-        self.has_prices = False
 
     def take_prices(self, row_prices: Array, cuts: dict[Limit, float]) -> None:
         """Those of another relaxation. A call's price is shared among the driver's days."""
-        net, rows, self.has_prices = self._net, self._rows, True
+        net, rows = self._net, self._rows
         self._keep_cuts(list(cuts))
         prices = np.zeros(len(rows))
         prices[: len(row_prices)] = row_prices
@@ -88,10 +87,7 @@ class LagrangianWithCuts(Lagrangian):
             self._keep_cuts([*(in_use if is_crowded else self._places), *fresh])
         self._balance(self._free, PASSES, budget)
         bound, objective, self._bounds = self.bound(budget), self.objective(), self._bounds + 1
-        self.has_prices, near = (
-            True,
-            max(tolerance / 2, min(CLOSE * (best - objective), CLOSE_TO_ITSELF * objective)),
-        )
+        near = max(tolerance / 2, min(CLOSE * (best - objective), CLOSE_TO_ITSELF * objective))
         return bound, abs(objective - bound.value) < near or self._bounds >= MOST_BOUNDS
 
     def hint(self) -> Hint:

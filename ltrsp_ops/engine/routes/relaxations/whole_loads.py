@@ -64,6 +64,7 @@ class Packing:
         # Whether it is solved before the Lagrangian, to which it then gives its prices.
         self.is_weekly = not instance.net.change_unit
         self.leads = instance.has_work and not instance.is_small and instance.packs_tightly
+        self.is_passed_on = False  # whether the Lagrangian has its prices
         self.root_bound = -math.inf
         self.prices: RootPrices | None = None  # like the next two, once the root is solved
         self.root: Solved | None = None
