@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterable
+from functools import partial
 from itertools import product
 
 from ltrsp_ops.domain.timetable import Duty, Timetable, TruckDay
@@ -27,7 +28,7 @@ class ArcsEngine:
         self.records: dict[str, Record] = {}
         self._problem = problem
         self._network = Network(problem)
-        self._new_model = lambda: open_model(settings.solver, seed=settings.seed)
+        self._new_model = partial(open_model, settings.solver, seed=settings.seed)
         self._least_trouble: Trouble | None = None  # once proven
         self._whole: Milp | None = None
         self._fewest_changes: set[int] = set()  # the counts of drivers whose ties in cost are broken

@@ -26,7 +26,7 @@ PASSES = 6
 def opening_days(merged: Merged, mix: Mix, random: np.random.Generator) -> Array:
     """By day and site, whether loads may be picked up there. Like days are dealt with together."""
     net, busy = merged.whole.net, random.uniform(LEAST_BUSY, MOST_BUSY)
-    is_open = net.loader_day_row == NOWHERE
+    is_open: Array = net.loader_day_row == NOWHERE
     route_days = merged.first_like_day[merged.instance.net.shifts["day"][mix.shifts]]
     for first in np.unique(route_days).tolist():
         days, own = np.flatnonzero(merged.first_like_day == first), route_days == first

@@ -38,7 +38,6 @@ class Annealing:
     growth: float = 0.35  # each run is longer by this share of the earlier runs' time at its target
     week_small_steps: int = 200
     week_seconds_per_shift: float = 0.005
-    first_steps: int = 15  # in each batch of a sketch, which is made however little time there is
 
 
 class Effort(NamedTuple):

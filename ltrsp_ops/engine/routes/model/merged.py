@@ -74,8 +74,7 @@ class Merged:
         """By path: whether it has no load on board at a base."""
         nodes = self.whole.net.nodes
         is_parked = np.append((nodes["kind"] == layout.BASE) & (nodes["cargo"] != NOWHERE), False)
-        plain: Array = ~is_parked[paths].any(axis=1)
-        return plain
+        return ~np.asarray(is_parked[paths].any(axis=1))
 
     def limit_busy_loaders(self, kinds: Array, paths: Array, weights: Array) -> bool:
         """Give their true room to the loader slots of the sites that these routes keep busy. True if any."""

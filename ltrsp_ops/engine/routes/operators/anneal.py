@@ -24,6 +24,8 @@ STEEP_SHARE, GENTLE_SLOPE = 0.3, 0.05
 REGION_SECONDS, PLANNING_SECONDS = 0.4, 0.1
 # A sketch is finished once a batch of steps saves less than this share.
 SKETCHED = 0.02
+# A batch has so many steps at least and at most: fewer, the more shifts each step looks at.
+SKETCH_STEPS, SKETCH_SHIFT_STEPS = (2, 15), 3000
 
 
 class Anneal(Operator):
@@ -141,7 +143,8 @@ def sketch(worker: Worker, budget: Budget) -> None:
     """Put in every load that pays, greedily."""
     instance, archive = worker.instance, worker.archive
     call = instance.problem.tariff.call if instance.distance == layout.DRIVERS else 0.0
-    run = Run(math.inf, call, 0, 1, 1, small_steps=0, least_steps=ANNEALING.first_steps)
+    steps = int(np.clip(SKETCH_SHIFT_STEPS / max(len(instance.every_shift), 1), *SKETCH_STEPS))
+    run = Run(math.inf, call, 0, 1, 1, small_steps=0, least_steps=steps)
     worker.local_search.follow(None)
     before = math.inf
     while (plan := route_plan(archive.front[-1])).cost < (1 - SKETCHED) * before:

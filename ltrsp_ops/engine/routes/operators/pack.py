@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
+from ltrsp_ops.engine.routes.parameters import MOST_SHIFTS
 from ltrsp_ops.engine.routes.relaxations.whole_loads import ATTEMPTS
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
@@ -30,7 +31,8 @@ class Pack(Operator):
                 else 0.3
             )
         # A recovery wants only its bound, and wants plans first.
-        return FIRST if target.wants_bound else 8.0 if target.slope else 0.3
+        is_quick = len(worker.instance.every_shift) <= MOST_SHIFTS
+        return FIRST if target.wants_bound else is_quick * (8.0 if target.slope else 0.3)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         packing = worker.shared.packing

@@ -5,6 +5,7 @@ import math
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.kernels.layout import DRIVERS
 from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
+from ltrsp_ops.engine.routes.parameters import MOST_SHIFTS
 from ltrsp_ops.engine.routes.relaxations.whole_loads import whole_hint
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
@@ -29,6 +30,8 @@ class Relax(Operator):
             return 2 * FIRST if target.records[self.name].turns < FIRST_TURNS else 1.5
         if target.wants_bound:
             return 3.0
+        if len(worker.instance.every_shift) > MOST_SHIFTS:
+            return 0.0  # a turn takes seconds
         # One relaxation serves the radii around it.
         return 1.5 if target.hint or target.slope else 0.0 if target.nearby_hint else 2.0
 

@@ -26,6 +26,8 @@ class Route(Operator):
         packing = worker.shared.packing
         if not packing.counts:
             return 0.0
+        if packing.routed and worker.instance.net.dearest_charge:
+            return 0.4  # each dive then takes many seconds
         return 2.0 if packing.counts is packing.routed else FIRST
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
