@@ -11,8 +11,8 @@ class OutOfEffortError(Exception):
 
 
 class Effort:
-    def __init__(self) -> None:
-        self._left = self._allowed = float(WHOLE)
+    def __init__(self, share: float = 1) -> None:
+        self._left = self._allowed = float(WHOLE * share)
 
     def begin(self, shortfalls_left: int) -> None:
         self._allowed = self._left * max(SHARE, 1 / shortfalls_left)

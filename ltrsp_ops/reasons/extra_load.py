@@ -62,9 +62,11 @@ class Plan:
     _lifted: dict[frozenset[Limit], "Plan"] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, situation: Situation, timetable: Timetable, pinned: frozenset[TruckDay]) -> "Plan":
+    def of(
+        cls, situation: Situation, timetable: Timetable, pinned: frozenset[TruckDay], effort: float = 1
+    ) -> "Plan":
         books, counts = _booked({}, situation, timetable, 1), _counted(situation, timetable)
-        return cls(SpareTime(situation, timetable), books, counts, pinned, Effort())
+        return cls(SpareTime(situation, timetable), books, counts, pinned, Effort(effort))
 
     @cached_property
     def situation(self) -> Situation:

@@ -80,12 +80,13 @@ def explain_unmet(
     pinned: Iterable[TruckDay] = (),
     *,
     daily: bool = False,
+    effort: float = 1,
 ) -> list[Obstacle]:
     """The largest shortfall first. The tonnes of the obstacles with no day add up to the plan's unmet tonnes.
 
-    With `daily`, the days that are under their min_t follow.
+    With `daily`, the days that are under their min_t follow. `effort` is a share of the usual one.
     """
-    plan = Plan.of(situation, timetable, frozenset(pinned))
+    plan = Plan.of(situation, timetable, frozenset(pinned), effort)
     needs = [Need(stock) for stock in situation.demand]
     needs += [Need((mill, product), day) for mill, product, day in situation.quotas if daily]
     needs = [need for need in needs if need.stock in situation.demand and plan.short(need)]

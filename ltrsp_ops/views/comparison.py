@@ -35,6 +35,7 @@ class Comparison:
     earlier: Situation | None = None  # that of `previous`
     further_options: dict[int, Timetable] = field(default_factory=dict)
     pinned: tuple[TruckDay, ...] = ()
+    effort: float = 1  # the share of a full search for reasons that it gets
 
     @cached_property
     def words(self) -> Wording:
@@ -94,7 +95,9 @@ class Comparison:
 
     @cached_property
     def obstacles(self) -> list[Obstacle]:
-        return explain_unmet(self.situation, self.after, self.further_options, self.pinned, daily=True)
+        return explain_unmet(
+            self.situation, self.after, self.further_options, self.pinned, daily=True, effort=self.effort
+        )
 
     @cached_property
     def shortfalls(self) -> list[dict[str, Any]]:

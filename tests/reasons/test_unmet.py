@@ -228,6 +228,12 @@ def test_a_pin_is_an_obstacle():
     assert [row[1] for row in explain(week(), pinned=[("T", 0)])] == ["pin"]
 
 
+def test_a_share_of_the_effort_examines_less():
+    state = undisturbed(week(demand=180, trucks="TUV"))
+    whole, part = (explain_unmet(state, {}, effort=share)[-1].finding for share in (1, 2000 / effort.WHOLE))
+    assert whole != part == "unexamined"
+
+
 def test_a_search_that_is_cut_short_claims_nothing_of_the_rest(monkeypatch):
     monkeypatch.setattr(effort, "WHOLE", 2000)
     fits, rest = findings(week(demand=180, trucks="TUV"))

@@ -1,5 +1,7 @@
 """Fills the report's template."""
 
+from dataclasses import replace
+
 from ltrsp_ops import __version__
 from ltrsp_ops.desk.tracked_fleet import Actual
 from ltrsp_ops.views import templating, text
@@ -16,6 +18,8 @@ def menu_page(menu: Menu, actual: Actual, chosen: int | None = None, accepted: i
     opened = recovery.option(next(n for n in (chosen, accepted, menu.best.number) if n is not None)).number
     numbers = {opened, accepted or opened, *(option.number for option in menu.rows)}
     options = [recovery.option(number) for number in sorted(numbers)]
+    # Each search for reasons may take seconds on a large fleet, so the options not opened share one.
+    efforts = {number: 1 if number == opened else 1 / (len(numbers) - 1) for number in numbers}
     return _render(
         "menu.html",
         menu.words,
@@ -25,7 +29,7 @@ def menu_page(menu: Menu, actual: Actual, chosen: int | None = None, accepted: i
         accepted=accepted,
         opened=opened,
         rows={option.number: menu.cells(option) for option in options},
-        plans={option.number: of_option(menu, option) for option in options},
+        plans={each.number: replace(of_option(menu, each), effort=efforts[each.number]) for each in options},
         front=front_chart.FrontChart(menu),
     )
 
