@@ -29,7 +29,7 @@ class Scope:
     by_changes: float = 5  # for the best price known
     other_seeds: int = 1  # likewise
     large_fleet: tuple[float, float] = (10, 120)
-    ablation_recovery: float = 2
+    ablation_recovery: float = 1.5
     ablation_plan: float = 4
     paper: float = 900
     peer_plan: float = 100
