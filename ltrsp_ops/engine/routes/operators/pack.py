@@ -32,7 +32,8 @@ class Pack(Operator):
             )
         # A recovery wants only its bound, and wants plans first.
         is_quick = len(worker.instance.every_shift) <= MOST_SHIFTS
-        return FIRST if target.wants_bound else is_quick * (8.0 if target.slope else 0.3)
+        eager = 8.0 if worker.shared.settings.cores > 1 else 1.5  # it takes one core at most
+        return FIRST if target.wants_bound else is_quick * (eager if target.slope else 0.3)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         packing = worker.shared.packing
