@@ -39,7 +39,8 @@ class Pack(Operator):
         packing = worker.shared.packing
         if start := worker.shared.warm_start:
             packing.root_solver.add_routes_of(start.shifts, start.paths)
-        packing.root_solver.solve_root(target.best, budget.at_most(TURN_SECONDS))
+        is_urgent = not target.is_a_week and worker.shared.budget.left < 2 * TURN_SECONDS
+        packing.root_solver.solve_root(target.best, budget.at_most(TURN_SECONDS), is_urgent=is_urgent)
         worker.archive.prove(math.inf, packing.bound)
 
 

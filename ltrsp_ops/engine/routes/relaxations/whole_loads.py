@@ -34,6 +34,7 @@ GOAL = Goal(layout.COST, (math.inf,) * layout.FIGURES)
 TOLERANCE = 0.1
 # Prices are rough once no route saves more than this: less than it costs to call a driver and give it to him.
 ROUGH = 0.1
+VERY_ROUGH = 0.6  # will do when there is just time left to get a bound from them
 # Each attempt at the counts: so many routes beside those in use, and the surcharge in loads' costs.
 ATTEMPTS = ((0, 0.06), (500, 0.12), (200, 0.2), (800, 0.08), (500, 0.3))
 
@@ -116,11 +117,11 @@ class WholeLoads(Simplex):
         usable[usable] = ~self.instance.net.shifts["pinned"][kinds[usable]]
         self.master.add_routes(kinds[usable], paths[usable])
 
-    def solve_root(self, start: RoutePlan, budget: Budget) -> None:
+    def solve_root(self, start: RoutePlan, budget: Budget, *, is_urgent: bool = False) -> None:
         """Goes on from the last call. A recovery needs only rough prices, and gets its bound from them."""
         packing, merged = self._packing, self._packing.merged
         self.add_routes_of(merged.whole.every_shift, start.paths)
-        if not (mix := self._approach(budget)):
+        if not (mix := self._approach(VERY_ROUGH if is_urgent else ROUGH, budget)):
             return
         if packing.is_weekly:
             relaxed = self._solve([], budget)
@@ -131,12 +132,12 @@ class WholeLoads(Simplex):
             packing.priced_routes = self._at_these_prices()
             packing.prices = RootPrices(merged.whole_prices(hint.row_prices), self.cut_prices())
 
-    def _approach(self, budget: Budget) -> Mix | None:
+    def _approach(self, tolerance: float, budget: Budget) -> Mix | None:
         """Until no route saves much. Loader slots are left out until a solution keeps a site busy."""
         while not budget.spent and (priced := self.hasty_round(budget)):
             mix, saving = priced
             is_limited = self._packing.merged.limit_busy_loaders(mix.shifts, mix.paths, mix.weights)
-            if saving < ROUGH * self.instance.load_cost and not is_limited:
+            if saving < tolerance * self.instance.load_cost and not is_limited:
                 return mix
             self.add_broken_rows(GOAL, [], mix)
         return None
