@@ -14,7 +14,6 @@ from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.model.instance import Instance, route_plan
 from ltrsp_ops.engine.routes.most_stable import MostStable
 from ltrsp_ops.engine.routes.operators import OPERATORS
-from ltrsp_ops.engine.routes.operators.anneal import sketch
 from ltrsp_ops.engine.routes.operators.branch import Branch
 from ltrsp_ops.engine.routes.parameters import TIMING
 from ltrsp_ops.engine.routes.phases import Phases
@@ -22,6 +21,7 @@ from ltrsp_ops.engine.routes.rehearsing import lessons_of
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.engine.routes.relaxations.splits import PseudoCosts
 from ltrsp_ops.engine.routes.scheduler import Phase, Scheduler
+from ltrsp_ops.engine.routes.sketch import refill, sketch
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Shared
 from ltrsp_ops.engine.steering import Record
@@ -62,7 +62,9 @@ class RoutesEngine:
             phases = Phases(self._shared, self._target)
             far = phases.price if self._instance.problem.by == "drivers" else phases.front
             self._scheduler.start_spares(Phase("most stable", far), budget)
-        return self._most_stable.least_distance(budget.share(TIMING.k_min_share)) and proven
+        proven &= self._most_stable.least_distance(budget.share(TIMING.k_min_share))
+        refill(self._scheduler.lead, budget)
+        return proven
 
     def search(self, budget: Budget) -> None:
         self._sketch(budget)

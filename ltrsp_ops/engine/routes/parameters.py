@@ -50,6 +50,6 @@ class Effort(NamedTuple):
 
 
 TIMING, ANNEALING = Timing(), Annealing()
-PART, WHOLE_WEEK = Effort(12, 3, 0.25, 1.5e-3), Effort(20, 8, 0.08, 5e-3)
+PART, WHOLE_WEEK = Effort(15, 3, 0.22, 1.5e-3), Effort(20, 8, 0.08, 5e-3)
 # With more shifts than this, an anneal takes a region of so many, and no dive takes them all.
 MOST_SHIFTS, REGION_SHIFTS = 800, 300

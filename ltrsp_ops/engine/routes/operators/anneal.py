@@ -18,14 +18,11 @@ from ltrsp_ops.engine.routes.worker import Worker
 NEIGHBOUR_SHARE = 0.3
 # A run takes no more than this share of the search's age, so that every target soon has a plan.
 MOST_OF_AGE = 0.15
-MOST_NEW_DRIVERS = 4
+MOST_NEW_DRIVERS = 6
+# The chance that a run takes the front's own slope, and the most, in loads, that the others take.
 STEEP_SHARE, GENTLE_SLOPE = 0.3, 0.05
 # A run's length on a region of a large week, and while a far better plan of whole loads is on its way.
 REGION_SECONDS, PLANNING_SECONDS = 0.4, 0.1
-# A sketch is finished once a batch of steps saves less than this share.
-SKETCHED = 0.02
-# A batch has so many steps at least and at most: fewer, the more shifts each step looks at.
-SKETCH_STEPS, SKETCH_SHIFT_STEPS = (2, 15), 3000
 
 
 class Anneal(Operator):
@@ -36,9 +33,10 @@ class Anneal(Operator):
     def share(self, worker: Worker, target: Target) -> float:
         if target.is_a_week and not target.records[self.name].turns and worker.shared.packing.is_planning:
             return FIRST  # in case the time runs out before that plan comes
-        return worker.instance.has_work * (
-            0.3 if target.is_a_week and not worker.instance.packs_tightly else 1.0
-        )
+        instance = worker.instance
+        if target.is_a_week:
+            return instance.has_work * (1.0 if instance.packs_tightly else 0.3)
+        return instance.has_work * (0.4 if _is_large_by_drivers(instance) else 1.0)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         plan, hint = starting_plan(target, worker.random), target.guide
@@ -105,7 +103,14 @@ class EasedAnneal(Anneal):
 
     def share(self, worker: Worker, target: Target) -> float:
         instance = worker.instance
-        return float(instance.has_work and not instance.packs_tightly and bool(target.guide))
+        if not instance.has_work or instance.packs_tightly or not target.guide:
+            return 0.0
+        return 0.5 if _is_large_by_drivers(instance) and not target.is_a_week else 1.0
+
+
+def _is_large_by_drivers(instance: Instance) -> bool:
+    """Rebuilding then gains more in the same time."""
+    return instance.distance == layout.DRIVERS and not instance.is_small
 
 
 def run_for(
@@ -137,19 +142,6 @@ def run_for(
         softest * is_eased,
         stiffest,
     )
-
-
-def sketch(worker: Worker, budget: Budget) -> None:
-    """Put in every load that pays, greedily."""
-    instance, archive = worker.instance, worker.archive
-    call = instance.problem.tariff.call if instance.distance == layout.DRIVERS else 0.0
-    steps = int(np.clip(SKETCH_SHIFT_STEPS / max(len(instance.every_shift), 1), *SKETCH_STEPS))
-    run = Run(math.inf, call, 0, 1, 1, small_steps=0, least_steps=steps)
-    worker.local_search.follow(None)
-    before = math.inf
-    while (plan := route_plan(archive.front[-1])).cost < (1 - SKETCHED) * before:
-        before = plan.cost
-        worker.local_search.run(plan.paths, run, budget.at_most(0))
 
 
 def starting_plan(target: Target, random: np.random.Generator) -> RoutePlan:

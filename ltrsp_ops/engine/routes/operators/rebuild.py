@@ -33,7 +33,8 @@ RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
 # How far an eased dive may pass a ceiling of tonnes, and the chance that a dive is one where loads pack
 # loosely.
 OVERFILL_LOADS, EASED_SHARE = 2, 0.6
-PART_SIZES = 25, 60
+# By drivers a called truck's other shifts are free to change, so a part must hold more.
+PART_SIZES = {"changes": (25, 60), "drivers": (45, 95)}
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
 
 
@@ -48,7 +49,9 @@ class Rebuild(Operator):
             return 0.0
         if target.is_a_week or instance.is_small:
             return 0.3
-        return 2.0 if instance.problem.by == "drivers" or instance.packs_tightly else 1.0
+        if instance.packs_tightly:
+            return 2.0
+        return 3.0 if instance.problem.by == "drivers" else 1.0
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         random, guide, plan = worker.random, target.guide, starting_plan(target, worker.random)
@@ -82,7 +85,8 @@ class Rebuild(Operator):
             target.part_hint = part.whole_hint(hint)
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
-        size, more = int(worker.random.integers(*PART_SIZES)), new_drivers(target, plan, worker.random)
+        sizes = PART_SIZES["changes" if target.is_a_week else worker.instance.problem.by]
+        size, more = int(worker.random.integers(*sizes)), new_drivers(target, plan, worker.random)
         return worker.shared.neighbourhoods.draw(plan, size, more, target.guide, worker.random)
 
     def _whole_routes(

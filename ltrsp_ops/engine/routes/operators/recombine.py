@@ -28,7 +28,7 @@ class Recombine(Operator):
     def share(self, worker: Worker, target: Target) -> float:
         has_routes = any(hint and len(hint.pool.shifts) for hint in (target.guide, target.part_hint))
         return (
-            0.05 if target.is_a_week else 0.3 if worker.instance.problem.by == "drivers" else 0.8
+            0.05 if target.is_a_week else 0.15 if worker.instance.problem.by == "drivers" else 0.8
         ) * has_routes
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
