@@ -36,7 +36,7 @@ def die_once_in_epoch_two(marker, run, episode):
 def test_training_on_a_dask_cluster_survives_a_lost_worker(tmp_path):
     distributed = pytest.importorskip("distributed")
     job, marker = (
-        job_on(None, "ranking", epochs=4, events=2, validation_events=2),
+        job_on(None, "steering", epochs=4, events=2, validation_events=2),
         tmp_path / "pid",
     )
     job = replace(job, run=partial(die_once_in_epoch_two, marker, job.run))
