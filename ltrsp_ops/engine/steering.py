@@ -43,6 +43,7 @@ class Choice(NamedTuple):
     gap: float  # between the target's best plan and its bound
     record: Record  # of the operator at this target
     overall: Record  # and at all targets
+    gives_bounds: bool = False
 
 
 class Outlook(NamedTuple):
@@ -73,6 +74,8 @@ class AdaptiveRule:
         return min(range(len(choices)), key=lambda place: self.lead(choices[place]))
 
     def lead(self, choice: Choice) -> float:
+        return (choice.record.seconds + choice.first_seconds) / self.due(choice)
+
+    def due(self, choice: Choice) -> float:
         success = (choice.record.recent_success + choice.overall.recent_success) / 2
-        due = choice.weight * choice.share * (self.LEAST_FAVOUR + success)
-        return (choice.record.seconds + choice.first_seconds) / due
+        return choice.weight * choice.share * (self.LEAST_FAVOUR + success)

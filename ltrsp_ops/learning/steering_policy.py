@@ -2,6 +2,8 @@
 
 A choice scores -log(its lead under the rule) + its operator's weights . features, and the highest score runs.
 With no weights that is the rule itself, and an operator that the weights do not name is left to the rule.
+Weights only move time among the operators that look for plans. A bound pays off too late to be learned, and
+would starve, so the bounds together keep the share that the rule gives them.
 """
 
 import math
@@ -35,7 +37,7 @@ FEATURES = (
 )
 CLOSURES = ("road_closure", "site_closure", "loader_breakdown")
 TONNE_CHANGES = ("demand_change", "supply_change", "quota_change", "addition")
-# Times count up to this, so that a long search stays within what training has met.
+# Training meets only short searches, so after this long the rule takes over, and makes up for any neglect.
 LONGEST_SECONDS = 2.0
 
 
@@ -44,14 +46,14 @@ class Progress(NamedTuple):
 
     seconds: float
     points: list[tuple[int, float]]  # distance and cost
-    price: float  # of the recommended option, like the next
-    gap: float
+    price: float  # of the recommended option
 
     @classmethod
     def of(cls, archive: Archive, problem: Problem, seconds: float) -> "Progress":
-        best = min(front := archive.front, key=problem.tariff.price)
-        points = [(plan.distance, plan.cost) for plan in front]
-        return cls(seconds, points, problem.tariff.price(best), best.cost - archive.bound(best.distance))
+        front = archive.front
+        return cls(
+            seconds, [(plan.distance, plan.cost) for plan in front], min(map(problem.tariff.price, front))
+        )
 
 
 class Turn(NamedTuple):
@@ -60,6 +62,7 @@ class Turn(NamedTuple):
     operators: list[str]
     features: Matrix
     priors: Matrix
+    dues: Matrix  # as shares of what the rule gives to plans; 0 for a bound
     chosen: int
     before: Progress
     load_cost: float
@@ -78,16 +81,22 @@ class LearnedSteering:
         self.turns: list[Turn] = []
 
     def choose(self, choices: Sequence[Choice], outlook: Outlook) -> int:
+        if outlook.budget.clock.now() > LONGEST_SECONDS:
+            return self._rule.choose(choices, outlook)
         features, none = self._features(choices, outlook), [0.0] * len(FEATURES)
         priors = -np.log([self._rule.lead(choice) for choice in choices])
         weights = np.array([self._weights.get(choice.operator, none) for choice in choices])
-        scores = priors + (weights * features).sum(axis=1)
+        dues = np.array([0 if choice.gives_bounds else self._rule.due(choice) for choice in choices], float)
+        scores, is_steered = priors.copy(), dues > 0
+        if is_steered.any():
+            dues, learned = dues / dues.sum(), (weights * features).sum(axis=1)[is_steered]
+            scores[is_steered] += learned - np.logaddexp.reduce(learned + np.log(dues[is_steered]))
         if self._random is None:
             return int(scores.argmax())
         chosen = int((scores + self._random.gumbel(size=len(scores))).argmax())
         before = Progress.of(outlook.archive, outlook.problem, outlook.budget.clock.now())
         operators = [choice.operator for choice in choices]
-        self.turns.append(Turn(operators, features, priors, chosen, before, outlook.load_cost))
+        self.turns.append(Turn(operators, features, priors, dues, chosen, before, outlook.load_cost))
         return chosen
 
     def _features(self, choices: Sequence[Choice], outlook: Outlook) -> Matrix:
@@ -98,7 +107,7 @@ class LearnedSteering:
             self._kind in CLOSURES,
             self._kind in TONNE_CHANGES,
             _squashed(stable.changes / 50 + outlook.archive.stake / (50 * money)),
-            min(max(outlook.budget.clock.now(), 0) / LONGEST_SECONDS, 1),
+            max(outlook.budget.clock.now(), 0) / LONGEST_SECONDS,
             min(outlook.budget.left / LONGEST_SECONDS, 1),
         )
         step = 32 if outlook.problem.by == "changes" else 4

@@ -175,7 +175,7 @@ def run_episode(episode: Episode) -> Outcome:
     points = [(point.distance, point.cost) for point in front.points]
     return Outcome(
         episode.by,
-        Progress(played.search_seconds, points, min(prices), recommended.cost - recommended.bound),
+        Progress(played.search_seconds, points, min(prices)),
         box_of(front).trimmed(front.points[-1].cost),
         mean_gap(front, episode.by),
         played.decisions,

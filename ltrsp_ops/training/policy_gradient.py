@@ -1,8 +1,8 @@
 """PyTorch's side of the steering: REINFORCE on the turns that a search sampled.
 
-A turn's reward is how far it closed three shortfalls: of the price, of the front's hypervolume, and of the
-bound. Each counts by its logarithm, since a search's first savings are a thousand times its last. The
-baseline is what the turns around it earned in as much time, so the gradient favours gain per second.
+A turn's reward is how far it closed two shortfalls: of the price, and of the front's hypervolume. Each counts
+by its logarithm, since a search's first savings are a thousand times its last. The baseline is what the turns
+around it earned in as much time, so the gradient favours gain per second.
 """
 
 from collections.abc import Sequence
@@ -18,8 +18,8 @@ from ltrsp_ops.learning.steering_policy import FEATURES, Matrix, Progress, Turn
 LEARNING_RATE = 0.03
 # How firmly the weights are held to those that training began with.
 RIDGE = 2e-3
-# Of the price, the hypervolume and the gap.
-REWARD_WEIGHTS = {"drivers": (1.0, 0.25, 0.15), "changes": (0.25, 1.0, 0.15)}
+# Of the price, and of the hypervolume.
+REWARD_WEIGHTS = {"drivers": (1.0, 0.25), "changes": (0.25, 1.0)}
 # In loads' costs: a shortfall under this is as good as none.
 NEGLIGIBLE = 0.2
 # A turn shares in the advantage of the next, and the baseline looks this far, as a share of the search.
@@ -30,9 +30,8 @@ def advantages(turns: Sequence[Turn], end: Progress, by: Measure) -> Matrix:
     moments = [*(turn.before for turn in turns), end]
     (k_min, dearest), (k_last, cheapest) = end.points[0], end.points[-1]
     box = Box(k_min, 2 * k_last - k_min + 1, cheapest, dearest)
-    states = np.array([(m.price, -box.height * front_score(m.points, box), 0.0) for m in moments])
+    states = np.array([(m.price, -box.height * front_score(m.points, box)) for m in moments])
     shortfalls = np.maximum(states - states[-1], 0)
-    shortfalls[:, -1] = [max(moment.gap, 0) for moment in moments]
     rewards = -np.diff(np.log(shortfalls + NEGLIGIBLE * turns[0].load_cost) @ REWARD_WEIGHTS[by])
     times = np.array([moment.seconds for moment in moments])
     seconds, middles = np.maximum(np.diff(times), 1e-4), (times[1:] + times[:-1]) / 2
@@ -73,7 +72,11 @@ class PolicyGradient:
     def log_chances(self, turn: Turn) -> torch.Tensor:
         weights = torch.stack([self._rows[operator] for operator in turn.operators])
         learned = (weights * torch.from_numpy(turn.features)).sum(dim=1)
-        return torch.log_softmax(torch.from_numpy(turn.priors) + learned, dim=0)
+        dues, scores = torch.from_numpy(turn.dues), torch.from_numpy(turn.priors)
+        if (is_steered := dues > 0).any():
+            level = torch.logsumexp(learned[is_steered] + dues[is_steered].log(), dim=0)
+            scores = scores + (learned - level) * is_steered
+        return torch.log_softmax(scores, dim=0)
 
     def _add(self, operator: str, row: dict[str, float]) -> None:
         self._rows[operator] = _tensor(row).requires_grad_()

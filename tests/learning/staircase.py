@@ -80,7 +80,7 @@ def climb(steps, episode, **options):
         agent.explore(exploration)
         decisions = agent.decisions
     box = Box(exploration.k_min, exploration.k_max, exploration.engine.lowest, max(steps.values()))
-    end = Progress(0, points_of(exploration), points_of(exploration)[-1][1], 0)
+    end = Progress(0, points_of(exploration), points_of(exploration)[-1][1])
     return Outcome("changes", end, box, 0.0, decisions, [], Notes(), episode.standing)
 
 
@@ -101,7 +101,7 @@ def one_operator_saves(episode):
         total -= (total - 3000) / 5 * (chosen.operator == "useful")
     notes = Notes(Rehearsal({("T1", 0): {ROUTE: 1.0}}, {("M", "pine", -1): -rng.random()}))
     gap = 10.0 if rehearsal and rehearsal.routes else 100.0
-    end = Progress(1.2, [(0, 5001), (1, total)], total, total)
+    end = Progress(1.2, [(0, 5001), (1, total)], total)
     return Outcome("drivers", end, Box(0, 9, 0, 5001), gap, [], steering.turns, notes, episode.standing)
 
 

@@ -38,6 +38,31 @@ def test_weights_choose_both_the_operator_and_the_radius():
     assert (chosen.operator, chosen.radius) == ("pack", 30)
 
 
+def test_a_long_search_goes_back_to_the_rule():
+    choices, outlook = question(0)
+    steering, usual = LearnedSteering({"pack": row(radius=50)}, None), AdaptiveRule().choose(choices, outlook)
+    assert steering.choose(choices, outlook) != usual
+    outlook.budget.clock.charge(3)
+    assert steering.choose(choices, outlook) == usual
+
+
+def test_no_weight_takes_time_from_the_bounds():
+    def tenths_of_the_time(steering):
+        records = {name: Record() for name in ("anneal", "rebuild", "pack")}
+        choices = [
+            Choice(name, 1, 0.1, 2, 1, 9, each, each, name == "pack") for name, each in records.items()
+        ]
+        for _ in range(300):
+            choices[steering.choose(choices, question(0)[1])].record.seconds += 1
+        return [round(each.seconds / 30) for each in records.values()]
+
+    assert tenths_of_the_time(LearnedSteering({"anneal": row(bias=9), "pack": row(bias=-9)}, None)) == [
+        7,
+        0,
+        3,
+    ]
+
+
 def test_training_draws_from_the_softmax_of_bounded_features():
     (choices, outlook), steering = question(0), LearnedSteering({}, None, np.random.default_rng(0))
     drawn = np.bincount([steering.choose(choices, outlook) for _ in range(1000)], minlength=len(choices))

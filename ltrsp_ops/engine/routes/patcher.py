@@ -46,7 +46,6 @@ class Patcher:
         kept = legal[(np.bincount(patches[legal], minlength=len(sizes)) == sizes)[patches[legal]]]
         self._routes, self._paths = self._as_routes(shifts[kept], paths[kept]), paths[kept]
         self._starts = np.append(np.unique(patches[kept], return_index=True)[1], len(kept))
-        self._legal = patches[legal], shifts[legal], paths[legal]
 
     def has_work(self, archive: Archive) -> bool:
         return len(self._paths) > 0 and not self._tried.issuperset(self._targets(archive))
@@ -60,37 +59,6 @@ class Patcher:
                 self._tried.add(route_plan(plan))
             archive.offer(*self._patched(route_plan(plan), archive))
             budget.clock.charge(SECONDS_PER_PLAN + SECONDS_PER_ROUTE * len(self._paths))
-
-    def recalled(self, stable: RoutePlan, rank: int) -> Array | None:
-        """The stable plan with the legal routes of a rehearsed recovery, less those that then do not fit.
-
-        The recovery of rank 0 is the one whose routes best match those that the event broke.
-        """
-        instance, net, (patches, shifts, paths) = self._instance, self._instance.net, self._legal
-        is_broken = instance.changed(stable.paths)
-        match = np.bincount(patches, is_broken[shifts]) / np.sqrt(np.maximum(np.bincount(patches), 1))
-        if rank >= np.count_nonzero(match):
-            return None
-        own = patches == np.argsort(-match, kind="stable")[rank]
-        shifts, edited = shifts[own], stable.paths.copy()
-        edited[shifts] = paths[own]
-        may_stay_home = (
-            (net.shifts["start_node"] == NOWHERE) & ~net.shifts["pinned"] & (net.shifts["assignments"] == 0)
-        )
-        while True:
-            entries = instance.entries(instance.every_shift, edited)
-            usage = np.bincount(entries["row"], entries["value"], len(net.capacity))
-            is_over = usage > net.capacity + layout.TONNE_SLACK
-            is_over[net.first_charged :] = False
-            if not is_over.any():
-                return edited
-            blame = np.bincount(
-                entries["column"], is_over[entries["row"]] & (entries["value"] > 0), len(edited)
-            )
-            blame *= may_stay_home & instance.changed(edited)
-            if not blame.any():
-                return None
-            edited[blame.argmax()] = NOWHERE
 
     def patches_of(self, front: Sequence[RoutePlan]) -> list[Patch]:
         """The pieces that each plan adds to the most stable: known patches, and what is left over.

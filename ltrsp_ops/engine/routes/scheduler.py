@@ -112,6 +112,7 @@ class Scheduler:
                             gap,
                             record,
                             overall,
+                            operator.gives_bounds,
                         )
                     )
         if not turns:

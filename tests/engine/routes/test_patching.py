@@ -3,9 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from ltrsp_ops.domain.events import DemandChange
+from ltrsp_ops.domain.impact import apply_event
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
 from ltrsp_ops.engine.patch_book import PatchBook
+from ltrsp_ops.engine.problem import recovery_problem
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.operators import OPERATORS
 from ltrsp_ops.engine.routes.patcher import Patcher
@@ -13,7 +16,7 @@ from ltrsp_ops.engine.routes.rehearsing import route_of
 from ltrsp_ops.search.front import search_front
 from ltrsp_ops.search.strategies.adaptive import Adaptive
 from tests.engine.chains import MEASURES, ROUTES, assert_legal, work
-from tests.engine.routes.samples import a_breakdown, assert_true, each_seed, listed, recovery, searched
+from tests.engine.routes.samples import assert_true, busy, each_seed, listed, recovery, searched
 from tests.engine.routes.test_rehearsing import rehearsed
 
 
@@ -65,16 +68,18 @@ def test_a_patch_is_charged_for_the_calls_and_loader_days_that_it_adds_or_frees(
             assert patcher._charges_added(np.arange(1), own).tolist() == [expected.tolist()]
 
 
-def test_recall_alone_brings_back_a_rehearsed_recovery():
-    problem, notes = a_breakdown("drivers"), Notes()
+def test_patches_alone_bring_back_a_rehearsed_recovery():
+    situation, plan = busy(rules=True)
+    order, at = situation.week.demand[0], f"{situation.week.days[1]}T09:10"
+    event = DemandChange(id="e", at=at, mill=order.mill, product=order.product, change_t=120)
+    problem, notes = recovery_problem(apply_event(situation, event, plan), plan, by="drivers"), Notes()
     rehearsed_price = min(map(problem.tariff.price, searched(problem, 0.5, notes=notes).points))
-    left_out, prices = frozenset({each.name for each in OPERATORS} - {"recall"}), []
+    left_out, prices = frozenset({each.name for each in OPERATORS} - {"patch"}), []
     for book in (PatchBook(), PatchBook.of(notes.patches)):
         experience = Experience(rehearsal=lambda book=book: Rehearsal(patches=book), has_patches=True)
         settings = replace(ROUTES, experience=experience, left_out=left_out)
-        prices.append(
-            min(map(problem.tariff.price, search_front(problem, Adaptive(), settings, work(0.2)).points))
-        )
+        front = search_front(problem, Adaptive(), settings, work(0.2))
+        prices.append(min(map(problem.tariff.price, front.points)))
     assert prices[1] <= rehearsed_price + 0.01 < prices[0]
 
 
