@@ -64,7 +64,8 @@ def mean_of(figures: Iterable[Means]) -> Means:
 
 
 def _measure(run: Run, rivals: list[Run]) -> Means:
-    box = common_box(rival.box for rival in rivals)
+    cheapest = min((cost for rival in rivals for _, cost in rival.points), default=0.0)
+    box = common_box(rival.box for rival in rivals).trimmed(cheapest)
     return {
         "hypervolume": hypervolume(run.points, box),
         "hypervolume_near": hypervolume(run.points, box.near),

@@ -36,6 +36,10 @@ def test_runs_are_measured_in_their_events_common_box():
     assert means["grid"]["cost_deviation"] == pytest.approx(0.05)
 
 
+def test_a_floor_that_ran_out_of_time_is_raised_to_near_the_cheapest_plan():
+    assert find([run("W1", "grid", 80)]).general["grid"]["hypervolume"] == pytest.approx(0.75 * 20 / 24)
+
+
 def test_the_wilcoxon_tests_pair_weeks_and_events():
     runs = [
         run(f"W{week}", strategy, 90 - (week if strategy == "steering" else 0), event)
@@ -51,11 +55,12 @@ def test_the_wilcoxon_tests_pair_weeks_and_events():
 
 
 def test_weekly_policies_are_compared_on_their_own_weeks():
-    findings = find([run("W1", "grid", 100), run("W2", "grid", 60), run("W2", "steering-weekly", 20)])
-    assert {name: means["hypervolume"] for name, means in findings.general.items()} == {"grid": 0.15}
+    trained = run("W2", "steering-weekly", 20, box=Box(0, 256, 20, 100))
+    findings = find([run("W1", "grid", 100), run("W2", "grid", 60), trained])
+    assert {name: means["hypervolume"] for name, means in findings.general.items()} == {"grid": 0.1875}
     assert {name: means["hypervolume"] for name, means in findings.weekly.items()} == {
-        "grid": 0.3,
-        "steering-weekly": 0.6,
+        "grid": 0.375,
+        "steering-weekly": 0.75,
     }
 
 

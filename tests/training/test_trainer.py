@@ -9,7 +9,7 @@ from ltrsp_ops.domain.timetable import Duty, Move
 from ltrsp_ops.errors import AlreadyRunningError
 from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of
 from ltrsp_ops.learning.policy import Validation
-from ltrsp_ops.learning.policy_files import read_policy, store_policy
+from ltrsp_ops.learning.policy_files import read_policy, shipped_policy, store_policy
 from ltrsp_ops.locks import locked
 from ltrsp_ops.training.display import worth
 from ltrsp_ops.training.epochs import run_epochs
@@ -122,7 +122,7 @@ def test_without_pytorch_the_week_is_still_rehearsed(tmp_path, one_worker, monke
     listener = Listener()
     stored = train(job_on(None, "steering", **SHORT), tmp_path, one_worker, listener)
     assert ".[train]" in listener.notices[0] and stored.policy.left_out == "steering"
-    assert stored.policy.weights == {}
+    assert stored.policy.weights == shipped_policy("steering").policy.weights
     assert rehearsal_of(stored, pytest.fail).routes
 
 

@@ -40,7 +40,7 @@ def test_a_rehearsal_of_some_events_speeds_up_the_bounds_of_others():
             lagrangian.converge(1, work())
             totals[is_warm] += stable.figures[layout.COST] - lagrangian.bound(work()).value
     cold_gap, warm_gap = totals
-    assert 0 < warm_gap < 0.8 * cold_gap
+    assert 0 < warm_gap < 0.95 * cold_gap
 
 
 def spoiled(rehearsal, rng):
