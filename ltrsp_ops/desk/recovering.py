@@ -107,7 +107,8 @@ def _learned(desk: Desk, logbook: Logbook, request: Request) -> tuple[Strategy |
     strategy = learned_strategy(
         stored.policy, latest, logbook.current.figures.total, request.by, request.seed
     )
-    return strategy, replace(request.engine_settings, experience=experience_of(stored, latest, desk.warn))
+    experience = experience_of(stored, latest, request.by, desk.warn)
+    return strategy, replace(request.engine_settings, experience=experience)
 
 
 class _Relay(Watcher):

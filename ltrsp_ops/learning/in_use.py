@@ -11,7 +11,7 @@ from ltrsp_ops.engine.experience import Experience, Rehearsal
 from ltrsp_ops.engine.steering import AdaptiveRule, Steering
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.learning.paper_agent import brief
-from ltrsp_ops.learning.policy import PAPER, STEERING, Policy, Weights
+from ltrsp_ops.learning.policy import PAPER, STEERING, Policy
 from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policy, shipped_policy, stem_of
 from ltrsp_ops.learning.rehearsal_file import read_rehearsal, rehearsal_path
 from ltrsp_ops.learning.steering_policy import LearnedSteering
@@ -49,18 +49,22 @@ def rehearsal_of(stored: StoredPolicy, warn: Callable[[str], None]) -> Rehearsal
     return Rehearsal()
 
 
-def steering_weights(policy: Policy) -> Weights:
+def steering_policy(policy: Policy) -> Policy:
     """Another agent's policy leaves the turns of a search to the shipped one."""
-    return (policy if policy.agent == STEERING else shipped_policy(STEERING).policy).weights
+    return policy if policy.agent == STEERING else shipped_policy(STEERING).policy
 
 
-def steering_of(weights: Weights, event: Event | None) -> Steering:
-    return LearnedSteering(weights, event) if weights else AdaptiveRule()
+def steering_of(policy: Policy, event: Event | None, by: Measure) -> Steering:
+    own = steering_policy(policy)
+    is_steered = by in own.steers_by and policy.agent != PAPER  # that agent chooses radii, and no operators
+    return LearnedSteering(own.weights, event) if is_steered else AdaptiveRule()
 
 
-def experience_of(stored: StoredPolicy, event: Event | None, warn: Callable[[str], None]) -> Experience:
+def experience_of(
+    stored: StoredPolicy, event: Event | None, by: Measure, warn: Callable[[str], None]
+) -> Experience:
     return Experience(
-        lambda: steering_of(steering_weights(stored.policy), event),
+        lambda: steering_of(stored.policy, event, by),
         cache(lambda: rehearsal_of(stored, warn)),
         has_patches=stored.policy.rehearsed_routes > 0,
     )

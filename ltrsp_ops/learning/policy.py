@@ -5,6 +5,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.domain.record import Amount, Count, Name, Record
 from ltrsp_ops.learning import paper_agent, steering_policy
 from ltrsp_ops.learning.paper_agent import Briefing, PaperAgent
@@ -72,6 +73,7 @@ class Policy(Record):
     # The tuned weights against those in use, both with the new rehearsal. The winner's are kept.
     tuning: Validation | None = None
     weights: Weights  # by action or operator, then by feature
+    steers_by: tuple[Measure, ...] = ("changes", "drivers")  # menus by any other measure are left to the rule
     curve: tuple[Epoch, ...] = ()
 
     @model_validator(mode="after")

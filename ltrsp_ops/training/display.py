@@ -80,7 +80,7 @@ def worth(policy: Policy) -> str:
         cause = f"{subject} is of the agent {policy.agent}, which can no longer steer"
         return f"{cause}, so {use}: run `ltrsp train` again."
     if match is None:
-        return "It has not been validated." if policy.curve else "It is the adaptive rule, with no weights."
+        return f"It steers menus by {' and by '.join(policy.steers_by)}, and has had no match here."
     events = f"{counted(match.events, 'fresh event')}, against {plain(match.rival)}"
     outcome = "so it was adopted" if policy.adopted else "so it was not adopted"
     if not (match.missed and match.missed_money and match.gap):

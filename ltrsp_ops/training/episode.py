@@ -21,9 +21,9 @@ from ltrsp_ops.engine.budget import Budget, Clock
 from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem, recovery_problem
-from ltrsp_ops.engine.steering import Choice, Outlook, Steering
+from ltrsp_ops.engine.steering import AdaptiveRule, Choice, Outlook, Steering
 from ltrsp_ops.learning.hypervolume import NEAR_CHANGES, Box
-from ltrsp_ops.learning.in_use import learned_strategy, steering_of, steering_weights
+from ltrsp_ops.learning.in_use import learned_strategy, steering_of
 from ltrsp_ops.learning.missed import STEPS
 from ltrsp_ops.learning.paper_agent import Decision, PaperAgent
 from ltrsp_ops.learning.policy import STEERING, Policy
@@ -146,11 +146,12 @@ class _Counted:
 def play(episode: Episode) -> Played:
     warm_up()
     problem, (policy, rehearsal), notes = episode.problem(), episode.player, Notes()
+    steering: Steering = AdaptiveRule()
     if isinstance(policy, str):
-        strategy, steering = named_strategy(policy), steering_of({}, None)
+        strategy = named_strategy(policy)
     else:
         strategy = learned_strategy(policy, episode.event, episode.standing.total, episode.by, episode.seed)
-        steering = steering_of(steering_weights(policy), episode.event)
+        steering = steering_of(policy, episode.event, episode.by)
         if episode.training and policy.agent == STEERING:
             steering = LearnedSteering(policy.weights, episode.event, np.random.default_rng(episode.seed))
     known, counted = rehearsal or Rehearsal(), _Counted(steering)

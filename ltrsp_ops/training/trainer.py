@@ -6,7 +6,7 @@ from pathlib import Path
 from ltrsp_ops.engine.experience import Rehearsal
 from ltrsp_ops.errors import AlreadyRunningError
 from ltrsp_ops.files import private_folder
-from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of, steering_weights
+from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of, steering_policy
 from ltrsp_ops.learning.policy import STEERING, Policy
 from ltrsp_ops.learning.policy_files import StoredPolicy, stem_of, store_policy
 from ltrsp_ops.locks import locked
@@ -64,15 +64,18 @@ def _judged(
     rival = Player(present.policy, rehearsal_of(present, warnings.append))
     for warning in warnings:
         listener.on_notice(warning)
-    players, weights = [rival, Player(policy, rehearsal)], steering_weights(present.policy)
-    if policy.agent == STEERING and policy.rehearsed_routes and policy.weights != weights:
+    players, in_use = [rival, Player(policy, rehearsal)], steering_policy(present.policy)
+    untuned = policy.model_copy(update={"weights": in_use.weights, "steers_by": in_use.steers_by})
+    if job.left_out:
+        policy, players = untuned, [rival, Player(untuned, rehearsal)]
+    elif policy.agent == STEERING and policy.rehearsed_routes:
         # The tuning has a match of its own, so that it gets no credit for what the rehearsal won.
-        players.append(Player(policy.model_copy(update={"weights": weights}), rehearsal))
-    rivals, own, *untuned = play_matches(job, players, present.name, workers, listener)
-    if untuned:
-        tuning = judge(own, untuned[0], present.name)
-        own, weights = (own, policy.weights) if has_won(tuning) else (untuned[0], weights)
-        policy = policy.model_copy(update={"tuning": tuning, "weights": weights})
+        players.append(Player(untuned, rehearsal))
+    rivals, own, *plain = play_matches(job, players, present.name, workers, listener)
+    if plain:
+        tuning = judge(own, plain[0], present.name)
+        own, policy = (own, policy) if has_won(tuning) else (plain[0], untuned)
+        policy = policy.model_copy(update={"tuning": tuning})
     validation = judge(own, rivals, present.name)
     seconds = round(policy.training_seconds + time.monotonic() - began, 1)
     return policy.model_copy(

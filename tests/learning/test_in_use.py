@@ -7,9 +7,11 @@ import pytest
 
 from ltrsp_ops.engine.experience import Rehearsal
 from ltrsp_ops.engine.patch_book import PatchBook
+from ltrsp_ops.engine.steering import AdaptiveRule
 from ltrsp_ops.learning.in_use import experience_of, learned_strategy, policy_in_use
 from ltrsp_ops.learning.paper_agent import PaperAgent
 from ltrsp_ops.learning.policy_files import read_policy, stem_of, store_policy
+from ltrsp_ops.learning.steering_policy import LearnedSteering
 from ltrsp_ops.search.strategies.adaptive import Adaptive
 from tests.learning.staircase import ROUTE, policy_of
 
@@ -28,6 +30,13 @@ def test_the_weeks_newest_adopted_policy_comes_before_the_general_ones(tmp_path)
         and found.warnings == []
     )
     assert isinstance(learned_strategy(found.stored.policy, None, 1000, "drivers"), Adaptive)
+
+
+def test_the_shipped_policy_steers_only_by_the_measure_on_which_it_won(tmp_path):
+    stored = policy_in_use(tmp_path, None).stored
+    kinds = [type(experience_of(stored, None, by, pytest.fail).steering()) for by in ("changes", "drivers")]
+    assert kinds == [LearnedSteering, AdaptiveRule]
+    assert stored.policy.weights
 
 
 def changed(**fields):
@@ -116,7 +125,7 @@ def test_policies_of_format_1_are_read_whole_and_the_retired_agents_is_passed_ov
 def test_a_policy_of_format_2_is_used_with_its_rehearsal(ltrsp, planned, tiny):
     shutil.copytree(tiny.parent / "policies", planned / "policies", dirs_exist_ok=True)
     stored, warnings = policy_in_use(planned / "policies", "tiny-1")
-    routes = experience_of(stored, None, warnings.append).rehearsal().routes
+    routes = experience_of(stored, None, "drivers", warnings.append).rehearsal().routes
     assert (stored.name, stored.policy.format, warnings) == ("tiny-1.v1", 2, [])
     assert sum(map(len, routes.values())) == stored.policy.rehearsed_routes > 0
     assert "only its rehearsal is still used" in ltrsp("policy", "--json").json["worth"]
@@ -141,7 +150,7 @@ def rehearsed(folder):
 def test_a_rehearsal_is_read_as_it_was_written(tmp_path, encoding):
     stored, path = rehearsed(tmp_path)
     path.write_text(path.read_text(), encoding=encoding)
-    assert experience_of(stored, None, pytest.fail).rehearsal() == REHEARSAL
+    assert experience_of(stored, None, "drivers", pytest.fail).rehearsal() == REHEARSAL
 
 
 @pytest.mark.parametrize(
@@ -165,7 +174,7 @@ def test_a_rehearsal_is_read_as_it_was_written(tmp_path, encoding):
 def test_a_damaged_rehearsal_gets_one_warning_and_is_left_out(tmp_path, damage):
     (stored, path), warnings = rehearsed(tmp_path), []
     path.write_text(text) if (text := damage(path.read_text())) else path.unlink()
-    experience = experience_of(stored, None, warnings.append)
+    experience = experience_of(stored, None, "drivers", warnings.append)
     assert experience.rehearsal() == experience.rehearsal() == Rehearsal()
     (warning,) = warnings
     assert str(path) in warning and "ltrsp train" in warning
