@@ -27,7 +27,7 @@ def test_a_dead_worker_is_a_clear_error():
 
 
 def die_once_in_epoch_two(marker, run, episode):
-    if "drill-0-2" in episode.event.id and not marker.exists():
+    if "train-0-2" in episode.event.id and not marker.exists():
         marker.write_text(str(os.getpid()))
         os.kill(os.getpid(), signal.SIGKILL)
     return run(episode)
