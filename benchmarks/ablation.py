@@ -15,6 +15,7 @@ from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.routes.operators import OPERATORS
 from ltrsp_ops.search.front import Watcher, plan_week, search_front
 from ltrsp_ops.search.strategies.adaptive import Adaptive
+from ltrsp_ops.training.episode import ThreadClock
 
 OTHER_SEED = 1000
 
@@ -22,10 +23,11 @@ OTHER_SEED = 1000
 def search(problem: Problem, seconds: float, seed: int, *left_out: str) -> dict[str, Any]:
     """The options as (distance, cost, bound), and the operators that took a turn."""
     settings, watcher = EngineSettings(threads=1, seed=seed, left_out=frozenset(left_out)), Watcher()
+    budget = Budget(seconds, ThreadClock())
     if problem.reference:
-        points = search_front(problem, Adaptive(), settings, Budget(seconds), watcher).points
+        points = search_front(problem, Adaptive(), settings, budget, watcher).points
     else:
-        points = (plan_week(problem, settings, Budget(seconds), watcher),)
+        points = (plan_week(problem, settings, budget, watcher),)
     return {
         "options": [(point.distance, point.cost, max(0.0, point.bound)) for point in points],
         "used": [name for name, record in (watcher.records or {}).items() if record.turns],

@@ -39,7 +39,8 @@ def section(bench: Bench) -> str:
         for search in SEARCHES:
             losses = [[loss(trial, name, search) for trial in found[search, week]] for week in weeks]
             row += [*(_mean(each, 0) for each in losses), _mean([one for each in losses for one in each], 1)]
-        rows.append(row)
+        if any(row[1:]):
+            rows.append(row)
     headings = (word for title in SEARCHES.values() for word in (f"{title}: {weeks[0]}", *weeks[1:], "Gap"))
     return table(("Left out", *headings), rows)
 
