@@ -11,8 +11,8 @@ from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
 TURN_SECONDS = 0.25
-# A root that has taken this share of a week's budget would leave no time to make a plan of it.
-WEEK_SHARE = 0.4
+# A root that has taken this share of the budget ceases to come first: the plans need time too.
+MOST_OF_BUDGET = 0.4
 
 
 class Pack(Operator):
@@ -24,12 +24,10 @@ class Pack(Operator):
         packing = worker.shared.packing
         if not packing.leads or packing.prices:
             return 0.0
+        if target.records[self.name].seconds >= MOST_OF_BUDGET * worker.shared.budget.deadline:
+            return 0.3 if target.is_a_week else 1.5
         if target.is_a_week:
-            return (
-                FIRST
-                if target.records[self.name].seconds < WEEK_SHARE * worker.shared.budget.deadline
-                else 0.3
-            )
+            return FIRST
         # A recovery wants only its bound, and wants plans first.
         is_quick = len(worker.instance.every_shift) <= MOST_SHIFTS
         eager = 8.0 if worker.shared.settings.cores > 1 else 1.5  # it takes one core at most
