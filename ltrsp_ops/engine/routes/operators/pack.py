@@ -28,10 +28,12 @@ class Pack(Operator):
             return 0.3 if target.is_a_week else 1.5
         if target.is_a_week:
             return FIRST
-        # A recovery wants only its bound, and wants plans first.
+        # A recovery wants only its bound, and wants plans first. Half a root is no use, though.
         is_quick = len(worker.instance.every_shift) <= MOST_SHIFTS
-        eager = 8.0 if worker.shared.settings.cores > 1 else 1.5  # it takes one core at most
-        return FIRST if target.wants_bound else is_quick * (eager if target.slope else 0.3)
+        has_a_core = worker.shared.settings.cores > 1 and worker.instance.problem.by == "drivers"
+        if target.wants_bound or (is_quick and has_a_core):
+            return FIRST
+        return is_quick * (1.5 if target.slope else 0.3)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         packing = worker.shared.packing
