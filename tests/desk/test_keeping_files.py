@@ -4,8 +4,8 @@ import csv
 import io
 import json
 import os
+import shutil
 import stat
-import tarfile
 
 import duckdb
 import pytest
@@ -123,8 +123,7 @@ def test_a_backup_writes_nowhere_else(desk, ltrsp, tmp_path, name):
 def test_what_a_release_stored_opens_whole(ltrsp, tiny, tmp_path, schema, part):
     """Each archive has a home that a release planned, trained and recovered in, and what it printed."""
     old = tmp_path / "old"
-    with tarfile.open(tiny.parent / "releases" / f"schema-{schema}.tar.gz") as archive:
-        archive.extractall(old, filter="data")
+    shutil.unpack_archive(tiny.parent / "releases" / f"schema-{schema}.tar.gz", old)
     home = old / part
     if part == "backup":
         ltrsp("restore", old / "backup.duckdb", "--home", home)

@@ -1,7 +1,7 @@
 """Whatever happens at the desk, a TMS that takes the X12 hand-offs ends up with the plan."""
 
 import json
-import tarfile
+import shutil
 
 import pytest
 
@@ -20,8 +20,7 @@ def configure(home, more=""):
 
 
 def unpack(tiny, schema, home):
-    with tarfile.open(tiny.parent / "homes" / f"schema-{schema}.tar.gz") as archive:
-        archive.extractall(home, filter="data")
+    shutil.unpack_archive(tiny.parent / "homes" / f"schema-{schema}.tar.gz", home)
 
 
 def sent(home):

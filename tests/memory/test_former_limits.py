@@ -4,7 +4,7 @@ T1 rests 8 hours, the hired T3 is sent out with no notice, and the last menu is 
 """
 
 import json
-import tarfile
+import shutil
 
 import pytest
 
@@ -17,8 +17,7 @@ from tests.handoff.test_tendering import unpack
 
 @pytest.fixture
 def old_home(home, tiny):
-    with tarfile.open(tiny.parent / "former-limits" / "schema-2.tar.gz") as archive:
-        archive.extractall(home, filter="data")
+    shutil.unpack_archive(tiny.parent / "former-limits" / "schema-2.tar.gz", home)
     return home
 
 

@@ -1,6 +1,6 @@
 import json
 import os
-import tarfile
+import shutil
 from pathlib import Path
 
 import pytest
@@ -296,10 +296,9 @@ def test_no_other_account_can_read_positions(haul, home):
 
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_home_with_tracking_of_each_format_opens_whole(new_haul, home, version):
-    with tarfile.open(
-        Path(__file__).parents[1] / "data" / "tracked-homes" / f"format-{version}.tar.gz"
-    ) as archive:
-        archive.extractall(home, filter="data")
+    shutil.unpack_archive(
+        Path(__file__).parents[1] / "data" / "tracked-homes" / f"format-{version}.tar.gz", home
+    )
     notices = []
     kept, week = store.Store(home, notices.append), Desk(home, print).logbook().week
     trail, notes = kept.week_trails(week)["T1", 0], kept.notes()
