@@ -23,6 +23,9 @@ from ltrsp_ops.engine.routes.relaxations.simplex import Simplex
 from ltrsp_ops.engine.routes.relaxations.whole_loads import Packing, WholeLoads
 from ltrsp_ops.engine.routes.target import Target
 
+# The Lagrangian holds few routes for a shift: too few for one that stands for more than this share of all.
+LARGEST_KIND_SHARE = 0.05
+
 
 @dataclass
 class Shared:
@@ -60,7 +63,9 @@ class Shared:
             return None
         merged = Merged(self.instance, self.instance.net.planned_path)
         merged.limit_all_loaders()
-        return merged if merged.is_a_relaxation else None
+        copies = merged.instance.copies
+        is_varied = copies.max(initial=0) <= LARGEST_KIND_SHARE * copies.sum()
+        return merged if merged.is_a_relaxation and is_varied else None
 
     @cached_property
     def lagrangian(self) -> LagrangianWithCuts:

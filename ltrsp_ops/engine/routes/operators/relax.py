@@ -18,12 +18,12 @@ class Relax(Operator):
     name, first_seconds, gives_bounds, runs_alone = "relax", 0.05, True, True
 
     def share(self, worker: Worker, target: Target) -> float:
-        shared, packing = worker.shared, worker.shared.packing
+        packing = worker.shared.packing
         if target.is_relaxed:
             return 0.0
         if packing.leads:
             # It starts from the prices of whole loads, which bound a week as well as it could.
-            if not packing.prices or shared.merged_week:
+            if not packing.prices or (packing.is_weekly and packing.merged.is_a_relaxation):
                 return 0.0
             return 3.0 * (target.wants_bound or target.is_a_week) if packing.is_passed_on else FIRST
         if target.is_a_week:
