@@ -98,6 +98,17 @@ def test_a_busy_week_with_every_rule_is_planned_near_its_bound():
     assert plan.bound <= plan.total < 1.06 * plan.bound
 
 
+def test_a_busy_week_of_like_trucks_at_one_base_gets_a_close_bound():
+    week = generate_week("busy-12", 5)
+    like = week.trucks[0].model_copy(update={"payload_t": 30})
+    trucks = tuple(like.model_copy(update={"id": truck.id}) for truck in week.trucks)
+    demand = tuple(row.model_copy(update={"tolerance_t": 60}) for row in week.demand)
+    problem = Problem(undisturbed(week.model_copy(update={"trucks": trucks, "demand": demand})))
+    plan = plan_week(problem, ROUTES, work(0.8))
+    assert_legal(problem, plan)
+    assert plan.bound <= plan.total < 1.2 * plan.bound
+
+
 @pytest.mark.parametrize("variant", [{}, {"slot_minutes": 15, "fractional_payloads": True}], ids=str)
 def test_a_full_sized_front_is_legal_and_above_its_bounds(variant):
     week = generate_week("small", seed=6, **variant)
