@@ -104,9 +104,9 @@ def test_a_busy_week_of_like_trucks_at_one_base_gets_a_close_bound():
     trucks = tuple(like.model_copy(update={"id": truck.id}) for truck in week.trucks)
     demand = tuple(row.model_copy(update={"tolerance_t": 60}) for row in week.demand)
     problem = Problem(undisturbed(week.model_copy(update={"trucks": trucks, "demand": demand})))
-    plan = plan_week(problem, ROUTES, work(0.8))
+    plan = plan_week(problem, ROUTES, work(2))
     assert_legal(problem, plan)
-    assert plan.bound <= plan.total < 1.2 * plan.bound
+    assert plan.bound <= plan.total < 1.1 * plan.bound
 
 
 @pytest.mark.parametrize("variant", [{}, {"slot_minutes": 15, "fractional_payloads": True}], ids=str)
