@@ -57,12 +57,14 @@ class RoutesEngine:
 
     def most_stable(self, budget: Budget, *, looks_ahead: bool = False) -> bool:
         self._shared.budget = budget
+        by_drivers = self._instance.problem.by == "drivers"
         proven = self._most_stable.least_trouble(budget)
         if looks_ahead and proven:
             phases = Phases(self._shared, self._target)
-            far = phases.price if self._instance.problem.by == "drivers" else phases.front
+            far = phases.price if by_drivers else phases.front
             self._scheduler.start_spares(Phase("most stable", far), budget)
-        proven &= self._most_stable.least_distance(budget.share(TIMING.k_min_share))
+        share = TIMING.fewest_drivers_share if by_drivers else TIMING.fewest_changes_share
+        proven &= self._most_stable.least_distance(budget.share(share))
         refill(self._scheduler.lead, budget)
         return proven
 

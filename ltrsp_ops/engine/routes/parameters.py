@@ -8,7 +8,9 @@ from typing import NamedTuple
 class Timing:
     """When the phases end, in seconds on the budget's clock."""
 
-    k_min_share: float = 0.6  # of the budget: a stubborn proof must leave time for the rest of the menu
+    # Of the budget: a stubborn proof must leave time for the rest of the menu. By changes it needs more.
+    fewest_drivers_share: float = 0.6
+    fewest_changes_share: float = 0.85
     price_share: float = 0.5  # of the usual length, for the least price alone
     front_share: float = 0.75  # of it, before a search by drivers turns to the recommended option's bound
     usual_seconds: float = 3.2  # the least length of a search that has time, and is not proven sooner
