@@ -16,7 +16,7 @@ from benchmarks.scope import SCOPES
 from benchmarks.searches import plans, regret
 from benchmarks.tables import fill_in
 from ltrsp_ops.domain.impact import undisturbed
-from ltrsp_ops.engine.budget import Budget, Clock
+from ltrsp_ops.engine.budget import Clock
 from ltrsp_ops.rules.checker import Checker
 from ltrsp_ops.synthetic.weeks import generate_week
 
@@ -42,7 +42,7 @@ def test_an_operators_worth_is_the_rise_in_cost_and_in_gap_without_it(search, ex
 
 
 def test_an_operator_that_is_left_out_takes_no_turn(tiny, monkeypatch):
-    monkeypatch.setattr(ablation, "Budget", lambda work: Budget(work, Clock(counting=True)))
+    monkeypatch.setattr(ablation, "ThreadClock", lambda: Clock(counting=True))
     problem = read_problem(tiny, "road-closure")
     first, *_ = ablation.search(problem, 0.3, 0)["used"]
     assert first not in ablation.search(problem, 0.3, 0, first)["used"]
