@@ -90,7 +90,7 @@ def test_a_search_reports_its_operators_and_runs_none_that_is_left_out(left_out)
     heard, watcher = {}, Watcher()
     watcher.on_records = heard.update
     settings = replace(ROUTES, left_out=frozenset(left_out))
-    search_front(a_breakdown("changes"), named_strategy("gap"), settings, work(0.25), watcher)
+    search_front(a_breakdown("changes"), named_strategy("gap"), settings, work(1), watcher)
     used = {name for name, record in heard.items() if record.turns}
     assert used <= {operator.name for operator in OPERATORS} - left_out
     assert used and used >= {"anneal"} - left_out
