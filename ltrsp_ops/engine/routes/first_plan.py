@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.kernels.paths import add_usage
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan

@@ -9,7 +9,7 @@ import numpy as np
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.kernels import anneal, draft, guide, layout, placing, recreate
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.model.load_totals import sums_below
 from ltrsp_ops.engine.routes.model.tonne_rows import stocks_of_rows

@@ -7,7 +7,7 @@ import numpy as np
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.first_plan import check_pins, first_plan, nearer_the_reference, own_trouble
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.kernels.paths import mark_legal_plans
 from ltrsp_ops.engine.routes.local_search import Run

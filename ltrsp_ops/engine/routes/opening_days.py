@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.relaxations.mix import Mix

@@ -11,7 +11,7 @@ from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.patch_book import Patch, PatchBook
 from ltrsp_ops.engine.radii import ladder
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.kernels.patches import Routes, rate_patches
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan

@@ -8,7 +8,7 @@ import numpy as np
 
 from ltrsp_ops.engine.experience import LoaderSlot, Rehearsal, TonneLimit
 from ltrsp_ops.engine.patch_book import Route
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.kernels.paths import mark_legal_routes
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan

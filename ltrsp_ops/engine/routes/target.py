@@ -8,7 +8,7 @@ import numpy as np
 
 from ltrsp_ops.engine.archive import CENT, Archive, Solution
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
 from ltrsp_ops.engine.routes.relaxations.constraints import Goal
 from ltrsp_ops.engine.routes.relaxations.mix import Hint

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.relaxations.constraints import Goal, Rule
 from ltrsp_ops.engine.routes.relaxations.mix import Mix
 from ltrsp_ops.engine.routes.relaxations.simplex import Relaxed, Simplex

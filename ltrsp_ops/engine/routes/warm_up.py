@@ -58,7 +58,7 @@ def _is_sound() -> bool:
 
 def _checksums() -> str:
     return "".join(
-        f"{path.name} {zlib.crc32(path.read_bytes())}\n" for path in sorted(CODE_FOLDER.glob("*.nb?"))
+        f"{path.name} {zlib.crc32(path.read_bytes())}\n" for path in sorted(CODE_FOLDER.glob("*.code"))
     )
 
 

@@ -6,6 +6,7 @@ from ltrsp_ops.domain.impact import apply_event, undisturbed
 from ltrsp_ops.engine.problem import Problem, recovery_problem
 from ltrsp_ops.engine.routes import warm_up
 from ltrsp_ops.engine.routes.kernels import anneal, columns, lagrangian, patches, paths, placing, pricing
+from ltrsp_ops.engine.routes.kernels.compiled import Kernel
 from ltrsp_ops.search.front import plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
 from ltrsp_ops.synthetic.events import generate_events
@@ -18,12 +19,9 @@ def test_no_search_needs_more_than_the_first_compilation():
     warm_up.anneal_toy_week()
     warm_up._relax_toy_week()
     modules = anneal, columns, lagrangian, patches, paths, placing, pricing
-    kernels = {
-        kernel for module in modules for kernel in vars(module).values() if getattr(kernel, "stats", None)
-    }
-    kernels = [kernel for kernel in kernels if kernel.stats.cache_path]
+    kernels = {each for module in modules for each in vars(module).values() if isinstance(each, Kernel)}
     assert len(kernels) >= 12
-    assert all(kernel.signatures for kernel in kernels)
+    assert all(kernel._entries for kernel in kernels)
     for week in (
         generate_week("sample", seed=4, fractional_payloads=True),
         generate_week("busy-12", 4, rules=True),
@@ -36,7 +34,7 @@ def test_no_search_needs_more_than_the_first_compilation():
         ):
             problem = recovery_problem(apply_event(situation, event, reference), reference, by=by)
             search_front(problem, named_strategy("gap"), ROUTES, work(0.15))
-    assert [len(kernel.signatures) for kernel in kernels] == [1] * len(kernels)
+    assert [len(kernel._entries) for kernel in kernels] == [1] * len(kernels)
 
 
 @pytest.mark.parametrize("damage", [b"", b"not machine code", None])
@@ -47,7 +45,7 @@ def test_a_damaged_kernel_cache_is_noticed_and_rebuilt(tmp_path, monkeypatch, da
     def compile_all():
         built.append(sorted(path.name for path in code.glob("*")))
         code.mkdir(exist_ok=True)
-        for name in ("one.nbi", "one.1.nbc"):
+        for name in ("one.code", "two.code"):
             (code / name).write_bytes(name.encode())
 
     for name, value in {
@@ -63,6 +61,6 @@ def test_a_damaged_kernel_cache_is_noticed_and_rebuilt(tmp_path, monkeypatch, da
         return warm_up.compile_kernels(lambda: None)
 
     assert [in_a_new_process(), in_a_new_process()] == [True, False]
-    (code / "one.1.nbc").unlink() if damage is None else (code / "one.1.nbc").write_bytes(damage)
+    (code / "two.code").unlink() if damage is None else (code / "two.code").write_bytes(damage)
     assert [in_a_new_process(), in_a_new_process()] == [True, False]
     assert built == [[], []]

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner, kernel
 from ltrsp_ops.engine.routes.kernels.draft import (
     Draft,
@@ -20,7 +21,6 @@ from ltrsp_ops.engine.routes.kernels.draft import (
 )
 from ltrsp_ops.engine.routes.kernels.edits import commit
 from ltrsp_ops.engine.routes.kernels.exchanges import propose
-from ltrsp_ops.engine.routes.kernels.extensions import Array, Struct
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool, Guide
 from ltrsp_ops.engine.routes.kernels.layout import (
     CHANGES,

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner, kernel
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
+from ltrsp_ops.engine.routes.kernels.compiled import brief_kernel, inlined, inner, kernel
 from ltrsp_ops.engine.routes.kernels.layout import (
     CHANGED,
     NOWHERE,
@@ -38,7 +38,7 @@ def _list_counters(net: Network, index: int, path: Array, uses: Array, listed: i
     return int(count + is_changed(net, index, path))
 
 
-@kernel
+@brief_kernel
 def column_entries(
     net: Network,
     shifts: Array,
@@ -81,7 +81,7 @@ def column_entries(
     return count
 
 
-@kernel
+@brief_kernel
 def add_counts(net: Network, shifts: Array, paths: Array, weights: Array, counts: Array, uses: Array) -> None:
     """Sum the paths' counters into `counts[size, counter]`, with a weight for each path."""
     for row in range(len(shifts)):
@@ -90,7 +90,7 @@ def add_counts(net: Network, shifts: Array, paths: Array, weights: Array, counts
             counts[uses[use]["size"], uses[use]["resource"]] += weights[row]
 
 
-@kernel
+@brief_kernel
 def rounding_cut(
     net: Network, row: int, divisor: float, standing: Array, weights: Array
 ) -> tuple[float, float]:

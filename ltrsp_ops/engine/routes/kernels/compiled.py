@@ -1,25 +1,37 @@
-"""How kernels are compiled, and where the machine code is kept.
+"""Kernels as Python calls them. Their machine code is cached, and loaded without numba, which is slow to import."""
 
-This module alone reaches into numba's internals, which is why its version is pinned.
-"""
-
+import ctypes
 import getpass
 import hashlib
 import os
-import sys
+import struct
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
+import llvmlite
 from llvmlite import binding as llvm
-from numba.core import caching
-from numba.core.codegen import JITCodeLibrary, get_host_cpu_features
-from numba.core.compiler import Compiler
 from platformdirs import user_cache_path
 
+from ltrsp_ops.engine.routes.kernels.arrays import Kind, StructKind, lay_out, struct_kind
+from ltrsp_ops.errors import StorageError
+from ltrsp_ops.files import write_atomically
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# By a kernel's annotation, the format of its result for `struct`.
+_RESULTS = {None: "", bool: "?", int: "q", tuple[float, float]: "dd"}
+_RESULT_WORDS = 2
+# numba's calling convention: places for the result and for an exception, then the arguments. It gives a status.
+_SIGNATURE = ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p
+_RETURNED = 0, -2
+_IS_INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"
+_loading = threading.Lock()
+_libraries: list[llvm.ResourceTracker] = []  # their code would be unloaded if they were dropped
 
 
 def _cache_roots() -> Iterator[Path]:
@@ -30,13 +42,16 @@ def _cache_roots() -> Iterator[Path]:
 
 
 def _cache_folder() -> Path:
-    """Named after the processor and all the sources: numba does not notice a change in a kernel's callees."""
-    here, processor = Path(__file__).parent, (llvm.get_host_cpu_name(), get_host_cpu_features())
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version_info[:2]} {processor}".encode())
+    """Named after the processor and all the sources."""
+    here, processor = (
+        Path(__file__).parent,
+        (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()),
+    )
+    sources = hashlib.sha256(f"{llvmlite.__version__} {processor}".encode())
     for source in sorted(here.glob("*.py")):
-        digest.update(source.read_bytes())
+        sources.update(source.read_bytes())
     for root in _cache_roots():
-        folder = root / f"kernels-{digest.hexdigest()[:16]}"
+        folder = root / f"kernels-{sources.hexdigest()[:16]}"
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError:
@@ -50,78 +65,94 @@ def _cache_folder() -> Path:
 
 CACHE_FOLDER = _cache_folder()
 CODE_FOLDER = CACHE_FOLDER / "code"
-# Reference counting on the network's arrays would cost more than the arithmetic.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-class Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
-    """Copies of the package with the same kernels share their machine code."""
+class Inner:
+    """A function that kernels may call."""
 
-    @classmethod
-    def get_suitable_cache_subpath(cls, py_file: str) -> str:
-        return CODE_FOLDER.name
+    def __init__(self, function: Callable[..., Any], *, is_inlined: bool = False) -> None:
+        self._function, self._is_inlined = function, is_inlined
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._function(*arguments)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """numba asks for this when it compiles a caller."""
+        from ltrsp_ops.engine.routes.kernels.compiler import dispatcher_of
+
+        return dispatcher_of(self._function, self._is_inlined)._numba_type_
+
+
+class Kernel(Inner):
+    """One that Python may call too. It is compiled for each mix of kinds that its arguments have."""
+
+    def __init__(self, function: Callable[..., Any], *, is_brief: bool = False) -> None:
+        super().__init__(function)
+        self._declared = dict(function.__annotations__)
+        self._result = _RESULTS[self._declared.pop("return")]
+        self._prototype = (ctypes.PYFUNCTYPE if is_brief else ctypes.CFUNCTYPE)(*_SIGNATURE)
+        self._entries: dict[tuple[Kind, ...], Callable[..., int]] = {}
+
+    def __call__(self, *arguments: Any) -> Any:
+        words, kinds = lay_out(arguments, self._declared.values())
+        block = ctypes.create_string_buffer(struct.pack(f"{8 * (_RESULT_WORDS + 1)}x{len(words)}q", *words))
+        exception = ctypes.addressof(block) + 8 * _RESULT_WORDS
+        if (self._entries.get(kinds) or self._load(kinds))(block, exception, exception + 8) not in _RETURNED:
+            raise RuntimeError(f"the kernel {self._function.__name__} raised an exception")
+        results = struct.unpack_from(self._result, block)
+        return results[0] if len(results) == 1 else results or None
+
+    def _load(self, kinds: tuple[Kind, ...]) -> Callable[..., int]:
+        with _loading:
+            if kinds not in self._entries:
+                arguments = struct_kind(tuple(self._declared), kinds)
+                name = f"{self._function.__name__}-{digest(arguments)}"
+                symbol, code = self._machine_code(CODE_FOLDER / f"{name}.code", arguments)
+                builder = llvm.JITLibraryBuilder().add_object_img(code).add_current_process()
+                _libraries.append(builder.export_symbol(symbol).link(_linker(), f"{name}-{len(_libraries)}"))
+                self._entries[kinds] = self._prototype(_libraries[-1][symbol])
+        return self._entries[kinds]
+
+    def _machine_code(self, path: Path, arguments: StructKind) -> tuple[str, bytes]:
+        """The file holds the symbol of the kernel's entry on one line, then its object file."""
+        with suppress(OSError):
+            line, _, code = path.read_bytes().partition(b"\n")
+            return line.decode(), code
+        from ltrsp_ops.engine.routes.kernels.compiler import machine_code
+
+        symbol, code = machine_code(self, arguments, self._result)
+        with suppress(OSError, StorageError):  # the search can go on without a cache
+            CODE_FOLDER.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, f"{symbol}\n".encode() + code)
+        return symbol, code
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls."""
-    config = numba.config
-    usual = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
-    config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(CACHE_FOLDER), f"{__name__}.Locator"
-    try:
-        return cast(Function, _loaded_quickly(numba.njit(cache=True, **_OPTIONS)(function)))
-    finally:
-        config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = usual
+    """Other threads run while it does."""
+    return function if _IS_INTERPRETED else cast(Function, Kernel(function))
 
 
-class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
-    """Code for callers to take in. numba would also optimise it and make machine code that never runs."""
-
-    def _optimize_final_module(self) -> None:
-        for function in self._final_module.functions:
-            if not function.is_declaration and function.linkage == llvm.Linkage.external:
-                function.linkage = llvm.Linkage.linkonce_odr
-        self._shared_module = self._final_module.clone()
-        # What stays is the one variable that numba looks up in it.
-        passes = llvm.create_new_module_pass_manager()
-        passes.add_global_dead_code_eliminate_pass()
-        passes.run(self._final_module, self._codegen._pass_builder())
+def brief_kernel(function: Function) -> Function:
+    """It keeps Python's lock, since to win that back from another thread would take longer than it runs."""
+    return function if _IS_INTERPRETED else cast(Function, Kernel(function, is_brief=True))
 
 
-class _InnerCompiler(Compiler):  # type: ignore[misc]
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)
-
-
-def inner(function: Function, **options: bool) -> Function:
-    """Compile a function that only kernels call."""
-    jit = numba.njit(no_cpython_wrapper=True, pipeline_class=_InnerCompiler, **_OPTIONS, **options)
-    return cast(Function, _compiled_once(jit(function)))
+def inner(function: Function) -> Function:
+    return cast(Function, Inner(function))
 
 
 def inlined(function: Function) -> Function:
-    """Compile a small function into each kernel that calls it."""
-    return inner(function, forceinline=True)
+    """A small function, compiled into each kernel that calls it."""
+    return cast(Function, Inner(function, is_inlined=True))
 
 
-def _loaded_quickly(dispatcher: Any) -> Any:
-    """Before loading cached code numba imports its whole library and SciPy. Our kernels need neither."""
-    if not numba.config.DISABLE_JIT:
-        dispatcher._cache.load_overload = dispatcher._cache._load_overload
-    return dispatcher
+def digest(kind: StructKind) -> str:
+    return hashlib.sha256(repr(kind).encode()).hexdigest()[:12]
 
 
-def _compiled_once(dispatcher: Any) -> Any:
-    """Widen whole-number arguments: numba would compile again for each width and each constant passed."""
-    if numba.config.DISABLE_JIT:
-        return dispatcher
-    usual = dispatcher.get_call_template
-
-    def widened(arguments: Any, keywords: Any) -> Any:
-        plain = [numba.types.unliteral(argument) for argument in arguments]
-        return usual(
-            tuple(numba.int64 if isinstance(kind, numba.types.Integer) else kind for kind in plain), keywords
-        )
-
-    dispatcher.get_call_template = widened
-    return dispatcher
+@cache
+def _linker() -> llvm.LLJIT:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    return llvm.create_lljit_compiler()

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
-from ltrsp_ops.engine.routes.kernels.extensions import LANES, Array, Struct, every_lane, lowered, store
+from ltrsp_ops.engine.routes.kernels.lanes import LANES, every_lane, lowered, store
 from ltrsp_ops.engine.routes.kernels.layout import (
     BASE,
     BLOCK,

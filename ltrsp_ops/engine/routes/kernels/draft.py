@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
-from ltrsp_ops.engine.routes.kernels.extensions import Array, Struct
 from ltrsp_ops.engine.routes.kernels.layout import (
     BLOCK,
     CHANGES,

@@ -1,77 +1,53 @@
-"""Two types that numba lacks, added through its extension interface."""
+"""Two types that numba lacks, added through its extension interface: structs, and lanes of floats."""
 
-import hashlib
-from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
-from numba import from_dtype, types
+from numba import from_dtype, typeof, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
-    NativeValue,
     infer_getattr,
     lower_builtin,
     lower_getattr_generic,
     models,
     register_model,
     type_callable,
-    unbox,
 )
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
-LANES = 8
+from ltrsp_ops.engine.routes.kernels.arrays import ArrayKind, Kind, StructKind
+from ltrsp_ops.engine.routes.kernels.compiled import digest
+from ltrsp_ops.engine.routes.kernels.lanes import LANES, every_lane, lowered, lowered_at, store, store_at
+
 _WORD, _VECTOR = ir.IntType(64), ir.VectorType(ir.DoubleType(), LANES)
 
 
-@dataclass(frozen=True, eq=False)
-class Struct:
-    """Whole numbers, floats and C-ordered arrays that kernels receive as one pointer.
-
-    A named tuple is copied field by field at every call, which slows both the compiler and the kernels.
-    """
-
-    def __post_init__(self) -> None:
-        words: list[int] = []
-        kinds: list[tuple[str, Any, int]] = []
-        for field in fields(self):
-            value = getattr(self, field.name)
-            if field.type is int:
-                words.append(value)
-            elif field.type is float:
-                words.append(int(np.float64(value).view(np.int64)))
-            elif value.flags.c_contiguous:
-                words += [value.ctypes.data, *value.shape]
-            else:
-                raise ValueError(f"{field.name} is not in C order")
-            is_number = field.type in (int, float)
-            kinds.append((field.name, field.type, 0) if is_number else (field.name, value.dtype, value.ndim))
-        block = np.array(words, np.int64)
-        kind = _struct_type(type(self).__name__, tuple(kinds))
-        vars(self).update(_block=block, _address=block.ctypes.data, _numba_type_=kind)
-
-
 class StructType(types.Type):  # type: ignore[misc]
-    def __init__(self, name: str, members: dict[str, tuple[int, Any]]) -> None:
-        self.members = members
-        super().__init__(name)
+    """Beside its members it has `every_member`, a tuple of them."""
+
+    def __init__(self, kind: StructKind) -> None:
+        self.members, word = dict[str, tuple[int, Any]](), 0  # each with its first word
+        for name, member in kind.members:
+            self.members[name] = word, numba_type(member)
+            word += _word_count(numba_type(member))
+        self.tuple = types.Tuple([member for _, member in self.members.values()])
+        super().__init__(f"Struct{digest(kind)}")
 
 
 @cache
-def _struct_type(name: str, kinds: tuple[tuple[str, Any, int], ...]) -> StructType:
-    members, word = {}, 0
-    for field, dtype, dimensions in kinds:
-        item = from_dtype(np.dtype(dtype))
-        members[field] = word, types.Array(item, dimensions, "C") if dimensions else item
-        word += 1 + dimensions
-    return StructType(f"{name}{hashlib.sha256(repr(kinds).encode()).hexdigest()[:8]}", members)
+def numba_type(kind: Kind) -> Any:
+    if isinstance(kind, ArrayKind):
+        return types.Array(from_dtype(kind.dtype), kind.dimensions, "C" if kind.is_in_c_order else "A")
+    return StructType(kind) if isinstance(kind, StructKind) else typeof(kind())
+
+
+def _word_count(kind: Any) -> int:
+    return int(1 + kind.ndim * (1 + (kind.layout != "C"))) if isinstance(kind, types.Array) else 1
 
 
 class LanesType(types.Type):  # type: ignore[misc]
-    """Floats that the processor adds and compares side by side."""
+    pass
 
 
 _LANES = LanesType("Lanes")
@@ -82,61 +58,32 @@ def _add_struct() -> None:
         key = StructType
 
         def generic_resolve(self, struct: StructType, name: str) -> Any:
-            return struct.members[name][1]
-
-    def from_python(_: Any, value: Any, context: Any) -> Any:
-        number = context.pyapi.object_getattr_string(value, "_address")
-        address = context.pyapi.long_as_voidptr(number)
-        context.pyapi.decref(number)
-        return NativeValue(context.builder.bitcast(address, _WORD.as_pointer()))
+            return struct.tuple if name == "every_member" else struct.members[name][1]
 
     def member(context: Any, builder: Any, struct: StructType, block: Any, name: str) -> Any:
+        if name == "every_member":
+            values = [member(context, builder, struct, block, each) for each in struct.members]
+            return context.make_tuple(builder, struct.tuple, values)
         first, kind = struct.members[name]
-        words = [
-            builder.load(builder.gep(block, [_WORD(first + n)])) for n in range(1 + getattr(kind, "ndim", 0))
-        ]
+        words = [builder.load(builder.gep(block, [_WORD(first + n)])) for n in range(_word_count(kind))]
         for word in words:
             word.set_metadata("invariant.load", builder.module.add_metadata([]))
+        if isinstance(kind, StructType):
+            return builder.inttoptr(words[0], _WORD.as_pointer())
         if not isinstance(kind, types.Array):
             return builder.bitcast(words[0], context.get_value_type(kind))
         array = context.make_array(kind)(context, builder)
-        strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
-        for length in words[:1:-1]:
-            strides.insert(0, builder.mul(strides[0], length))
+        size = _WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+        shape, strides = words[1 : 1 + kind.ndim], words[1 + kind.ndim :] or [size]
+        while len(strides) < kind.ndim:
+            strides.insert(0, builder.mul(strides[0], shape[-len(strides)]))
         data = builder.inttoptr(words[0], array.data.type)
-        context.populate_array(
-            array, data=data, shape=words[1:], strides=strides, itemsize=strides[-1], meminfo=None
-        )
+        context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
         return array._getvalue()
 
     register_model(StructType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _WORD.as_pointer()))
     infer_getattr(Members)
-    unbox(StructType)(from_python)
     lower_getattr_generic(StructType)(member)
-
-
-def every_lane(value: float) -> Array:
-    return np.full(LANES, value)
-
-
-def lowered(lanes: Array, table: Array, cell: int, price: float) -> Array:
-    """In each lane, the lesser of itself and the table's cell plus the price."""
-    least: Array = np.minimum(lanes, table[cell] + price)
-    return least
-
-
-def store(table: Array, cell: int, lanes: Array) -> None:
-    table[cell] = lanes
-
-
-def lowered_at(lanes: Array, values: Array, first: int, price: float) -> Array:
-    """Like `lowered`, with a run of values in place of a cell."""
-    least: Array = np.minimum(lanes, values[first : first + LANES] + price)
-    return least
-
-
-def store_at(values: Array, first: int, lanes: Array) -> None:
-    values[first : first + LANES] = lanes
 
 
 def _add_lanes() -> None:

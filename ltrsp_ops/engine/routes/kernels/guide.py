@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
 from ltrsp_ops.engine.routes.kernels.draft import Draft, below, uniform
-from ltrsp_ops.engine.routes.kernels.extensions import Array, Struct
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Network, record
 
 # A way to serve the demand in hand.

@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
 from ltrsp_ops.engine.routes.kernels.completion import (
     Completion,
@@ -20,7 +21,6 @@ from ltrsp_ops.engine.routes.kernels.completion import (
     timed_arc,
     wait_price,
 )
-from ltrsp_ops.engine.routes.kernels.extensions import Array, Struct
 from ltrsp_ops.engine.routes.kernels.layout import (
     BASE,
     COST,

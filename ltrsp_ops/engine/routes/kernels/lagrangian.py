@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner, kernel
-from ltrsp_ops.engine.routes.kernels.extensions import Array, Struct
+from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
+from ltrsp_ops.engine.routes.kernels.compiled import brief_kernel, inlined, inner, kernel
 from ltrsp_ops.engine.routes.kernels.layout import (
     CHANGED,
     CHANGES,
@@ -247,7 +247,7 @@ def _shift_weight(mixture: Mixture, index: int, source: int, target: int, saving
     mixture.columns[index, target]["weight"] += weight
 
 
-@kernel
+@brief_kernel
 def add_routes(net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, paths: Array) -> None:
     for row in range(len(shifts)):
         _add(net, mixture, tallies, shifts[row], paths[row])

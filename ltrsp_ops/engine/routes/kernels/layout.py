@@ -19,7 +19,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ltrsp_ops.engine.routes.kernels.extensions import Array, Struct
+from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 
 NOWHERE = -1
 # More slots than any day has, and few enough to add up in 16 bits.

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, kernel
-from ltrsp_ops.engine.routes.kernels.extensions import Array, Struct
 from ltrsp_ops.engine.routes.kernels.layout import COST, DRIVERS, FIGURES, TONNE_SLACK, Network
 
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner, kernel
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
+from ltrsp_ops.engine.routes.kernels.compiled import brief_kernel, inlined, inner
 from ltrsp_ops.engine.routes.kernels.layout import (
     BASE,
     BLOCK,
@@ -199,7 +199,7 @@ def measure(net: Network, index: int, path: Array, figures: Array) -> int:
     return driven
 
 
-@kernel
+@brief_kernel
 def measure_paths(net: Network, shifts: Array, paths: Array, figures: Array) -> None:
     for row in range(len(shifts)):
         measure(net, shifts[row], paths[row], figures[row])
@@ -270,7 +270,7 @@ def list_uses(net: Network, index: int, path: Array, uses: Array) -> int:
     return count
 
 
-@kernel
+@brief_kernel
 def add_usage(net: Network, shifts: Array, paths: Array, weights: Array, usage: Array, uses: Array) -> None:
     for row in range(len(shifts)):
         for use in range(list_uses(net, shifts[row], paths[row], uses)):
@@ -311,7 +311,7 @@ def _is_legal(net: Network, index: int, path: Array, first: int, last: int) -> b
     return bool(legal and loads <= shift["loads_left"] and driven <= most_driving(net, shift))
 
 
-@kernel
+@brief_kernel
 def mark_legal_plans(net: Network) -> None:
     """Find the reference paths that are still routes. That their moves follow on was checked on reading."""
     for index in range(len(net.shifts)):
@@ -321,7 +321,7 @@ def mark_legal_plans(net: Network) -> None:
             shift["plan_is_legal"] = path[first] == NOWHERE or _is_legal(net, index, path, first, last)
 
 
-@kernel
+@brief_kernel
 def mark_legal_routes(net: Network, shifts: Array, paths: Array, legal: Array) -> None:
     """Find which of any paths are routes that end at the base."""
     for row in range(len(shifts)):

@@ -2,10 +2,10 @@
 
 import math
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner, kernel
 from ltrsp_ops.engine.routes.kernels.draft import Draft, below, copy, install, release, settle
 from ltrsp_ops.engine.routes.kernels.edits import commit, open_edit
-from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import COST, NOWHERE, TONNE_SLACK, Network
 from ltrsp_ops.engine.routes.kernels.ruin import other_user
 

@@ -2,6 +2,7 @@
 
 import math
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, kernel
 from ltrsp_ops.engine.routes.kernels.completion import (
     Completion,
@@ -10,8 +11,8 @@ from ltrsp_ops.engine.routes.kernels.completion import (
     price_arcs,
     rest_price,
 )
-from ltrsp_ops.engine.routes.kernels.extensions import LANES, Array
 from ltrsp_ops.engine.routes.kernels.labels import Labels, search_routes
+from ltrsp_ops.engine.routes.kernels.lanes import LANES
 from ltrsp_ops.engine.routes.kernels.layout import (
     CHANGED,
     CHANGES,

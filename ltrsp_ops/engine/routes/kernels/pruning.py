@@ -9,7 +9,7 @@ from typing import Any
 
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
 from ltrsp_ops.engine.routes.kernels.completion import Completion, stock_price
-from ltrsp_ops.engine.routes.kernels.extensions import LANES, every_lane, lowered_at, store_at
+from ltrsp_ops.engine.routes.kernels.lanes import LANES, every_lane, lowered_at, store_at
 from ltrsp_ops.engine.routes.kernels.layout import BLOCK, COST, MILL, NEVER, NOWHERE, WORKING, Network, Prices
 
 # Rounding may make a price a little negative that is taken here to be 0 or more.

@@ -1,5 +1,6 @@
 """The first half of a large step of local search: take some related loads out of the draft."""
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
 from ltrsp_ops.engine.routes.kernels.draft import (
     Draft,
@@ -12,7 +13,6 @@ from ltrsp_ops.engine.routes.kernels.draft import (
     uses_of_charge,
 )
 from ltrsp_ops.engine.routes.kernels.edits import commit, find_load, open_edit, remove_stop
-from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool, Guide, any_route, related_stop
 from ltrsp_ops.engine.routes.kernels.layout import CHANGES, NOWHERE, TONNE_SLACK, Network
 from ltrsp_ops.engine.routes.kernels.paths import loader_day_row

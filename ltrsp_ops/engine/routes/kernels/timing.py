@@ -2,9 +2,9 @@
 
 import math
 
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
 from ltrsp_ops.engine.routes.kernels.draft import Draft, below, is_pickup
-from ltrsp_ops.engine.routes.kernels.extensions import Array
 from ltrsp_ops.engine.routes.kernels.layout import NEVER, NOWHERE, Network
 from ltrsp_ops.engine.routes.kernels.paths import (
     deadline,

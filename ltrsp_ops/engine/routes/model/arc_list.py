@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import BASE, BLOCK, MILL, NEVER, NOWHERE
 from ltrsp_ops.engine.routes.model.grid import Links
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ltrsp_ops.domain.timing import time_at_site
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.model.grid import Grid
 from ltrsp_ops.engine.routes.model.settled import Settled

@@ -17,7 +17,7 @@ from ltrsp_ops.domain.timing import (
     within_hours,
 )
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NEVER, NOWHERE
 
 KINDS = {"base": layout.BASE, "block": layout.BLOCK, "mill": layout.MILL}

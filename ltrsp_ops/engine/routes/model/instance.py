@@ -10,7 +10,7 @@ from ltrsp_ops.domain.timetable import Duty, Move, Timetable
 from ltrsp_ops.engine.archive import Solution, Trouble
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.routes.kernels import columns, layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Network, Tallies
 from ltrsp_ops.engine.routes.kernels.paths import add_usage, mark_legal_plans, measure_paths
 from ltrsp_ops.engine.routes.model.arc_list import list_arcs

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import TONNE_SLACK, Network
 
 # With more totals than this, they lie too close together to matter.

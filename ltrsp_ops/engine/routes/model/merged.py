@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.recfunctions import repack_fields
 
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.model.instance import BY_SHIFT, Instance
 

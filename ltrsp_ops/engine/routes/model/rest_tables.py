@@ -3,7 +3,7 @@
 import numpy as np
 
 from ltrsp_ops.domain.timing import reopens, rested_at
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.model.grid import Grid
 
 LATEST = 10**8

@@ -10,7 +10,7 @@ from ltrsp_ops.domain.timetable import Duty, Move, TruckDay
 from ltrsp_ops.domain.timing import km_driven, overtime_minutes, rest_starts, rested_at
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.model.grid import Grid, Place
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ltrsp_ops.domain.timing import mill_ceiling
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE, Network
 from ltrsp_ops.engine.routes.model.grid import Grid
 from ltrsp_ops.engine.routes.model.settled import Settled

@@ -7,7 +7,7 @@ import numpy as np
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.kernels import lagrangian as kernels
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.relaxations.constraints import Limit

@@ -12,7 +12,7 @@ import numpy as np
 
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import TONNE_SLACK
 from ltrsp_ops.engine.routes.model.instance import Instance
 from ltrsp_ops.engine.routes.relaxations.constraints import Limit

@@ -14,7 +14,7 @@ import numpy as np
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import FIGURES, NOWHERE, Prices, Tallies
 from ltrsp_ops.engine.routes.model.instance import NO_TALLIES, Instance
 from ltrsp_ops.engine.routes.relaxations.constraints import Goal, Keep, Limit, Pay, Rule, Tally, Visit

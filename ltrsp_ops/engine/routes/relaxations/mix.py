@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 
 # A share this near 0 or 1 counts as that.

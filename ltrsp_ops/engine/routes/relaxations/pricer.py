@@ -6,7 +6,8 @@ import math
 import numpy as np
 
 from ltrsp_ops.engine.routes.kernels import completion, labels, pricing
-from ltrsp_ops.engine.routes.kernels.extensions import LANES, Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
+from ltrsp_ops.engine.routes.kernels.lanes import LANES
 from ltrsp_ops.engine.routes.kernels.layout import NEVER, NOWHERE, Prices, Tallies
 from ltrsp_ops.engine.routes.model.instance import NO_TALLIES, Instance
 from ltrsp_ops.errors import SolverError

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ltrsp_ops.engine.routes.kernels import layout
-from ltrsp_ops.engine.routes.kernels.extensions import Array
+from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.model.instance import Instance
 from ltrsp_ops.engine.routes.relaxations.constraints import Keep, Limit, Pay, Rule, Tally, Visit

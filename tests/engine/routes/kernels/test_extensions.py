@@ -3,7 +3,7 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from ltrsp_ops.engine.routes.kernels.extensions import Struct
+from ltrsp_ops.engine.routes.kernels.arrays import Struct
 
 
 def test_a_struct_refuses_an_array_that_kernels_would_misread():

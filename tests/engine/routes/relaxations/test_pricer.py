@@ -78,7 +78,7 @@ def full_day(request):
     net, pricer = instance.net, Pricer(instance)
     net.shifts["may_idle"] = net.shifts["may_strand"] = net.shifts["may_park"] = False
     net.shifts["morning_row"] = layout.NOWHERE
-    assert all(map(can_prune.py_func, net.shifts))
+    assert all(map(can_prune, net.shifts))
     rounds = []
     for per_change in (0.0, 0.0, 5.0, 60.0):
         _, resources = random_prices(instance, rng)
