@@ -246,7 +246,7 @@ def stock_price(
 
 
 @inlined
-def _loader_price(net: Network, prices: Prices, shift: Any, node: Any, slot: int) -> float:
+def loader_price(net: Network, prices: Prices, shift: Any, node: Any, slot: int) -> float:
     price = 0.0
     for busy in range(slot, slot + node["service_slots"] * shift["needs_loader"]):
         price += prices.resources[loader_resource(net, shift["day"], node["site"], busy)]
@@ -280,7 +280,7 @@ def timed_arc(
         if net.standing[index, slot] == max(tail, arc["head"]):
             price = terms["change"] + terms["per_slot"] * arc["slots"]
             price += stock_price(net, prices, state, shift, net.standing[index, slot], 1)
-        price += _loader_price(net, prices, shift, net.nodes[tail], slot)
+        price += loader_price(net, prices, shift, net.nodes[tail], slot)
     return end, price - 2 * terms["change"] * is_planned(net, index, slot, tail, arc["head"], end)
 
 
@@ -337,7 +337,7 @@ def complete(net: Network, prices: Prices, state: Completion, index: int, first:
                     and end <= end_by
                     and net.serves[shift["calendar"], node["site"], slot]
                 ):
-                    loader = _loader_price(net, prices, shift, node, slot)
+                    loader = loader_price(net, prices, shift, node, slot)
                     for number in range(known["steady"], known["serving"]):
                         arc = state.arcs[np.uint32(number)]
                         best = lowered(

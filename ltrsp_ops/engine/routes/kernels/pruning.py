@@ -8,12 +8,14 @@ import math
 from typing import Any
 
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner
-from ltrsp_ops.engine.routes.kernels.completion import Completion, stock_price
+from ltrsp_ops.engine.routes.kernels.completion import Completion, loader_price, stock_price
 from ltrsp_ops.engine.routes.kernels.lanes import LANES, every_lane, lowered_at, store_at
 from ltrsp_ops.engine.routes.kernels.layout import BLOCK, COST, MILL, NEVER, NOWHERE, WORKING, Network, Prices
 
 # Rounding may make a price a little negative that is taken here to be 0 or more.
 ROUNDING = 1e-4
+# A loader slot whose price is so many margins is not to be had.
+BARRED = 1000
 
 
 @inlined
@@ -33,11 +35,24 @@ def _row(net: Network, node: int) -> int:
 @inner
 def prune_arcs(net: Network, prices: Prices, state: Completion, index: int, base: int, limit: float) -> float:
     """Keep the arcs of routes that may come under the limit. Returns the least that any other route costs."""
-    shift, terms = net.shifts[index], state.terms[0]
+    shift = net.shifts[index]
     span = min(shift["last_slot"] - shift["first_slot"], shift["longest"])
     if span < 0:
         return math.inf
     _lower_prices(net, prices, state, index)
+    floor = _mark_used(net, prices, state, index, base, span, limit)
+    # In haste only the very cheapest routes are kept. Where loaders are dear, those are not the ones to drive.
+    if prices.margin < math.inf and floor < limit and _add_loader_prices(net, prices, state, shift):
+        _mark_used(net, prices, state, index, base, span, limit)
+    _keep_used(state, base)
+    return floor
+
+
+@inner
+def _mark_used(
+    net: Network, prices: Prices, state: Completion, index: int, base: int, span: int, limit: float
+) -> float:
+    shift, terms = net.shifts[index], state.terms[0]
     _fill_to_go(net, state, shift, base, span)
     start = terms["fixed"] + state.counter_price[0, net.tonne_rows + WORKING] - ROUNDING
     start += prices.figures[COST] * shift["day_cost"]
@@ -67,8 +82,26 @@ def prune_arcs(net: Network, prices: Prices, state: Completion, index: int, base
                             state.so_far[arc["head"], end], value + arc["least"]
                         )
     state.so_far[base, 0] = math.inf
-    _keep_used(state, base)
     return floor if best < limit else best
+
+
+@inlined
+def _add_loader_prices(net: Network, prices: Prices, state: Completion, shift: Any) -> bool:
+    """Each loading and unloading pays the mean price of the site's loader. True if any such price is dear."""
+    site, mean, is_dear = NOWHERE, 0.0, False
+    for place in range(state.terms[0]["nodes"]):
+        node, known = net.nodes[state.order[place]], state.reached[state.order[place]]
+        if known["serving"] > known["steady"] and node["site"] != site:
+            site, total, starts = node["site"], 0.0, 0
+            for slot in range(shift["first_slot"], shift["last_slot"] - node["service_slots"]):
+                price = loader_price(net, prices, shift, node, slot)
+                if net.serves[shift["calendar"], site, slot] and price < BARRED * prices.margin:
+                    total, starts = total + price, starts + 1
+            mean = total / starts if starts else math.inf
+            is_dear |= mean > prices.margin
+        for number in range(known["steady"], known["serving"]):
+            state.arcs[number]["least"] += mean
+    return is_dear
 
 
 @inlined
