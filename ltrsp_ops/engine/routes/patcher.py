@@ -103,8 +103,7 @@ class Patcher:
         left = net.capacity - instance.usage(instance.every_shift, plan.paths)
         left[net.first_charged :], rises = math.inf, np.zeros((len(starts) - 1, layout.FIGURES))
         own = self._as_routes(instance.every_shift, plan.paths)
-        everyone = np.ones(len(plan.paths), bool)
-        rate_patches(net, routes, starts, own, left, everyone, np.zeros(len(left)), rises)
+        rate_patches(net, routes, starts, own, left, np.zeros(len(left)), rises)
         fit = np.flatnonzero(
             np.isfinite(rises[:, layout.COST]) & (rises[:, layout.STRANDED :] <= 0).all(axis=1)
         )

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict, deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ltrsp_ops.engine.steering import Record
 
 FIRST_POOL_SIZE = 60
 FEW_SHIFTS = 10
+MOST_BOUNDS = 64  # that one relaxation adds to the archive, which reads them all at each turn
 ALIKE, LEAST_SPARE = 2.5, 16
 
 
@@ -118,6 +119,12 @@ class Target:
         """No plan's coming moves cost less than `at_zero - slope * their distance`."""
         if math.isfinite(at_zero):
             self.archive.prove_line(at_zero + self._settled_cost + slope * self._settled_distance, slope)
+
+    def publish_by_distance(self, bounds: Sequence[float]) -> None:
+        """For each distance of the coming moves from 0 on, a bound on their cost."""
+        for distance, bound in enumerate(bounds[:MOST_BOUNDS]):
+            if math.isfinite(bound):
+                self.archive.prove(self._settled_distance + distance, self._settled_cost + bound)
 
     def publish_tree(self) -> None:
         self.archive.prove(

@@ -47,7 +47,9 @@ def _cache_folder() -> Path:
         Path(__file__).parent,
         (llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()),
     )
-    sources = hashlib.sha256(f"{llvmlite.__version__} {processor}".encode())
+    sources = hashlib.sha256(
+        f"{llvmlite.__version__} {processor} {os.environ.get('NUMBA_BOUNDSCHECK')}".encode()
+    )
     for source in sorted(here.glob("*.py")):
         sources.update(source.read_bytes())
     for root in _cache_roots():

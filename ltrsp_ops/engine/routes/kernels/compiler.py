@@ -6,11 +6,15 @@ This module alone reaches into numba's internals, which is why its version is pi
 from collections.abc import Callable
 from functools import cache
 from typing import Any
+from unittest.mock import patch
 
 import numba
 from llvmlite import binding as llvm
+from llvmlite import ir
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.compiler_lock import global_compiler_lock
+from numba.np import arrayobj
 
 from ltrsp_ops.engine.routes.kernels.arrays import StructKind
 from ltrsp_ops.engine.routes.kernels.compiled import Inner
@@ -26,8 +30,30 @@ _RESULTS = {
 }
 
 
+def _tell_numbers_apart(module: ir.Module) -> None:
+    """As in C, to write a number of one type never changes one of another. LLVM can then read less often."""
+    root = module.add_metadata(["numbers"])
+    for block in (block for function in module.functions for block in function.blocks):
+        for step in block.instructions:
+            if isinstance(step, ir.LoadInstr | ir.StoreInstr):
+                kind = step.type if isinstance(step, ir.LoadInstr) else step.operands[0].type
+                kind = kind.element if isinstance(kind, ir.VectorType) else kind
+                if isinstance(kind, ir.IntType | ir.DoubleType):
+                    node = module.add_metadata([str(kind), root, ir.IntType(64)(0)])
+                    step.set_metadata("tbaa", module.add_metadata([node, node, ir.IntType(64)(0)]))
+
+
+def _plain_index(context: Any, builder: Any, kind: Any, index: Any, _size: Any) -> Any:
+    """No kernel counts from an array's end, so none need test each index for it."""
+    return context.cast(builder, index, kind, numba.intp)
+
+
 class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
     """Code for callers to take in. numba would also optimise it and make machine code that never runs."""
+
+    def add_ir_module(self, module: ir.Module) -> None:
+        _tell_numbers_apart(module)
+        super().add_ir_module(module)
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
@@ -60,7 +86,10 @@ def machine_code(kernel: Inner, arguments: StructKind, result: str) -> tuple[str
         return kernel(*call.every_member)
 
     signature = _RESULTS[result](numba_type(arguments))
-    [compiled] = numba.njit(signature, pipeline_class=_EntryCompiler, **_OPTIONS)(entry).overloads.values()
+    with global_compiler_lock, patch.object(arrayobj, "fix_integer_index", _plain_index):
+        [compiled] = numba.njit(signature, pipeline_class=_EntryCompiler, **_OPTIONS)(
+            entry
+        ).overloads.values()
     return compiled.fndesc.mangled_name, compiled.library._get_compiled_object()
 
 

@@ -69,6 +69,7 @@ class Completion(Struct):
     table: Array  # [(layer * nodes + node) * (width + 1) + slot, lane]
     to_go: Array  # for pruning, like the next
     so_far: Array  # [node, slots since leaving]: infinite between calls
+    uses: Array  # scratch
     work: Array  # [0]: arcs looked at
 
 

@@ -15,13 +15,11 @@ import numpy as np
 from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import brief_kernel, inlined, inner, kernel
 from ltrsp_ops.engine.routes.kernels.layout import (
-    CHANGED,
     CHANGES,
     COST,
     DRIVERS,
     FIGURES,
     NOWHERE,
-    WORKING,
     Network,
     Tallies,
     record,
@@ -36,7 +34,7 @@ ROW = record(
     flags="is_live is_stale",
 )
 # `excess` is a route's price over its shift's cheapest, when last seen. `toll` prices out a barred route.
-COLUMN = record(f8="cost toll weight excess", i4="uses", flags="is_planned is_working")
+COLUMN = record(f8="cost toll weight excess", i4="uses", flags="is_planned")
 MEAN_MEMORY = 0.97
 NO_LIMIT = 1e9
 
@@ -106,16 +104,10 @@ def _drop(mixture: Mixture, index: int, place: int, heir: int) -> None:
 def _note_tally(net: Network, mixture: Mixture, tallies: Tallies, tally: int, index: int, place: int) -> None:
     """A route with no room for the entry goes without: that can slow a search, but not falsify a bound."""
     column, uses = mixture.columns[index, place], mixture.uses[index, place]
-    first, end, own = (
-        tallies.first[tally],
-        tallies.end[tally],
-        tallies.weights[tally, net.shifts[index]["size"]],
-    )
-    if first == end or column["uses"] == len(uses) or tallies.shift[tally] not in (NOWHERE, index):
+    first, end, amount = tallies.first[tally], tallies.end[tally], 0.0
+    if first == end or column["uses"] == len(uses):
         return
-    amount = own * (first == net.tonne_rows + WORKING and column["is_working"])
-    amount += own * (first == net.tonne_rows + CHANGED and not column["is_planned"])
-    for use in range(column["uses"] if first < net.tonne_rows else 0):
+    for use in range(column["uses"]):
         if first <= uses[use]["resource"] < end:
             amount += tallies.weights[tally, uses[use]["size"]]
     if amount:
@@ -183,10 +175,8 @@ def _add(net: Network, mixture: Mixture, tallies: Tallies, index: int, path: Arr
             mixture.rows[uses[use]["resource"]]["is_live"] = True
             mixture.live[0] += 1
             mixture.live[mixture.live[0]] = uses[use]["resource"]
-    column["is_working"] = False
     for slot in range(len(path)):
         mixture.paths[index, place, slot] = path[slot]
-        column["is_working"] |= path[slot] != NOWHERE
         column["is_planned"] &= path[slot] == net.planned_path[index, slot]
     column["cost"], column["uses"] = mixture.figures[COST], count
     column["toll"] = column["weight"] = column["excess"] = 0.0

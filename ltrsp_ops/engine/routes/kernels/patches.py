@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import inlined, kernel
-from ltrsp_ops.engine.routes.kernels.layout import COST, DRIVERS, FIGURES, TONNE_SLACK, Network
+from ltrsp_ops.engine.routes.kernels.layout import COST, FIGURES, TONNE_SLACK, Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,22 +23,19 @@ def rate_patches(
     starts: Array,
     plan: Routes,
     left: Array,
-    is_called: Array,
     added: Array,
     rises: Array,
 ) -> None:
     """Write how far each patch raises each figure. Its cost is infinite where it does not fit.
 
-    A patch's routes run from its start to the next one's, in order of shift. `added` is zeroed scratch.
+    A patch's routes run from its start to the next one's. `added` is zeroed scratch.
     """
     for patch in range(len(rises)):
-        rise, truck = rises[patch], -1
+        rise = rises[patch]
         for route in range(starts[patch], starts[patch + 1]):
             index = patches.shifts[route]
             _add(patches, route, 1.0, added, rise)
             _add(plan, index, -1.0, added, rise)
-            rise[DRIVERS] += truck != net.shifts[index]["truck"] and not is_called[index]
-            truck = net.shifts[index]["truck"]
         for route in range(starts[patch], starts[patch + 1]):
             rise[COST] += _take(net, patches, route, left, added)
             rise[COST] += _take(net, plan, patches.shifts[route], left, added)

@@ -25,7 +25,7 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     Prices,
     Tallies,
 )
-from ltrsp_ops.engine.routes.kernels.paths import deadline, home_of, overtime
+from ltrsp_ops.engine.routes.kernels.paths import deadline, home_of, list_uses, overtime
 from ltrsp_ops.engine.routes.kernels.pruning import can_prune, prune_arcs
 
 CALLS_THAT_COUNT_LOADS = 3
@@ -108,6 +108,8 @@ def price_shifts(
                     start, finished = NOWHERE if one_pass and passes > 1 else first - 1, finished and is_done
         labels.counts_loads[index] = max(labels.counts_loads[index] - 1, 0)
         is_exact = finished and search["best"] < search["cutoff"]
+        if is_exact and prices.spread:
+            _spread(net, prices, state, index, path, search["cutoff"] - search["best"])
         values[row] = (
             search["best"]
             if is_exact
@@ -115,6 +117,20 @@ def price_shifts(
         )
         labels.bounds[index] = min(values[row], search["skipped"])
     return finished
+
+
+@inlined
+def _spread(net: Network, prices: Prices, state: Completion, index: int, path: Array, saving: float) -> None:
+    """Raise the prices of the route's stocks, and of those of its loader slots that have a limit."""
+    uses, tonnes, slots = state.uses[: list_uses(net, index, path, state.uses)], 0.0, 0
+    for is_raising in range(2):
+        for use in uses:
+            row = use["resource"]
+            is_limited = net.tonne_rows <= row < net.first_rest and net.capacity[row] < math.inf
+            if not is_raising:
+                tonnes, slots = tonnes + use["amount"] * (row < net.stocks), slots + is_limited
+            elif is_limited or row < net.stocks:
+                prices.resources[row] += prices.spread * saving / (slots if is_limited else tonnes)
 
 
 @inlined

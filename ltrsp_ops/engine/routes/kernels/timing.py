@@ -200,6 +200,13 @@ def _advance(
     timing, change_price = draft.timing, draft.counts[0]["change_price"]
     can_wait, reached = place > 0 or shift["start_node"] != NOWHERE, False
     in_plan = net.in_plan[index, tail]
+    may_keep = in_plan and net.in_plan[index, head]
+    link = net.link_of[net.nodes[tail]["site"], net.nodes[head]["site"]]
+    is_steady = (
+        net.nodes[tail]["site"] != net.nodes[head]["site"] and net.link_profile[shift["day"], link] == NOWHERE
+    )
+    per_km = shift["loaded_per_km"] if tail >= net.sites else shift["empty_per_km"]
+    slots, price = least, per_km * net.road_km[link] if is_steady else 0.0
     for late in range(slack + 1):
         timing[place + 1, late]["value"] = math.inf
     for late in range(slack + 1):
@@ -214,10 +221,11 @@ def _advance(
             )
             if value < cell["value"]:
                 cell["value"], cell["came_from"], cell["left_at"] = value, WAITED, here["left_at"]
-        slots, price = _move(net, draft, index, tail, head, slot)
-        if slots == 0 or late + slots - least > slack:
+        if not is_steady:
+            slots, price = _move(net, draft, index, tail, head, slot)
+        if slots == 0 or late + slots - least > slack or slot + slots > net.free_until[index, slot]:
             continue
-        kept = in_plan and is_planned(net, index, slot, tail, head, slot + slots)
+        kept = may_keep and is_planned(net, index, slot, tail, head, slot + slots)
         value = here["value"] + shift["slot_cost"] * slots + price - 2 * change_price * kept
         cell = timing[place + 1, late + slots - least]
         if value < cell["value"]:

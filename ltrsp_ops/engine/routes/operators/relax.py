@@ -1,9 +1,6 @@
 """The augmented Lagrangian of the whole problem: a bound, and prices and routes for the other operators."""
 
-import math
-
 from ltrsp_ops.engine.budget import Budget
-from ltrsp_ops.engine.routes.kernels.layout import DRIVERS
 from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
 from ltrsp_ops.engine.routes.parameters import MOST_SHIFTS
 from ltrsp_ops.engine.routes.relaxations.whole_loads import whole_hint
@@ -40,9 +37,7 @@ class Relax(Operator):
         merged, lagrangian, packing = shared.merged_week, shared.lagrangian, shared.packing
         if packing.prices and not packing.is_passed_on:
             # At those prices the problem itself gives a higher bound: here, changes and calls cost money.
-            lagrangian.aim(
-                math.inf, target.instance.problem.tariff.call * (target.instance.distance == DRIVERS)
-            )
+            lagrangian.aim(target.coming_radius, target.slope)
             lagrangian.take_prices(*packing.prices)
             bound, packing.is_passed_on = lagrangian.bound(budget), True
         else:
@@ -53,3 +48,4 @@ class Relax(Operator):
             bound, target.is_relaxed = lagrangian.refine(budget, cost, worker.archive.immaterial)
             target.hint = whole_hint(merged, lagrangian.hint()) if merged else lagrangian.hint()
         target.publish_line(bound.at_zero, bound.slope)
+        target.publish_by_distance(bound.by_calls)

@@ -11,7 +11,7 @@ from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 from ltrsp_ops.engine.routes.kernels.lagrangian import NO_LIMIT
-from ltrsp_ops.engine.routes.kernels.layout import FIGURES, Tallies
+from ltrsp_ops.engine.routes.kernels.layout import FIGURES, NOWHERE, Tallies
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.relaxations.lagrangian_rows import (
     first_rows,
@@ -37,6 +37,7 @@ class Bound(NamedTuple):
     value: float = -math.inf  # on the relaxation's objective
     at_zero: float = -math.inf
     slope: float = 0.0
+    by_calls: tuple[float, ...] = ()  # by drivers, a higher bound for each number of coming calls
 
 
 class Lagrangian:
@@ -223,6 +224,8 @@ class Lagrangian:
         live, multipliers, tonnes = self._live, np.zeros(len(rows)), rows[: net.tonne_rows]
         multipliers[live] = np.maximum(rows["mean"][live], -rows["penalty"][live])
         resources, figures, tallies = self._by_kind(multipliers)
+        calls = net.shifts["call_row"]
+        resources[calls[calls != NOWHERE]] = 0  # see `_cost_of_sparing`
         # No tonne is worth more than its penalty, less what the cuts pay for falling short.
         owing = np.flatnonzero(mixture.shortfall)
         relief = np.bincount(self._tallies.first[owing], (tallies * mixture.shortfall)[owing], net.tonne_rows)
@@ -237,8 +240,7 @@ class Lagrangian:
         plain = live[(live >= net.tonne_rows) & (live != self._distance)]
         total = np.minimum.reduce(corners).sum() - multipliers[plain] @ rows["capacity"][plain]
         charges, rows_gain = net.charges, resources[net.first_charged :] * net.charged_rows["room"]
-        paying = charges["cost"] + charges["drivers"] * figures[layout.DRIVERS]
-        paying -= np.bincount(net.charged_rows["charge"], rows_gain, len(charges))
+        paying = charges["cost"] - np.bincount(net.charged_rows["charge"], rows_gain, len(charges))
         figures[layout.COST], resources[instance.full_loaders(net.capacity)] = 1.0, math.inf
         prices = layout.Prices(figures, resources, net.capacity[None], tallies, self._prices.visits)
         planned = self._planned_values(multipliers)
@@ -257,11 +259,29 @@ class Lagrangian:
         total += np.minimum(paying * mixture.least_paid, paying * charges["most"])[mixture.charges].sum()
         if not math.isfinite(total):
             return Bound(float(total), float(total))
-        slope, distance = float(multipliers[self._distance]), rows[self._distance]
+        distance = rows[self._distance]
+        if instance.distance == layout.DRIVERS:
+            by_calls = total + self._cost_of_sparing(planned - values)
+            within = np.arange(len(by_calls)) <= distance["capacity"]
+            prices_by_calls = (by_calls + distance["floor"] * np.arange(len(by_calls)))[within]
+            return Bound(
+                float(prices_by_calls.min(initial=math.inf)), float(total), 0.0, tuple(by_calls.tolist())
+            )
+        slope = float(multipliers[self._distance])
         at_radius = total - (slope - distance["floor"]) * distance["capacity"] * (
             distance["capacity"] < NO_LIMIT
         )
         return Bound(float(at_radius), float(total), slope)
+
+    def _cost_of_sparing(self, savings: Array) -> Array:
+        """By number of calls, the least that the other drivers forgo. `savings` are the shifts' own.
+
+        This needs no price for a call, and rough prices can then mislead only so many drivers.
+        """
+        shifts = self._net.shifts
+        may_spare = shifts["call_row"] != NOWHERE
+        _, trucks = np.unique(shifts["truck"][may_spare], return_inverse=True)
+        return np.append(np.sort(np.bincount(trucks, savings[may_spare])).cumsum()[::-1], 0.0)
 
     def _planned_values(self, multipliers: Array) -> Array:
         """By shift; infinite where the reference may not be kept."""

@@ -41,6 +41,7 @@ class Pricer:
             table=table[aligned : aligned + cells * LANES].reshape(cells, LANES),
             to_go=np.full(len(net.nodes) * (2 * width + LANES), math.inf),
             so_far=np.full((len(net.nodes), width), math.inf),
+            uses=instance.use_scratch(),
             work=np.zeros(1, np.int64),
         )
         self.labels = labels.Labels(

@@ -29,6 +29,8 @@ ROUTES_PER_SHIFT, LEAST_ROUTES, IDLE_TALLIES = 8, 1500, 40
 PRICING_BATCH, ENOUGH_ROUTES, LIKELY_SHARE = 20, 16, 0.2
 # Only a round that prices every shift gives a bound, so one in this many does.
 THOROUGH_EVERY = 12
+# See `Prices.spread`. Without it, like shifts would all bring the same route.
+SPREAD = 0.35
 MOVES_OF_A_LOAD = 5  # on a route of its own
 SECONDS_PER_ROUND = 4e-4
 # Local search may borrow this many routes.
@@ -62,7 +64,8 @@ class Simplex:
         self.latest: Mix | None = None  # the last solution that was priced
         self._prices = self.master.prices(np.zeros(self.master.row_count), NO_VISITS, instance.net.capacity)
         self._duals: Array | None = None
-        self._last_reduced = -1 - np.random.default_rng(settings.seed).random(len(instance.every_shift))
+        self._random = np.random.default_rng(abs(settings.seed))
+        self._last_reduced = -1 - self._random.random(len(instance.every_shift))
         shifts = instance.net.shifts
         is_idle = (shifts["planned_moves"] == 0) & (shifts["start_node"] == NOWHERE) & ~shifts["may_idle"]
         self._fewest_changes = np.where(is_idle, MOVES_OF_A_LOAD, 1.0)
@@ -149,11 +152,19 @@ class Simplex:
         self._prices = master.prices(
             outcome.duals, NO_VISITS, instance.net.capacity, HASTE * instance.load_cost, room
         )
-        reduced, _, paths = self._price(
-            outcome.duals, (instance.copies > 0) & ~instance.net.shifts["pinned"], True, budget
+        prices, tallies = self._prices
+        shifts = self._random.permutation(
+            instance.every_shift[(instance.copies > 0) & ~instance.net.shifts["pinned"]]
         )
-        self._add_routes(reduced, paths)
-        return mix, -float(reduced.min(initial=0))
+        spreading, cutoffs = (
+            replace(prices, resources=prices.resources.copy(), spread=SPREAD),
+            outcome.duals[shifts],
+        )
+        values, paths = self.pricer.cheapest(shifts, spreading, cutoffs, tallies)
+        budget.clock.charge(self.pricer.take_work())
+        is_better = values < cutoffs - REDUCED_COST_SLACK
+        master.add_routes(shifts[is_better], paths[is_better])
+        return mix, float((cutoffs - values).max(initial=0))
 
     def is_final(self, mix: Mix) -> bool:
         return mix.is_whole
