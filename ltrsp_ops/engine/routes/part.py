@@ -48,7 +48,9 @@ class Part:
         self.start = start
 
     def lagrangian(self, pricer: Pricer, random: np.random.Generator) -> Lagrangian:
-        return Lagrangian(self.instance, pricer.for_part(self.instance), self.start, random)
+        return Lagrangian(
+            self.instance, pricer.for_part(self.instance), self.start, random, is_for_a_dive=True
+        )
 
     def fix_pinned(self, lagrangian: Lagrangian) -> None:
         """Before a dive. It spoils the bound."""

@@ -24,7 +24,7 @@ from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
 from ltrsp_ops.engine.routes.patcher import Patcher
 from ltrsp_ops.engine.routes.relaxations.constraints import Limit, Tally
-from ltrsp_ops.engine.routes.relaxations.lagrangian_with_cuts import LagrangianWithCuts
+from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 
 CHECKSUMS = CACHE_FOLDER / "checksums"
@@ -91,7 +91,7 @@ def _relax_toy_week() -> None:
     instance, archive = _toy_instance()
     stable, sizes, budget = archive.front[0], len(instance.net.sizes), Budget(1, Clock(counting=True))
     assert isinstance(stable, RoutePlan)
-    lagrangian = LagrangianWithCuts(instance, Pricer(instance), stable, np.random.default_rng(0))
+    lagrangian = Lagrangian(instance, Pricer(instance), stable, np.random.default_rng(0))
     cut = Limit(Tally(0, 1, None, np.ones(2 * sizes)), upper=1)
     lagrangian.take_prices(np.zeros(0), {cut: 0.0})
     lagrangian.refine(budget, math.inf, 0)

@@ -17,7 +17,7 @@ from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
 from ltrsp_ops.engine.routes.patcher import Patcher
 from ltrsp_ops.engine.routes.rehearsing import WarmStart, warm_start_of
-from ltrsp_ops.engine.routes.relaxations.lagrangian_with_cuts import LagrangianWithCuts
+from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.engine.routes.relaxations.simplex import Simplex
 from ltrsp_ops.engine.routes.relaxations.whole_loads import Packing, WholeLoads
@@ -35,6 +35,7 @@ class Shared:
     archive: Archive
     settings: EngineSettings
     budget: Budget = field(default_factory=Budget)  # of the whole search
+    lagrangian_is_rough: bool = True
 
     @cached_property
     def experience(self) -> Experience:
@@ -68,14 +69,14 @@ class Shared:
         return merged if merged.is_a_relaxation and is_varied else None
 
     @cached_property
-    def lagrangian(self) -> LagrangianWithCuts:
+    def lagrangian(self) -> Lagrangian:
         """Any thread may go on with it, one at a time."""
         random = np.random.default_rng(abs(self.settings.seed))
         if self.merged_week:
             instance = self.merged_week.instance
             at_home = instance.measured_plan(instance.net.planned_path, np.zeros(FIGURES))
-            return LagrangianWithCuts(instance, Pricer(instance), at_home, random)
-        lagrangian = LagrangianWithCuts(
+            return Lagrangian(instance, Pricer(instance), at_home, random)
+        lagrangian = Lagrangian(
             self.instance, Pricer(self.instance), route_plan(self.archive.front[0]), random
         )
         if self.warm_start:

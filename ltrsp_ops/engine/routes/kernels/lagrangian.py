@@ -14,6 +14,8 @@ import numpy as np
 
 from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import brief_kernel, inlined, inner, kernel
+from ltrsp_ops.engine.routes.kernels.completion import Completion
+from ltrsp_ops.engine.routes.kernels.labels import Labels
 from ltrsp_ops.engine.routes.kernels.layout import (
     CHANGES,
     COST,
@@ -21,22 +23,24 @@ from ltrsp_ops.engine.routes.kernels.layout import (
     FIGURES,
     NOWHERE,
     Network,
+    Prices,
     Tallies,
     record,
 )
 from ltrsp_ops.engine.routes.kernels.paths import list_uses, measure, note_use
+from ltrsp_ops.engine.routes.kernels.pricing import price_shift
 
 # Rows are the resources, the figures, then any tallies. `mean` is that of the recent multipliers.
-# Whole loads can total `under` or `over` but nothing between, where a tonne saves `slope`; below, it saves
-# `penalty`. The price of the distance's row is never under its `floor`.
+# Each tonne under `need` costs `penalty`. The price of the distance's row is never under its `floor`.
 ROW = record(
-    f8="usage multiplier stiffness capacity over under slope penalty floor mean difference",
+    f8="usage multiplier stiffness capacity need penalty floor mean difference",
     flags="is_live is_stale",
 )
 # `excess` is a route's price over its shift's cheapest, when last seen. `toll` prices out a barred route.
 COLUMN = record(f8="cost toll weight excess", i4="uses", flags="is_planned")
 MEAN_MEMORY = 0.97
 NO_LIMIT = 1e9
+SHIFTS_PER_SETTLING = 4  # of the charges and the tonnes short
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +58,8 @@ class Mixture(Struct):
     short: Array  # [tonne row]: tonnes short, where a cut counts them
     shortfall: Array  # [tally]: the weight of its first row's tonnes short
     least_paid: Array  # [charge]
-    figures: Array  # scratch
+    figures: Array  # scratch, like the next
+    path: Array
 
 
 @inlined
@@ -65,9 +70,7 @@ def _price_at(mixture: Mixture, number: int, change: float) -> float:
     price = level - row["stiffness"] * row["capacity"]
     if price >= 0 or row["penalty"] == 0:
         return float(price if price > row["floor"] else row["floor"])
-    if level - row["stiffness"] * row["under"] < -row["slope"]:
-        return float(max(level - row["stiffness"] * row["under"], -row["penalty"]))
-    return float(max(min(level - row["stiffness"] * row["over"], 0.0), -row["slope"]))
+    return float(max(min(level - row["stiffness"] * row["need"], 0.0), -row["penalty"]))
 
 
 @inlined
@@ -245,16 +248,42 @@ def add_routes(net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, 
 
 
 @kernel
-def balance(
-    net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, passes: int, cheapest: Array
-) -> None:
-    """Pass over the shifts, and write each one's cheapest price. With 0 passes the multipliers stay."""
-    for _ in range(max(passes, 1)):
-        for row in range(len(shifts)):
-            cheapest[row] = _step(mixture, shifts[row])
+def price_in_turn(
+    net: Network,
+    mixture: Mixture,
+    prices: Prices,
+    tallies: Tallies,
+    state: Completion,
+    labels: Labels,
+    shifts: Array,
+    idle_rounds: Array,
+) -> bool:
+    """Give each shift its cheapest route, if it lacks it. False if a search ran out of labels."""
+    for row in range(len(shifts)):
+        index = shifts[row]
+        cutoff = _step(mixture, index) - 1e-6
+        value, finished = price_shift(net, prices, tallies, state, labels, index, cutoff, mixture.path)
+        if not finished:
+            return False
+        idle_rounds[index] = 0 if value < cutoff else idle_rounds[index] + 1
+        if value < cutoff:
+            _add(net, mixture, tallies, index, mixture.path)
+            _step(mixture, index)
+        if row % SHIFTS_PER_SETTLING == 0:
+            _pay_charges(net, mixture)
+            _fall_short(net, mixture, tallies)
+    return True
+
+
+@kernel
+def balance(net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, passes: int) -> None:
+    """Pass over the shifts, and move the multipliers after each pass."""
+    for _ in range(passes):
+        for index in shifts:
+            _step(mixture, index)
         _pay_charges(net, mixture)
         _fall_short(net, mixture, tallies)
-        for place in range(1, mixture.live[0] + 1 if passes else 0):
+        for place in range(1, mixture.live[0] + 1):
             number = mixture.live[place]
             row_state = mixture.rows[number]
             row_state["multiplier"] += 0.5 * (mixture.prices[number] - row_state["multiplier"])

@@ -3,7 +3,7 @@
 import math
 
 from ltrsp_ops.engine.routes.kernels.arrays import Array
-from ltrsp_ops.engine.routes.kernels.compiled import inlined, kernel
+from ltrsp_ops.engine.routes.kernels.compiled import inlined, inner, kernel
 from ltrsp_ops.engine.routes.kernels.completion import (
     Completion,
     complete,
@@ -49,74 +49,89 @@ def price_shifts(
     In haste, only some arcs and departures are tried, so a value is no bound.
     The reference is left out. False if a search ran out of labels.
     """
-    search, finished = labels.search[0], True
-    in_haste = prices.margin < math.inf
     for row in range(len(shifts)):
-        index, path = shifts[row], paths[row]
-        shift = net.shifts[index]
-        _set_terms(net, prices, tallies, state, index)
-        mark_dead_ends(net, prices, state, index)
-        _note_visits(prices.visits, index, labels)
-        for slot in range(len(path)):
-            path[slot] = NOWHERE
-        may_stay = (
-            shift["start_node"] == NOWHERE
-            and shift["planned_moves"] > 0
-            and search["first_required"] == NEVER
+        values[row], finished = price_shift(
+            net, prices, tallies, state, labels, shifts[row], values[row], paths[row]
         )
-        terms = state.terms[0]
-        search["best"] = terms["fixed"] + terms["unkept"] * shift["assignments"] if may_stay else math.inf
-        search["cutoff"], search["floor"] = values[row], math.inf
-        search["skipped"] = math.inf
-        for place in range(shift["first_base"], shift["end_base"]):
-            price_arcs(net, prices, state, index, net.bases[place])
-            limit, nodes, one_pass = min(search["best"], search["cutoff"]), terms["nodes"], in_haste
-            if labels.unpruned[index]:
-                labels.unpruned[index] -= 1
-            elif can_prune(shift) and (in_haste or limit < math.inf):
-                floor = prune_arcs(net, prices, state, index, net.bases[place], limit)
-                search["floor"], one_pass = (
-                    min(search["floor"], floor),
-                    in_haste and 3 * terms["nodes"] > nodes,
-                )
-                labels.unpruned[index] = UNPRUNED_CALLS * (terms["nodes"] > MOST_NODES_LEFT * nodes)
-                search["skipped"] = min(search["skipped"], floor)
-                if terms["nodes"] == 1:
-                    continue
-            start = shift["first_slot"] if shift["start_node"] != NOWHERE else shift["last_slot"] - 2
-            start = min(start, search["first_required"])
-            # In haste, one pass over many nodes will do: each call takes the next.
-            passes = max(shift["last_slot"] - shift["first_slot"] - shift["longest"] - 2, 0) // LANES + 1
-            skipped, labels.calls[index] = (
-                labels.calls[index] % passes if one_pass else 0,
-                labels.calls[index] + 1,
+        if not finished:
+            return False
+    return True
+
+
+@inner
+def price_shift(
+    net: Network,
+    prices: Prices,
+    tallies: Tallies,
+    state: Completion,
+    labels: Labels,
+    index: int,
+    cutoff: float,
+    path: Array,
+) -> tuple[float, bool]:
+    search, finished, in_haste = labels.search[0], True, prices.margin < math.inf
+    shift = net.shifts[index]
+    _set_terms(net, prices, tallies, state, index)
+    mark_dead_ends(net, prices, state, index)
+    _note_visits(prices.visits, index, labels)
+    for slot in range(len(path)):
+        path[slot] = NOWHERE
+    may_stay = (
+        shift["start_node"] == NOWHERE and shift["planned_moves"] > 0 and search["first_required"] == NEVER
+    )
+    terms = state.terms[0]
+    search["best"] = terms["fixed"] + terms["unkept"] * shift["assignments"] if may_stay else math.inf
+    search["cutoff"], search["floor"] = cutoff, math.inf
+    search["skipped"] = math.inf
+    for place in range(shift["first_base"], shift["end_base"]):
+        price_arcs(net, prices, state, index, net.bases[place])
+        limit, nodes, one_pass = min(search["best"], search["cutoff"]), terms["nodes"], in_haste
+        if labels.unpruned[index]:
+            labels.unpruned[index] -= 1
+        elif can_prune(shift) and (in_haste or limit < math.inf):
+            floor = prune_arcs(net, prices, state, index, net.bases[place], limit)
+            search["floor"], one_pass = (
+                min(search["floor"], floor),
+                in_haste and 3 * terms["nodes"] > nodes,
             )
-            search["skipped"] = -math.inf if one_pass and passes > 1 else search["skipped"]
-            while start >= shift["first_slot"]:
-                first = _fill_lanes(net, state, labels, index, start)
-                if skipped and first > shift["first_slot"]:
-                    start, skipped = first - 1, skipped - 1
-                    continue
-                terms["counts_loads"] = labels.counts_loads[index] > 0 and shift["assignments"] == 0
-                terms["layers"] = 1 + (shift["loads_left"] if terms["counts_loads"] else shift["assignments"])
-                is_quick, floor = not (terms["counts_loads"] or shift["assignments"]), search["floor"]
-                complete(net, prices, state, index, first, state.deadlines[0])
-                is_done = search_routes(net, prices, state, labels, index, net.bases[place], path)
-                if is_quick and not is_done:
-                    labels.counts_loads[index], search["floor"] = CALLS_THAT_COUNT_LOADS, floor
-                else:
-                    start, finished = NOWHERE if one_pass and passes > 1 else first - 1, finished and is_done
-        labels.counts_loads[index] = max(labels.counts_loads[index] - 1, 0)
-        is_exact = finished and search["best"] < search["cutoff"]
-        if is_exact and prices.spread:
-            _spread(net, prices, state, index, path, search["cutoff"] - search["best"])
-        values[row] = (
-            search["best"]
-            if is_exact
-            else max(min(search["best"], search["floor"]), values[row] if finished else -math.inf)
+            labels.unpruned[index] = UNPRUNED_CALLS * (terms["nodes"] > MOST_NODES_LEFT * nodes)
+            search["skipped"] = min(search["skipped"], floor)
+            if terms["nodes"] == 1:
+                continue
+        start = shift["first_slot"] if shift["start_node"] != NOWHERE else shift["last_slot"] - 2
+        start = min(start, search["first_required"])
+        # In haste, one pass over many nodes will do: each call takes the next.
+        passes = max(shift["last_slot"] - shift["first_slot"] - shift["longest"] - 2, 0) // LANES + 1
+        skipped, labels.calls[index] = (
+            labels.calls[index] % passes if one_pass else 0,
+            labels.calls[index] + 1,
         )
-        labels.bounds[index] = min(values[row], search["skipped"])
-    return finished
+        search["skipped"] = -math.inf if one_pass and passes > 1 else search["skipped"]
+        while start >= shift["first_slot"]:
+            first = _fill_lanes(net, state, labels, index, start)
+            if skipped and first > shift["first_slot"]:
+                start, skipped = first - 1, skipped - 1
+                continue
+            terms["counts_loads"] = labels.counts_loads[index] > 0 and shift["assignments"] == 0
+            terms["layers"] = 1 + (shift["loads_left"] if terms["counts_loads"] else shift["assignments"])
+            is_quick, floor = not (terms["counts_loads"] or shift["assignments"]), search["floor"]
+            complete(net, prices, state, index, first, state.deadlines[0])
+            is_done = search_routes(net, prices, state, labels, index, net.bases[place], path)
+            if is_quick and not is_done:
+                labels.counts_loads[index], search["floor"] = CALLS_THAT_COUNT_LOADS, floor
+            else:
+                start, finished = NOWHERE if one_pass and passes > 1 else first - 1, finished and is_done
+    labels.counts_loads[index] = max(labels.counts_loads[index] - 1, 0)
+    is_exact = finished and search["best"] < search["cutoff"]
+    if is_exact and prices.spread:
+        _spread(net, prices, state, index, path, search["cutoff"] - search["best"])
+    value = (
+        search["best"]
+        if is_exact
+        else max(min(search["best"], search["floor"]), cutoff if finished else -math.inf)
+    )
+    labels.bounds[index] = min(value, search["skipped"])
+    return value, finished
 
 
 @inlined

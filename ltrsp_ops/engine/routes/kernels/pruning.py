@@ -87,17 +87,17 @@ def _mark_used(
 
 @inlined
 def _add_loader_prices(net: Network, prices: Prices, state: Completion, shift: Any) -> bool:
-    """Each loading and unloading pays the mean price of the site's loader. True if any such price is dear."""
+    """Each loading and unloading pays what the site's loader costs when it is busy. True if any is dear."""
     site, mean, is_dear = NOWHERE, 0.0, False
     for place in range(state.terms[0]["nodes"]):
         node, known = net.nodes[state.order[place]], state.reached[state.order[place]]
         if known["serving"] > known["steady"] and node["site"] != site:
-            site, total, starts = node["site"], 0.0, 0
+            site, total, squares = node["site"], 1e-9, 0.0
             for slot in range(shift["first_slot"], shift["last_slot"] - node["service_slots"]):
                 price = loader_price(net, prices, shift, node, slot)
                 if net.serves[shift["calendar"], site, slot] and price < BARRED * prices.margin:
-                    total, starts = total + price, starts + 1
-            mean = total / starts if starts else math.inf
+                    total, squares = total + price, squares + price * price
+            mean = squares / total
             is_dear |= mean > prices.margin
         for number in range(known["steady"], known["serving"]):
             state.arcs[number]["least"] += mean

@@ -1,48 +1,16 @@
 """What whole loads can add up to. With few sizes of load, most totals cannot be met to the tonne."""
 
-from collections import defaultdict
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from ltrsp_ops.engine.routes.kernels.arrays import Array
-from ltrsp_ops.engine.routes.kernels.layout import TONNE_SLACK, Network
+from ltrsp_ops.engine.routes.kernels.layout import TONNE_SLACK
 
 # With more totals than this, they lie too close together to matter.
 MOST_TOTALS = 5000
 # Beyond this many of the largest payload, local search takes any number of tonnes to be reachable.
 SUM_LOADS, MOST_STEPS = 7, 100_000
-
-
-class Reachable(NamedTuple):
-    """By tonne row: the totals on either side of its need, and the largest that fits."""
-
-    under: Array
-    over: Array
-    most: Array
-
-
-def reachable(net: Network, chosen: Array, need: Array, room: Array) -> Reachable:
-    """With the loads of the chosen shifts."""
-    under, over, most = need.copy(), need.copy(), room.copy()
-    shifts, cargoes = net.shifts[chosen], net.nodes["cargo"][net.sites : net.sites + net.stocks]
-    weighed = shifts["weighed_size"][shifts["weighed_cargo"] >= 0]
-    # A load that is on board already may be one that its truck is not allowed to pick up.
-    aboard = (shifts["start_node"] >= net.sites) | (shifts["morning_row"] >= 0)
-    limit = float(net.capacity[: net.first_promise].max(initial=0))
-    by_sizes: dict[tuple[float, ...], list[int]] = defaultdict(list)
-    for cargo, may_carry in enumerate((net.may_load[shifts["truck"]] | aboard[:, None]).T):
-        places = sorted({*shifts["size"][may_carry].tolist(), *weighed.tolist()})
-        by_sizes[tuple(net.sizes[places].tolist())].append(cargo)
-    for sizes, alike in by_sizes.items():
-        totals = _totals(sizes, 2 ** np.ceil(np.log2(limit + 1)))  # rounded up, for the cache's sake
-        rows = np.unique(net.stock_rows[:, np.isin(cargoes, alike)])
-        rows = rows[(rows >= 0) & (most[rows] < totals[-1])]
-        most[rows] = totals[np.searchsorted(totals, most[rows] + TONNE_SLACK, "right") - 1]
-        under[rows] = totals[np.searchsorted(totals, need[rows] + TONNE_SLACK, "right") - 1]
-        over[rows] = np.minimum(totals[np.searchsorted(totals, need[rows] - TONNE_SLACK)], most[rows])
-    return Reachable(under, over, most)
 
 
 @lru_cache(maxsize=256)

@@ -76,9 +76,9 @@ class Merged:
         is_parked = np.append((nodes["kind"] == layout.BASE) & (nodes["cargo"] != NOWHERE), False)
         return ~np.asarray(is_parked[paths].any(axis=1))
 
-    def limit_busy_loaders(self, kinds: Array, paths: Array, weights: Array) -> bool:
-        """Give their true room to the loader slots of the sites that these routes keep busy. True if any."""
-        net, limited = self.instance.net, False
+    def limit_busy_loaders(self, kinds: Array, paths: Array, weights: Array) -> Array:
+        """Give their true room to the loader slots of the sites that these routes keep busy. Returns those."""
+        net, had_no_limit = self.instance.net, np.isinf(self.instance.net.capacity)
         used, room = (
             values[net.tonne_rows : net.first_rest].reshape(net.sites, -1)
             for values in (self.instance.usage(kinds, paths, weights), net.capacity)
@@ -89,9 +89,8 @@ class Merged:
                 axis=1
             )
             cells = np.ix_(np.flatnonzero(is_busy), slots)
-            limited |= bool(np.isinf(room[cells]).any())
             room[cells] = self._loaders[cells]
-        return limited
+        return np.flatnonzero(had_no_limit & np.isfinite(net.capacity))
 
     def daily_loads(self, day: int) -> Array:
         """By site, about how many trucks its loaders can serve that day."""

@@ -121,7 +121,7 @@ def run_for(
     heat: float,
     random: np.random.Generator,
     *,
-    is_eased: bool,
+    is_eased: bool = False,
 ) -> Run:
     """`slope` is about what one more unit of distance would save at the radius."""
     load_cost, by_drivers = instance.load_cost, instance.distance == layout.DRIVERS

@@ -12,7 +12,7 @@ from ltrsp_ops.engine.routes.worker import Worker
 
 TURN_SECONDS = 0.25
 # A root that has taken this share of the budget ceases to come first: the plans need time too.
-MOST_OF_BUDGET = 0.4
+MOST_OF_BUDGET = 0.6
 
 
 class Pack(Operator):

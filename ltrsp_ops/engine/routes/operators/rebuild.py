@@ -30,9 +30,6 @@ TRIES = 3
 LIKELY = 0.02
 # Shares of a rebuilding's time that the first relaxation may take, and of what is left then, the dive.
 RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
-# How far an eased dive may pass a ceiling of tonnes, and the chance that a dive is one where loads pack
-# loosely.
-OVERFILL_LOADS, EASED_SHARE = 2, 0.6
 # By drivers a called truck's other shifts are free to change, so a part must hold more.
 PART_SIZES = {"changes": (25, 60), "drivers": (45, 95)}
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
@@ -67,14 +64,11 @@ class Rebuild(Operator):
         part.fix_pinned(lagrangian)
         lagrangian.converge(self.effort.first_rounds, budget.share(RELAX_SHARE))
         hint, archive = lagrangian.hint(), Archive()
-        is_eased = not instance.packs_tightly and (target.is_a_week or random.random() < EASED_SHARE)
-        paths = self._whole_routes(instance, lagrangian, random, budget.share(DIVE_SHARE), is_eased=is_eased)
+        paths = self._whole_routes(instance, lagrangian, random, budget.share(DIVE_SHARE))
         archive.offer(part.start)
         local = LocalSearch(instance, archive, random, worker.local_search)
         local.follow(hint)
-        run = run_for(
-            instance, radius, target.slope, hint.slope, ANNEALING.polishing, random, is_eased=is_eased
-        )
+        run = run_for(instance, radius, target.slope, hint.slope, ANNEALING.polishing, random)
         seconds = self.effort.anneal_seconds * int(free.sum())
         local.run(part.start.paths if paths is None else paths, run, budget.at_most(seconds))
         budget.clock.charge(SECONDS_PER_PART)
@@ -95,8 +89,6 @@ class Rebuild(Operator):
         lagrangian: Lagrangian,
         random: np.random.Generator,
         budget: Budget,
-        *,
-        is_eased: bool,
     ) -> Array | None:
         """Fix the likeliest routes that fit, a few at a time. None if that leaves a truck with no route."""
         shifts, remaining = instance.net.shifts, Remaining(instance)
@@ -107,7 +99,6 @@ class Rebuild(Operator):
         )
         paths = np.where(waiting[:, None], NOWHERE, instance.net.planned_path)
         remaining.left -= instance.usage(instance.every_shift, paths)
-        remaining.left[: instance.net.tonne_rows] += is_eased * OVERFILL_LOADS * instance.net.sizes.max()
         tries_left, seconds = TRIES, 0.0
         while waiting.any() and tries_left:
             began, is_last = budget.clock.now(), budget.spent
@@ -117,7 +108,7 @@ class Rebuild(Operator):
             waiting[fixed], tries_left = False, (TRIES if len(fixed) else tries_left - 1) * (not is_last)
             # Pricing must not offer a day longer than what is left of the truck's week.
             shifts["longest"][has_hours] = np.minimum(longest, remaining.left[shifts["hours_row"]])[has_hours]
-            lagrangian.fix(fixed, paths[fixed], is_eased=is_eased)
+            lagrangian.fix(fixed, paths[fixed])
             lagrangian.converge(self.effort.rounds_per_level, budget)
             budget.clock.charge(SECONDS_PER_LEVEL)
             seconds = budget.clock.now() - began

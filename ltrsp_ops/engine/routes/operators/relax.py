@@ -9,6 +9,7 @@ from ltrsp_ops.engine.routes.worker import Worker
 
 # A weekly plan waits for the prices of so many turns.
 FIRST_TURNS = 4
+ROUGH, MOST_OF_BUDGET = 0.006, 0.6
 
 
 class Relax(Operator):
@@ -29,6 +30,9 @@ class Relax(Operator):
             return 3.0
         if len(worker.instance.every_shift) > MOST_SHIFTS:
             return 0.0  # a turn takes seconds
+        if target.slope and worker.shared.settings.cores > 1 and worker.shared.lagrangian_is_rough:
+            if target.records[self.name].seconds < MOST_OF_BUDGET * worker.shared.budget.deadline:
+                return FIRST
         # One relaxation serves the radii around it.
         return 1.5 if target.hint or target.slope else 0.0 if target.nearby_hint else 2.0
 
@@ -40,12 +44,14 @@ class Relax(Operator):
             lagrangian.aim(target.coming_radius, target.slope)
             lagrangian.take_prices(*packing.prices)
             bound, packing.is_passed_on = lagrangian.bound(budget), True
+            target.hint = lagrangian.hint()
         else:
             lagrangian.aim(target.coming_radius, target.slope)
             if not merged:
                 lagrangian.add_plan(best)
             cost = target.value(best) - target.settled_value
             bound, target.is_relaxed = lagrangian.refine(budget, cost, worker.archive.immaterial)
+            shared.lagrangian_is_rough = lagrangian.objective() - bound.value > ROUGH * best.total
             target.hint = whole_hint(merged, lagrangian.hint()) if merged else lagrangian.hint()
         target.publish_line(bound.at_zero, bound.slope)
         target.publish_by_distance(bound.by_calls)

@@ -52,7 +52,7 @@ class Route(Operator):
         target.part_hint = packing.hint
         local.follow(packing.hint)
         placed = local.place(merged.kind_of, kinds, paths)
-        run = run_for(instance, math.inf, 0, 0, ANNEALING.polishing, worker.random, is_eased=False)
+        run = run_for(instance, math.inf, 0, 0, ANNEALING.polishing, worker.random)
         local.run(placed, run, budget.at_most(POLISH_SECONDS_PER_SHIFT * len(placed)))
 
 

@@ -21,11 +21,10 @@ def broken_cuts(instance: Instance, mix: Mix, least: float = 0.01) -> list[Limit
     for choice, row in np.argwhere(divisors).tolist():
         divisor, weights = float(divisors[choice, row]), np.zeros(len(loads))
         most, shortfall = columns.rounding_cut(net, row, divisor, standing[choice, row], weights)
+        name = divisor, bool(standing[choice, row].any()), float(net.capacity[row])
         cuts.append(
             Limit(
-                Tally(
-                    row, row + 1, (divisor, bool(standing[choice, row].any())), weights, shortfall=shortfall
-                ),
+                Tally(row, row + 1, name, weights, shortfall=shortfall),
                 upper=most,
             )
         )

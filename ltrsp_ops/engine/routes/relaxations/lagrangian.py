@@ -1,6 +1,8 @@
 """The quick relaxation: rough prices, good routes and a valid bound. For use on one thread."""
 
+import copy
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,24 +13,37 @@ from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 from ltrsp_ops.engine.routes.kernels.lagrangian import NO_LIMIT
-from ltrsp_ops.engine.routes.kernels.layout import FIGURES, NOWHERE, Tallies
+from ltrsp_ops.engine.routes.kernels.layout import FIGURES, NOWHERE
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.relaxations.constraints import Limit
+from ltrsp_ops.engine.routes.relaxations.cut_rows import CUTS_PER_ROUTE, CutRows, room_for_cuts
+from ltrsp_ops.engine.routes.relaxations.cuts import broken_cuts
 from ltrsp_ops.engine.routes.relaxations.lagrangian_rows import (
     first_rows,
-    penalties_at,
-    round_to_whole_loads,
+    prices_beside,
+    set_tonnes,
     stiffness,
 )
 from ltrsp_ops.engine.routes.relaxations.mix import Hint, Mix
-from ltrsp_ops.engine.routes.relaxations.pricer import HASTE, NO_VISITS, Pricer
+from ltrsp_ops.engine.routes.relaxations.pricer import NO_VISITS, TOO_MANY_ROUTES, Pricer
+from ltrsp_ops.errors import SolverError
 
 ROUTES_PER_SHIFT = 16
-BATCH, PASSES = 8, 40
+BATCH, PASSES = 64, 40
 # A shift is priced until so many rounds in a row have found it nothing. A bound prices them all.
 IDLE_ROUNDS = 2
 SECONDS_PER_STEP = 1e-6
 # In loads' costs, the price of what fixed routes have left no room for.
 PROHIBITIVE = 1000
+# In loads' costs: pricing skips the routes that promise this much less than the best. Any less, and it misses
+# those that keep planned moves or avoid busy loaders.
+HASTE = 1.0
+# A cut that is broken by less than this is not added.
+LEAST_CUT_DEPTH = 0.05
+ROUNDS_PER_CUTTING, ROUNDS_PER_BOUND, MOST_BOUNDS = 2, 3, 25
+# The relaxation is solved once its bound is within both these shares: of the gap to the best plan, and of
+# itself.
+CLOSE, CLOSE_TO_ITSELF = 0.08, 0.001
 
 
 class Bound(NamedTuple):
@@ -41,19 +56,22 @@ class Bound(NamedTuple):
 
 
 class Lagrangian:
-    # Room for further rows, and for a route's entries in them.
-    most_tallies = tallies_per_route = 0
-    counts_visits = 1  # a dive has no use for a route that overfills a stock by itself
+    """Keeps its routes, cuts and prices from target to target."""
 
     def __init__(
-        self, instance: Instance, pricer: Pricer, stable: RoutePlan, random: np.random.Generator
+        self,
+        instance: Instance,
+        pricer: Pricer,
+        stable: RoutePlan,
+        random: np.random.Generator,
+        *,
+        is_for_a_dive: bool = False,
     ) -> None:
+        """A dive has no use for a route that overfills a stock by itself, but a bound is over all routes."""
         self._instance, self._pricer, self._random = instance, pricer, random
         net = self._net = instance.net
-        shape, count = (len(net.shifts), ROUTES_PER_SHIFT), self.most_tallies
+        shape, count = (len(net.shifts), ROUTES_PER_SHIFT), room_for_cuts(instance)
         self._rows, self._unit = first_rows(instance, stable, count)
-        first, end, shift = np.zeros((3, count), np.int32)
-        self._tallies = Tallies(first, end, shift, np.zeros((count, 2 * len(net.sizes))))
         live = np.flatnonzero(self._rows["is_live"])
         self._mixture = kernels.Mixture(
             rows=self._rows,
@@ -61,7 +79,7 @@ class Lagrangian:
             live=np.pad(np.append(len(live), live), (0, len(self._rows) - len(live))).astype(np.int32),
             columns=np.zeros(shape, kernels.COLUMN),
             paths=np.zeros((*shape, instance.grid.width), np.int32),
-            uses=np.zeros((*shape, instance.most_uses + self.tallies_per_route), layout.USE),
+            uses=np.zeros((*shape, instance.most_uses + CUTS_PER_ROUTE), layout.USE),
             copies=instance.copies,
             held=np.zeros(shape[0], np.int32),
             charges=instance.charges,
@@ -70,20 +88,18 @@ class Lagrangian:
             shortfall=np.zeros(count),
             least_paid=np.zeros(len(net.charges)),
             figures=np.zeros(FIGURES),
+            path=np.zeros(instance.grid.width, np.int32),
         )
+        self._cuts = CutRows(instance, self._mixture, self._unit)
+        self._tallies = self._cuts.tallies
         resources, figures, tallies = self._by_kind(self._mixture.prices)
         figures[layout.COST] = 1.0
         self._bar(instance.full_loaders(net.capacity))
-        self._room = net.capacity[: net.tonne_rows].copy()
-        self._prices = layout.Prices(
-            figures,
-            resources,
-            self._room[None],
-            tallies,
-            NO_VISITS,
-            HASTE * instance.load_cost,
-            self.counts_visits,
-        )
+        # The problem with the tonnes that fixed routes leave.
+        self._left = copy.copy(instance)
+        self._left.net = replace(net, capacity=net.capacity[: net.tonne_rows].copy(), need=net.need.copy())
+        room, margin = self._left.net.capacity[None], HASTE * instance.load_cost
+        self._prices = layout.Prices(figures, resources, room, tallies, NO_VISITS, margin, int(is_for_a_dive))
         self._distance = len(net.capacity) + instance.distance
         self._free = instance.every_shift[~net.shifts["pinned"]]
         self._legal = instance.every_shift[net.shifts["plan_is_legal"]]
@@ -92,7 +108,6 @@ class Lagrangian:
         self.add(*planned)
         self.add(instance.every_shift, stable.paths)
         self._idle_rounds, self._bounds = np.zeros(shape[0], np.int32), 0
-        self._fixed_tonnes = np.zeros(net.tonne_rows)
 
     def aim(self, radius: float, slope: float = 0.0) -> None:
         """Minimise the cost plus `slope` for each unit of distance, within the coming moves' radius."""
@@ -109,9 +124,14 @@ class Lagrangian:
         is_open = rows["is_live"] & (rows["capacity"] > 0)
         rows["multiplier"][is_open] = rows["mean"][is_open] = row_prices[is_open]
 
-    def set_prices(self, prices: Array) -> None:
-        """By row. Barred loader slots and the figures keep theirs."""
+    def take_prices(self, row_prices: Array, cuts: dict[Limit, float]) -> None:
+        """All those of another relaxation. Barred loader slots and the figures keep theirs."""
         net, rows, mixture = self._net, self._rows, self._mixture
+        self._cuts.keep(list(cuts))
+        prices, call_price = np.zeros(len(rows)), self._by_kind(rows)[1]["floor"][layout.DRIVERS]
+        resources, _, tallies = self._by_kind(prices)
+        resources[:] = prices_beside(self._instance, row_prices, call_price)
+        tallies[[*self._cuts.places.values()]] = [cuts[cut] for cut in self._cuts.places]
         is_set = np.ones(len(rows), bool)
         is_set[self._instance.full_loaders(net.capacity)] = self._by_kind(is_set)[1][:] = False
         fresh = np.flatnonzero(is_set & (prices != 0) & ~rows["is_live"])
@@ -127,44 +147,53 @@ class Lagrangian:
         self.add(self._instance.every_shift[changed], plan.paths[changed])
 
     def converge(self, rounds: int, budget: Budget) -> None:
-        """Some rounds of pricing, with no bound."""
-        self._balance(self._free, PASSES, budget)
-        for _ in range(rounds):
+        """Some rounds of pricing and cuts, with no bound."""
+        self._balance(self._free, budget)
+        for number in range(rounds):
+            if number % ROUNDS_PER_CUTTING == 0:
+                self._cuts.add(broken_cuts(self._left, self.mix(), LEAST_CUT_DEPTH))
             self._round(budget)
 
-    def fix(self, shifts: Array, paths: Array, *, is_eased: bool = False) -> None:
-        """Take these routes as given, and leave the other shifts what remains. No bound holds after this.
+    def refine(self, budget: Budget, best: float, tolerance: float) -> tuple[Bound, bool]:
+        """A few rounds and their bound, and whether more would add little beside the gap to `best`."""
+        self.converge(ROUNDS_PER_BOUND, budget)
+        self._balance(self._free, budget)
+        bound, objective, self._bounds = self.bound(budget), self.objective(), self._bounds + 1
+        near = max(tolerance / 2, min(CLOSE * (best - objective), CLOSE_TO_ITSELF * objective))
+        return bound, abs(objective - bound.value) < near or self._bounds >= MOST_BOUNDS
 
-        An eased dive leaves it to the anneal to make whole loads add up.
-        """
+    def fix(self, shifts: Array, paths: Array) -> None:
+        """Take these routes as given, and leave the other shifts what remains. No bound holds after this."""
         instance, net, mixture, rows = self._instance, self._net, self._mixture, self._rows
         uses = mixture.uses[shifts]
         is_used = np.arange(uses.shape[2]) < mixture.columns["uses"][shifts, :, None]
         amounts = uses["amount"] * self._weights()[shifts, :, None]
         np.subtract.at(rows["usage"], uses["resource"][is_used], amounts[is_used])
         mixture.held[shifts], self._free = 0, np.setdiff1d(self._free, shifts)
-        taken = np.append(instance.usage(shifts, paths), instance.measure(shifts, paths).sum(axis=0))
-        self._fixed_tonnes += taken[: net.tonne_rows]
-        charges = instance.charges_paid(taken[: len(net.capacity)])
-        mixture.least_paid[charges] = 1
+        usage, left = instance.usage(shifts, paths), self._left.net
+        taken = np.concatenate(
+            [usage, instance.measure(shifts, paths).sum(axis=0), self._cuts.usage(shifts, paths)]
+        )
+        mixture.least_paid[instance.charges_paid(usage)] = 1
         rows["capacity"] -= taken * (rows["capacity"] < NO_LIMIT)
-        round_to_whole_loads(net, rows, None if is_eased else self._free, self._fixed_tonnes)
-        self._room[:] = rows["capacity"][: net.tonne_rows]
+        for tonnes in (left.capacity, left.need):
+            tonnes[:] = np.maximum(tonnes - usage[: net.tonne_rows], 0)
+        set_tonnes(rows, left)
         slots = net.tonne_rows + np.flatnonzero(taken[net.tonne_rows : net.first_rest + net.free_until.size])
         self._bar(slots[rows["capacity"][slots] < 1])
-        self._price_out_misfits(0 if is_eased else net.tonne_rows)
+        self._price_out_misfits()
         self._idle_rounds[:] = 0
 
     def _bar(self, rows: Array) -> None:
         """With no room, and so no use below it, a row's multiplier never falls."""
         self._rows["multiplier"][rows] = self._mixture.prices[rows] = PROHIBITIVE * self._instance.load_cost
 
-    def _price_out_misfits(self, tonne_rows: int) -> None:
+    def _price_out_misfits(self) -> None:
         """A route that overdraws tonnes or hours by itself is in no plan, though a share of it would fit."""
         instance, net, mixture = self._instance, self._net, self._mixture
         shifts, places = np.nonzero(self._is_held())
         entries = instance.entries(shifts.astype(np.int32), mixture.paths[shifts, places])
-        is_counted = (entries["row"] < tonne_rows) | (
+        is_counted = (entries["row"] < net.tonne_rows) | (
             entries["row"] == net.shifts["hours_row"][shifts[entries["column"]]]
         )
         is_over = is_counted & (
@@ -193,14 +222,10 @@ class Lagrangian:
             np.where(weights > 0, -weights, mixture.columns["excess"])[shifts, places], kind="stable"
         )
         pool = ColumnPool(shifts[order].astype(np.int32), mixture.paths[shifts[order], places[order]])
-        per_tonne = means[: net.stocks] * np.where(np.arange(net.stocks) < net.supplies, 1, -1)
-        return Hint(
-            mix,
-            np.maximum(per_tonne, 0),
-            (means * (self._rows["capacity"] > 0))[: net.first_rest],
-            float(means[self._distance]),
-            pool,
-        )
+        prices = (means * (self._rows["capacity"] > 0))[: net.first_rest]
+        prices[: net.tonne_rows] += self._cuts.prices_per_tonne()
+        per_tonne = prices[: net.stocks] * np.where(np.arange(net.stocks) < net.supplies, 1, -1)
+        return Hint(mix, np.maximum(per_tonne, 0), prices, float(means[self._distance]), pool)
 
     def _round(self, budget: Budget) -> None:
         """Price the hopeful shifts once, and settle the weights."""
@@ -210,13 +235,20 @@ class Lagrangian:
         for first in range(0, len(hopeful), BATCH):
             if budget.spent:
                 return
-            batch = hopeful[first : first + BATCH]
-            cutoffs = self._balance(batch, 0, budget) - 1e-6
-            values, paths = self._pricer.cheapest(batch, self._prices, cutoffs, self._tallies)
-            self.add(batch[values < cutoffs], paths[values < cutoffs])
-            self._idle_rounds[batch] = np.where(values < cutoffs, 0, self._idle_rounds[batch] + 1)
-            budget.clock.charge(self._pricer.take_work())
-        self._balance(self._random.permutation(self._free), PASSES, budget)
+            batch, pricer = hopeful[first : first + BATCH], self._pricer
+            if not kernels.price_in_turn(
+                self._net,
+                self._mixture,
+                self._prices,
+                self._tallies,
+                pricer.completion,
+                pricer.labels,
+                batch,
+                self._idle_rounds,
+            ):
+                raise SolverError(TOO_MANY_ROUTES)
+            budget.clock.charge(pricer.take_work() + SECONDS_PER_STEP * len(batch))
+        self._balance(self._random.permutation(self._free), budget)
 
     def bound(self, budget: Budget) -> Bound:
         """The Lagrangian at the recent multipliers' mean. It holds over every route, whatever they are."""
@@ -232,23 +264,20 @@ class Lagrangian:
         resources[: net.tonne_rows] = np.maximum(
             resources[: net.tonne_rows], -rows["penalty"][: net.tonne_rows] - relief
         )
-        corners = [
-            penalties_at(net, rows, tonnes[name])
-            - resources[: net.tonne_rows] * np.minimum(tonnes[name], tonnes["capacity"])
-            for name in ("under", "over", "capacity")
-        ]
         plain = live[(live >= net.tonne_rows) & (live != self._distance)]
-        total = np.minimum.reduce(corners).sum() - multipliers[plain] @ rows["capacity"][plain]
+        per_tonne = resources[: net.tonne_rows]
+        total = -np.maximum(per_tonne * tonnes["need"], per_tonne * tonnes["capacity"]).sum()
+        total -= multipliers[plain] @ rows["capacity"][plain]
         charges, rows_gain = net.charges, resources[net.first_charged :] * net.charged_rows["room"]
         paying = charges["cost"] - np.bincount(net.charged_rows["charge"], rows_gain, len(charges))
         figures[layout.COST], resources[instance.full_loaders(net.capacity)] = 1.0, math.inf
         prices = layout.Prices(figures, resources, net.capacity[None], tallies, self._prices.visits)
         planned = self._planned_values(multipliers)
         others = np.full(len(planned), math.inf)
-        for first in range(0, len(self._free), 8 * BATCH):
+        for first in range(0, len(self._free), BATCH):
             if budget.spent:
                 return Bound()
-            batch = self._free[first : first + 8 * BATCH]
+            batch = self._free[first : first + BATCH]
             others[batch], paths = self._pricer.cheapest(batch, prices, planned[batch], self._tallies)
             budget.clock.charge(self._pricer.take_work())
             better = others[batch] < planned[batch]
@@ -301,7 +330,8 @@ class Lagrangian:
         routes = ((columns["cost"] + columns["toll"]) * self._weights()).sum()
         routes += self._mixture.short @ self._net.penalty + self._mixture.paid @ self._net.charges["cost"]
         routes += self._rows["floor"][self._distance] * self._rows["usage"][self._distance]
-        return float(routes + penalties_at(self._net, self._rows, self._rows["usage"]).sum())
+        tonnes = self._rows[: self._net.tonne_rows]
+        return float(routes + tonnes["penalty"] @ np.maximum(tonnes["need"] - tonnes["usage"], 0))
 
     @property
     def _live(self) -> Array:
@@ -320,8 +350,6 @@ class Lagrangian:
     def _weights(self) -> Array:
         return np.where(self._is_held(), self._mixture.columns["weight"], 0)
 
-    def _balance(self, shifts: Array, passes: int, budget: Budget) -> Array:
-        cheapest = np.zeros(len(shifts))
-        kernels.balance(self._net, self._mixture, self._tallies, shifts, passes, cheapest)
-        budget.clock.charge(SECONDS_PER_STEP * max(passes, 1) * len(shifts))
-        return cheapest
+    def _balance(self, shifts: Array, budget: Budget) -> None:
+        kernels.balance(self._net, self._mixture, self._tallies, shifts, PASSES)
+        budget.clock.charge(SECONDS_PER_STEP * PASSES * len(shifts))

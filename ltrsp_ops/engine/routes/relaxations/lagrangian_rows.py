@@ -10,13 +10,14 @@ from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.lagrangian import NO_LIMIT
 from ltrsp_ops.engine.routes.kernels.layout import FIGURES, NOWHERE
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
-from ltrsp_ops.engine.routes.model.load_totals import reachable
 
 # How far a row's price rises for each load's worth of overuse: this share of a load's cost, or of its own
 # price.
 STIFFNESS, OWN_STIFFNESS = 0.05, 0.3
 # A load's worth of each kind of row.
 SLOTS_PER_LOAD, CHANGES_PER_LOAD, DRIVERS_PER_LOAD, TROUBLE_PER_LOAD = 4, 5, 0.4, 0.3
+# Of a load's cost, what it takes to bring one from a base to a mill.
+HAUL_SHARE = 0.35
 
 
 def stiffness(instance: Instance, unit: Array, price: Array | float) -> Array:
@@ -32,7 +33,7 @@ def first_rows(instance: Instance, stable: RoutePlan, tallies: int) -> tuple[Arr
     rows["capacity"][:first_tally] = np.concatenate(
         [net.capacity, [NO_LIMIT] * layout.STRANDED, stable.figures[layout.STRANDED :]]
     )
-    round_to_whole_loads(net, rows, instance.every_shift, np.zeros(net.tonne_rows))
+    set_tonnes(rows, net)
     unit[: net.tonne_rows] = net.sizes.mean() if len(net.sizes) else 1
     unit[net.shifts["hours_row"][net.shifts["hours_row"] != NOWHERE]] = SLOTS_PER_LOAD
     charged = instance.rows_of(instance.charges)
@@ -48,26 +49,26 @@ def first_rows(instance: Instance, stable: RoutePlan, tallies: int) -> tuple[Arr
     return rows, unit
 
 
-def round_to_whole_loads(net: layout.Network, rows: Array, shifts: Array | None, given: Array) -> None:
-    """Set the tonne rows to what these shifts' loads can add up to, on top of the tonnes given.
-
-    With no shifts, any total is taken to be in reach.
-    """
-    tonnes, need = rows[: net.tonne_rows], np.maximum(net.need - given, 0)
-    room = np.maximum(net.capacity[: net.tonne_rows] - given, 0)
-    totals = (need, need, room) if shifts is None else reachable(net, shifts, need, room)
-    tonnes["under"], tonnes["over"], tonnes["capacity"] = totals
-    tonnes["penalty"], width = net.penalty * (need > layout.TONNE_SLACK), tonnes["over"] - tonnes["under"]
-    share = np.where(width > 0, (need - tonnes["under"]) / np.maximum(width, 1e-9), 1)
-    tonnes["slope"] = tonnes["penalty"] * share.clip(0, 1)
+def set_tonnes(rows: Array, net: layout.Network) -> None:
+    tonnes = rows[: net.tonne_rows]
+    tonnes["need"] = np.maximum(net.need, 0)
+    tonnes["capacity"] = np.maximum(net.capacity[: net.tonne_rows], tonnes["need"])
+    tonnes["penalty"] = net.penalty * (net.need > layout.TONNE_SLACK)
 
 
-def penalties_at(net: layout.Network, rows: Array, usage: Array) -> Array:
-    """By tonne row, at that usage: never more than whole loads would leave."""
-    rows, usage = rows[: net.tonne_rows], usage[: net.tonne_rows]
-    penalties: Array = (
-        rows["penalty"] * np.maximum(rows["under"] - usage, 0)
-        + rows["slope"] * (rows["over"] - usage.clip(rows["under"], rows["over"]))
-        + net.penalty * np.maximum(net.need - rows["over"], 0)
-    )
-    return penalties
+def prices_beside(instance: Instance, row_prices: Array, call_price: float) -> Array:
+    """By resource: those given for tonnes and loaders, and a guess at the others."""
+    net, prices = instance.net, np.zeros(len(instance.net.capacity))
+    prices[: len(row_prices)] = row_prices
+    # A charge is shared among its rows.
+    whole, of_row = net.charges["cost"] + net.charges["drivers"] * call_price, net.charged_rows["charge"]
+    prices[net.first_charged :] = (whole / np.bincount(of_row, net.charged_rows["room"], len(whole)))[of_row]
+    # A load that is on board in the morning is worth what the mills would pay, less the haul.
+    orders, worth = np.arange(net.supplies, net.stocks), np.zeros(net.products + 1)
+    np.maximum.at(worth, net.nodes["cargo"][net.sites + orders], -prices[orders])
+    worth[-1] = worth.max()  # a weighed load
+    for index in np.unique(net.shifts["end_shift"][net.shifts["morning_row"] != NOWHERE] - 1).tolist():
+        rows = instance.morning_rows(index)[1:]
+        loads = np.maximum(worth * net.shifts["payload"][index] - HAUL_SHARE * instance.load_cost, 0)
+        prices[rows] = np.resize(loads, len(rows))
+    return prices

@@ -18,6 +18,7 @@ HASTE = 0.1
 SECONDS_PER_ARC = 3.5e-9
 # Memory that a search does not reach costs nothing.
 MOST_LABELS = 1_000_000
+TOO_MANY_ROUTES = "A truck's day has too many routes to search. Use longer slots or fewer sites."
 
 
 class Pricer:
@@ -73,7 +74,7 @@ class Pricer:
         if not pricing.price_shifts(
             self._instance.net, prices, tallies, self.completion, self.labels, shifts, values, paths
         ):
-            raise SolverError("A truck's day has too many routes to search. Use longer slots or fewer sites.")
+            raise SolverError(TOO_MANY_ROUTES)
         return values, paths
 
     def bounds(self, shifts: Array) -> Array:

@@ -138,7 +138,9 @@ class Simplex:
                 return replace(best, mix=mix)
         return best
 
-    def hasty_round(self, budget: Budget, room: Array | None = None) -> tuple[Mix, float] | None:
+    def hasty_round(
+        self, budget: Budget, room: Array | None = None, *, haste: float = HASTE
+    ) -> tuple[Mix, float] | None:
         """Solve, then price each shift once, with no bound. Returns the solution and the largest saving.
 
         Routes keep within `room[size, tonne row]`, if it is given.
@@ -150,7 +152,7 @@ class Simplex:
         budget.clock.charge(SECONDS_PER_ROUND)
         self._duals, mix = outcome.duals, self._mix(outcome)
         self._prices = master.prices(
-            outcome.duals, NO_VISITS, instance.net.capacity, HASTE * instance.load_cost, room
+            outcome.duals, NO_VISITS, instance.net.capacity, haste * instance.load_cost, room
         )
         prices, tallies = self._prices
         shifts = self._random.permutation(

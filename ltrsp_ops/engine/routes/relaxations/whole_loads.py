@@ -26,15 +26,16 @@ from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.relaxations.constraints import Goal, Limit, Rule, Tally
 from ltrsp_ops.engine.routes.relaxations.load_counts import PricedRoutes, count_loads
 from ltrsp_ops.engine.routes.relaxations.mix import Hint, Mix
-from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
+from ltrsp_ops.engine.routes.relaxations.pricer import HASTE, Pricer
 from ltrsp_ops.engine.routes.relaxations.simplex import Relaxed, Simplex
 
 GOAL = Goal(layout.COST, (math.inf,) * layout.FIGURES)
 # In loads' costs: column generation stops this near its optimum.
 TOLERANCE = 0.1
 # Prices are rough once no route saves more than this: less than it costs to call a driver and give it to him.
-ROUGH = 0.1
+ROUGH = 0.15
 VERY_ROUGH = 0.6  # will do when there is just time left to get a bound from them
+HASTE_AT_BUSY_LOADERS = 1.0  # pricing must then look further, since the best routes depend on the hour
 # Each attempt at the counts: so many routes beside those in use, and the surcharge in loads' costs.
 ATTEMPTS = ((0, 0.06), (500, 0.12), (200, 0.2), (800, 0.08), (500, 0.3))
 
@@ -103,7 +104,7 @@ class WholeLoads(Simplex):
     def __init__(self, packing: Packing, pricer: Pricer, settings: EngineSettings) -> None:
         instance = packing.merged.instance
         super().__init__(instance, pricer.for_part(instance), settings, None)
-        self._packing, self._has_root = packing, False
+        self._packing, self._has_root, self._haste = packing, False, HASTE
         self.aim(GOAL, [])
         # With no loads at all, and so dearer than any counts that are worth keeping.
         self._worst = float(instance.net.need @ instance.net.penalty) + instance.load_cost * (
@@ -134,10 +135,12 @@ class WholeLoads(Simplex):
 
     def _approach(self, tolerance: float, budget: Budget) -> Mix | None:
         """Until no route saves much. Loader slots are left out until a solution keeps a site busy."""
-        while not budget.spent and (priced := self.hasty_round(budget)):
+        while not budget.spent and (priced := self.hasty_round(budget, haste=self._haste)):
             mix, saving = priced
-            is_limited = self._packing.merged.limit_busy_loaders(mix.shifts, mix.paths, mix.weights)
-            if saving < tolerance * self.instance.load_cost and not is_limited:
+            if len(slots := self._packing.merged.limit_busy_loaders(mix.shifts, mix.paths, mix.weights)):
+                self.master.add_resources(self.master.lacks_rows(slots))
+                self._haste = HASTE_AT_BUSY_LOADERS
+            elif saving < tolerance * self.instance.load_cost:
                 return mix
             self.add_broken_rows(GOAL, [], mix)
         return None
