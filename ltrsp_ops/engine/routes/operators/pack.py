@@ -10,7 +10,8 @@ from ltrsp_ops.engine.routes.relaxations.whole_loads import ATTEMPTS
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
-TURN_SECONDS = 0.25
+TURN_SECONDS = 0.15
+BOUND_SECONDS = 0.2  # kept back in a recovery, for a bound from whatever prices there are
 # A root that has taken this share of the budget ceases to come first: the plans need time too.
 MOST_OF_BUDGET = 0.6
 
@@ -25,7 +26,7 @@ class Pack(Operator):
         if not packing.leads or packing.prices:
             return 0.0
         if target.records[self.name].seconds >= MOST_OF_BUDGET * worker.shared.budget.deadline:
-            return 0.3 if target.is_a_week else 1.5
+            return 0.3 if target.is_a_week else FIRST
         if target.is_a_week:
             return FIRST
         # A recovery wants only its bound, and wants plans first. Half a root is no use, though.
@@ -36,12 +37,14 @@ class Pack(Operator):
         return is_quick * (1.5 if target.slope else 0.3)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
-        packing = worker.shared.packing
-        if start := worker.shared.warm_start:
-            packing.root_solver.add_routes_of(start.shifts, start.paths)
-        is_urgent = not target.is_a_week and worker.shared.budget.left < 2 * TURN_SECONDS
-        packing.root_solver.solve_root(target.best, budget.at_most(TURN_SECONDS), is_urgent=is_urgent)
-        worker.archive.prove(math.inf, packing.bound)
+        shared, solver = worker.shared, worker.shared.packing.root_solver
+        if (start := shared.warm_start) and not target.records[self.name].turns:
+            solver.add_routes_of(start.shifts, start.paths)
+        if hint := target.part_hint:
+            solver.add_routes_of(hint.mix.shifts, hint.mix.paths)
+        spare = math.inf if target.is_a_week else shared.budget.left - BOUND_SECONDS
+        solver.solve_root(target.best, budget, min(TURN_SECONDS, spare), is_last=spare <= TURN_SECONDS)
+        worker.archive.prove(math.inf, shared.packing.bound)
 
 
 class Count(Operator):

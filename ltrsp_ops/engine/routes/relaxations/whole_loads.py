@@ -34,7 +34,6 @@ GOAL = Goal(layout.COST, (math.inf,) * layout.FIGURES)
 TOLERANCE = 0.1
 # Prices are rough once no route saves more than this: less than it costs to call a driver and give it to him.
 ROUGH = 0.15
-VERY_ROUGH = 0.6  # will do when there is just time left to get a bound from them
 HASTE_AT_BUSY_LOADERS = 1.0  # pricing must then look further, since the best routes depend on the hour
 # Each attempt at the counts: so many routes beside those in use, and the surcharge in loads' costs.
 ATTEMPTS = ((0, 0.06), (500, 0.12), (200, 0.2), (800, 0.08), (500, 0.3))
@@ -118,14 +117,14 @@ class WholeLoads(Simplex):
         usable[usable] = ~self.instance.net.shifts["pinned"][kinds[usable]]
         self.master.add_routes(kinds[usable], paths[usable])
 
-    def solve_root(self, start: RoutePlan, budget: Budget, *, is_urgent: bool = False) -> None:
+    def solve_root(self, start: RoutePlan, budget: Budget, seconds: float, *, is_last: bool = False) -> None:
         """Goes on from the last call. A recovery needs only rough prices, and gets its bound from them."""
         packing, merged = self._packing, self._packing.merged
         self.add_routes_of(merged.whole.every_shift, start.paths)
-        if not (mix := self._approach(VERY_ROUGH if is_urgent else ROUGH, budget)):
+        if not (mix := self._approach(budget, budget.at_most(seconds), is_last)):
             return
         if packing.is_weekly:
-            relaxed = self._solve([], budget)
+            relaxed = self._solve([], budget.at_most(2 * seconds))
             packing.root_bound, mix = max(packing.root_bound, relaxed.bound), relaxed.mix
         if mix:
             hint = self.hint(mix)
@@ -133,16 +132,18 @@ class WholeLoads(Simplex):
             packing.priced_routes = self._at_these_prices()
             packing.prices = RootPrices(merged.whole_prices(hint.row_prices), self.cut_prices())
 
-    def _approach(self, tolerance: float, budget: Budget) -> Mix | None:
+    def _approach(self, budget: Budget, turn: Budget, is_last: bool) -> Mix | None:
         """Until no route saves much. Loader slots are left out until a solution keeps a site busy."""
         while not budget.spent and (priced := self.hasty_round(budget, haste=self._haste)):
             mix, saving = priced
             if len(slots := self._packing.merged.limit_busy_loaders(mix.shifts, mix.paths, mix.weights)):
                 self.master.add_resources(self.master.lacks_rows(slots))
                 self._haste = HASTE_AT_BUSY_LOADERS
-            elif saving < tolerance * self.instance.load_cost:
+            elif saving < ROUGH * self.instance.load_cost or (is_last and turn.spent):
                 return mix
             self.add_broken_rows(GOAL, [], mix)
+            if turn.spent and not is_last:
+                break
         return None
 
     def choose_counts(self, count: int, surcharge: float, budget: Budget) -> None:
