@@ -5,6 +5,7 @@ import numpy as np
 from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
+from ltrsp_ops.engine.routes.model.merged import BUSY
 from ltrsp_ops.engine.routes.model.tonne_rows import stocks_of_rows
 from ltrsp_ops.engine.routes.relaxations.mix import Hint
 
@@ -33,12 +34,13 @@ class Neighbourhoods:
         shifts, trucks = self._instance.net.shifts, self._instance.net.shifts["truck"]
         is_called = self._instance.is_called(plan.paths)
         merit = self._relatedness(plan, is_called, hint, random) + random.gumbel(size=len(shifts))
-        offered = ~shifts["pinned"]
+        offered, is_queueing = ~shifts["pinned"], self._at_the_bottleneck(plan, random)
+        merit[is_queueing] = np.inf
         if new_drivers < len(shifts):
-            ranked = np.flatnonzero(offered & ~is_called)
+            ranked = np.flatnonzero(offered & ~is_called & ~is_queueing)
             ranked = trucks[ranked[np.argsort(-merit[ranked])]]
             chosen = ranked[np.sort(np.unique(ranked, return_index=True)[1])[: max(int(new_drivers), 0)]]
-            offered &= is_called | np.isin(trucks, chosen)
+            offered &= is_called | is_queueing | np.isin(trucks, chosen)
         free = np.zeros(len(shifts), bool)
         free[np.argsort(np.where(offered, -merit, np.inf))[:size]] = True
         free &= offered
@@ -56,6 +58,29 @@ class Neighbourhoods:
         free = np.zeros(len(near), bool)
         free[np.argsort(-merit)[:size]] = True
         return free
+
+    def _at_the_bottleneck(self, plan: RoutePlan, random: np.random.Generator) -> Array:
+        """By shift, whether it loads at a block that has wanted wood left, on a day when its loaders are busy.
+
+        One more load fits in there only if all the others may be moved.
+        """
+        net, usage = self._instance.net, self._instance.usage(self._instance.every_shift, plan.paths)
+        stocks, shifts = net.nodes[net.sites : net.sites + net.stocks], net.shifts
+        short = np.bincount(stocks["cargo"], np.maximum(net.need - usage[: net.tonne_rows], 0)[: net.stocks])
+        left = np.minimum((net.capacity - usage)[: net.stocks], short[stocks["cargo"]])[: net.supplies]
+        wanted = np.bincount(stocks["site"][: net.supplies], left // net.sizes.max(), net.sites)
+        used, room = (
+            each[net.tonne_rows : net.first_rest].reshape(net.sites, -1)[:, net.loader_slot]
+            for each in (usage, net.capacity)
+        )
+        open_slots = (room * net.serves[: len(net.loader_slot)].transpose(1, 0, 2)).sum(axis=2)
+        is_busy = used.sum(axis=2) > BUSY * open_slots
+        wanted *= is_busy.any(axis=1)
+        if not wanted.any():
+            return np.zeros(len(shifts), bool)
+        site = random.choice(net.sites, p=wanted / wanted.sum())
+        is_there: Array = (self._site[plan.paths] == site).any(axis=1) & is_busy[site, shifts["day"]]
+        return is_there
 
     def _sites(self, plan: RoutePlan) -> Array:
         net, sites = self._instance.net, self._site[plan.paths]

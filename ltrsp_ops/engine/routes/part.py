@@ -101,6 +101,7 @@ class Part:
         return replace(
             net,
             shifts=shifts,
+            serves=net.serves.copy(),
             charges=net.charges.copy(),
             loader_day_row=net.loader_day_row.copy(),
             capacity=np.maximum(net.capacity - usage, np.minimum(net.capacity, 0)),

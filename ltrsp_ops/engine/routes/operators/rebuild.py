@@ -4,6 +4,7 @@ Annealing alone moves a load at a time, and seldom finds the packing that fits o
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.relaxations.mix import Mix
 from ltrsp_ops.engine.routes.target import Target
+from ltrsp_ops.engine.routes.turns_at_loaders import is_out_of_turn, keeping_to, turns_for
 from ltrsp_ops.engine.routes.worker import Worker
 
 # A dive gives up after so many levels in a row have found no route that fits.
@@ -64,7 +66,11 @@ class Rebuild(Operator):
         part.fix_pinned(lagrangian)
         lagrangian.converge(self.effort.first_rounds, budget.share(RELAX_SHARE))
         hint, archive = lagrangian.hint(), Archive()
-        paths = self._whole_routes(instance, lagrangian, random, budget.share(DIVE_SHARE))
+        with keeping_to(instance.net, turns := turns_for(instance, hint)):
+            if turns:
+                lagrangian.price_out(partial(is_out_of_turn, instance.net, turns))
+                lagrangian.converge(2 * self.effort.rounds_per_level, budget.share(RELAX_SHARE))
+            paths = self._whole_routes(instance, lagrangian, random, budget.share(DIVE_SHARE))
         archive.offer(part.start)
         local = LocalSearch(instance, archive, random, worker.local_search)
         local.follow(hint)

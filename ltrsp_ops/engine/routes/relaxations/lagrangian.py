@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -181,26 +182,26 @@ class Lagrangian:
         set_tonnes(rows, left)
         slots = net.tonne_rows + np.flatnonzero(taken[net.tonne_rows : net.first_rest + net.free_until.size])
         self._bar(slots[rows["capacity"][slots] < 1])
-        self._price_out_misfits()
-        self._idle_rounds[:] = 0
+        self.price_out(self._is_a_misfit)
 
     def _bar(self, rows: Array) -> None:
         """With no room, and so no use below it, a row's multiplier never falls."""
         self._rows["multiplier"][rows] = self._mixture.prices[rows] = PROHIBITIVE * self._instance.load_cost
 
-    def _price_out_misfits(self) -> None:
-        """A route that overdraws tonnes or hours by itself is in no plan, though a share of it would fit."""
-        instance, net, mixture = self._instance, self._net, self._mixture
+    def price_out(self, is_barred: Callable[[Array, Array], Array]) -> None:
+        """Give up the routes for whose shifts and paths that holds. No bound holds after this."""
         shifts, places = np.nonzero(self._is_held())
-        entries = instance.entries(shifts.astype(np.int32), mixture.paths[shifts, places])
-        is_counted = (entries["row"] < net.tonne_rows) | (
-            entries["row"] == net.shifts["hours_row"][shifts[entries["column"]]]
-        )
-        is_over = is_counted & (
-            entries["value"] > self._rows["capacity"][entries["row"]] + layout.TONNE_SLACK
-        )
-        misfits = entries["column"][is_over]
-        mixture.columns["toll"][shifts[misfits], places[misfits]] = PROHIBITIVE * instance.load_cost
+        barred = is_barred(shifts.astype(np.int32), self._mixture.paths[shifts, places])
+        self._mixture.columns["toll"][shifts[barred], places[barred]] = PROHIBITIVE * self._instance.load_cost
+        self._idle_rounds[:] = 0
+
+    def _is_a_misfit(self, shifts: Array, paths: Array) -> Array:
+        """A route that overdraws tonnes or hours by itself is in no plan, though a share of it would fit."""
+        net, entries = self._net, self._instance.entries(shifts, paths)
+        rows, routes = entries["row"], entries["column"]
+        is_counted = (rows < net.tonne_rows) | (rows == net.shifts["hours_row"][shifts[routes]])
+        is_over = entries["value"] > self._rows["capacity"][rows] + layout.TONNE_SLACK
+        return np.bincount(routes, is_counted & is_over, len(shifts)) > 0
 
     def mix(self) -> Mix:
         mixture, weights = self._mixture, self._weights()
