@@ -18,7 +18,6 @@ from ltrsp_ops.engine.budget import Budget, Clock
 from ltrsp_ops.engine.interface import all_cores
 from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.problem import Problem
-from ltrsp_ops.engine.routes.kernels.columns import rounding_cut
 from ltrsp_ops.engine.routes.kernels.compiled import CACHE_FOLDER, CODE_FOLDER
 from ltrsp_ops.engine.routes.local_search import LocalSearch, Run
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
@@ -95,7 +94,6 @@ def _relax_toy_week() -> None:
     cut = Limit(Tally(0, 1, None, np.ones(2 * sizes)), upper=1)
     lagrangian.take_prices(np.zeros(0), {cut: 0.0})
     lagrangian.refine(budget, math.inf, 0)
-    rounding_cut(instance.net, 0, 1.0, np.zeros(sizes), np.zeros(2 * sizes))
     instance.plan(stable.paths)
     Patcher(instance, PatchBook()).improve(archive, Budget())
 

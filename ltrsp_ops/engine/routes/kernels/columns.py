@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ltrsp_ops.engine.routes.kernels.arrays import Array
-from ltrsp_ops.engine.routes.kernels.compiled import brief_kernel, inlined, inner, kernel
+from ltrsp_ops.engine.routes.kernels.compiled import brief_kernel, inlined, inner
 from ltrsp_ops.engine.routes.kernels.layout import (
     CHANGED,
     NOWHERE,
@@ -19,6 +19,7 @@ from ltrsp_ops.engine.routes.kernels.paths import is_changed, list_uses
 
 # Cuts divide a tonne row by a size of load over 1, 2, ... up to this.
 FINEST_DIVISION = 12
+CUT = record(f8="divisor most shortfall")
 ENTRY = record(f8="value", i4="column row")
 
 
@@ -90,7 +91,7 @@ def add_counts(net: Network, shifts: Array, paths: Array, weights: Array, counts
             counts[uses[use]["size"], uses[use]["resource"]] += weights[row]
 
 
-@brief_kernel
+@inner
 def rounding_cut(
     net: Network, row: int, divisor: float, standing: Array, weights: Array
 ) -> tuple[float, float]:
@@ -120,13 +121,13 @@ def _rounded(share: float, fraction: float) -> float:
     return float(np.floor(share) + max(0.0, share - np.floor(share) - fraction) / (1 - fraction))
 
 
-@kernel
-def best_divisors(
-    net: Network, loads: Array, standing: Array, weights: Array, least: float, divisors: Array
+@brief_kernel
+def deepest_cuts(
+    net: Network, loads: Array, standing: Array, least: float, cuts: Array, cut_weights: Array
 ) -> None:
-    """For each choice of `standing[choice, row]`, the divisor of the cut that `loads[size, row]` breaks most.
+    """For each choice of `standing[choice, row]`, write the CUT that `loads[size, row]` breaks most.
 
-    0 means that no cut is broken.
+    Its divisor stays 0 where none is broken.
     """
     sizes = len(net.sizes)
     for row in range(net.first_promise):
@@ -136,7 +137,7 @@ def best_divisors(
             whole &= abs(loads[size, row] - np.floor(loads[size, row] + 0.5)) < 1e-6
         has_tolerance = 0 < net.need[row] < net.capacity[row] - TONNE_SLACK
         for choice in range(0 if whole else len(standing)):
-            deepest = least
+            deepest, cut, weights = least, cuts[choice, row], cut_weights[choice, row]
             for source in range(sizes):
                 for parts in range(-FINEST_DIVISION * has_tolerance, FINEST_DIVISION + 1):
                     if parts == 0 or loads[source, row] + loads[sizes + source, row] < 1e-6:
@@ -148,7 +149,11 @@ def best_divisors(
                     for size in range(2 * sizes):
                         excess += weights[size] * loads[size, row]
                     if excess / abs(parts) * FINEST_DIVISION > deepest:
-                        deepest, divisors[choice, row] = (
+                        deepest, cut["divisor"] = (
                             excess / abs(parts) * FINEST_DIVISION,
                             net.sizes[source] / parts,
                         )
+            if cut["divisor"]:
+                cut["most"], cut["shortfall"] = rounding_cut(
+                    net, row, cut["divisor"], standing[choice, row], weights
+                )

@@ -10,8 +10,6 @@ before it left, so like trucks get unlike routes. No basis is kept, so thousands
 import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from ltrsp_ops.engine.routes.kernels.arrays import Array, Struct
 from ltrsp_ops.engine.routes.kernels.compiled import brief_kernel, inlined, inner, kernel
 from ltrsp_ops.engine.routes.kernels.completion import Completion
@@ -33,13 +31,15 @@ from ltrsp_ops.engine.routes.kernels.pricing import price_shift
 # Rows are the resources, the figures, then any tallies. `mean` is that of the recent multipliers.
 # Each tonne under `need` costs `penalty`. The price of the distance's row is never under its `floor`.
 ROW = record(
-    f8="usage multiplier stiffness capacity need penalty floor mean difference",
+    f8="usage multiplier stiffness capacity need penalty floor mean difference curve",
     flags="is_live is_stale",
 )
+# `difference` and `curve` are scratch, and 0 between steps.
 # `excess` is a route's price over its shift's cheapest, when last seen. `toll` prices out a barred route.
 COLUMN = record(f8="cost toll weight excess", i4="uses", flags="is_planned")
 MEAN_MEMORY = 0.97
 NO_LIMIT = 1e9
+PASSES_PER_FULL_LOOK = 5
 SHIFTS_PER_SETTLING = 4  # of the charges and the tonnes short
 
 
@@ -189,21 +189,24 @@ def _add(net: Network, mixture: Mixture, tallies: Tallies, index: int, path: Arr
 
 
 @inner
-def _step(mixture: Mixture, index: int) -> float:
-    """Move weight once, and return the price of the cheapest route."""
-    cheapest, dearest, least, most = 0, NOWHERE, math.inf, -math.inf
+def _step(mixture: Mixture, index: int, most_excess: float) -> float:
+    """Move weight once, and return the price of the cheapest route. Idle routes that were dear are skipped."""
+    cheapest, dearest, least, most, seen = 0, NOWHERE, math.inf, -math.inf, 0
     for place in range(mixture.held[index]):
         column, uses = mixture.columns[index, place], mixture.uses[index, place]
+        if column["weight"] <= 0 and column["excess"] > most_excess:
+            continue
         value = column["cost"] + column["toll"]
         for use in range(column["uses"]):
-            value += mixture.prices[np.uint32(uses[use]["resource"])] * uses[use]["amount"]
-        column["excess"] = value
+            value += mixture.prices[uses[use]["resource"]] * uses[use]["amount"]
+        column["excess"], seen = value, seen | 1 << place
         if value < least:
             cheapest, least = place, value
         if value > most and column["weight"] > 0:
             dearest, most = place, value
     for place in range(mixture.held[index]):
-        mixture.columns[index, place]["excess"] -= least
+        if seen >> place & 1:
+            mixture.columns[index, place]["excess"] -= least
     if dearest == NOWHERE and mixture.held[index]:
         _weigh(mixture, index, cheapest, mixture.copies[index])
     if most - least > 1e-7:
@@ -244,7 +247,7 @@ def _shift_weight(mixture: Mixture, index: int, source: int, target: int, saving
 def add_routes(net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, paths: Array) -> None:
     for row in range(len(shifts)):
         _add(net, mixture, tallies, shifts[row], paths[row])
-        _step(mixture, shifts[row])
+        _step(mixture, shifts[row], math.inf)
 
 
 @kernel
@@ -261,14 +264,14 @@ def price_in_turn(
     """Give each shift its cheapest route, if it lacks it. False if a search ran out of labels."""
     for row in range(len(shifts)):
         index = shifts[row]
-        cutoff = _step(mixture, index) - 1e-6
+        cutoff = _step(mixture, index, math.inf) - 1e-6
         value, finished = price_shift(net, prices, tallies, state, labels, index, cutoff, mixture.path)
         if not finished:
             return False
         idle_rounds[index] = 0 if value < cutoff else idle_rounds[index] + 1
         if value < cutoff:
             _add(net, mixture, tallies, index, mixture.path)
-            _step(mixture, index)
+            _step(mixture, index, math.inf)
         if row % SHIFTS_PER_SETTLING == 0:
             _pay_charges(net, mixture)
             _fall_short(net, mixture, tallies)
@@ -276,16 +279,20 @@ def price_in_turn(
 
 
 @kernel
-def balance(net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, passes: int) -> None:
-    """Pass over the shifts, and move the multipliers after each pass."""
-    for _ in range(passes):
+def balance(
+    net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, passes: int, near: float
+) -> None:
+    """Pass over the shifts, and move the multipliers after each pass. Most passes look only at `near` routes."""
+    for turn in range(passes):
         for index in shifts:
-            _step(mixture, index)
+            _step(mixture, index, near if turn % PASSES_PER_FULL_LOOK else math.inf)
         _pay_charges(net, mixture)
         _fall_short(net, mixture, tallies)
         for place in range(1, mixture.live[0] + 1):
             number = mixture.live[place]
             row_state = mixture.rows[number]
+            if mixture.prices[number] == 0 == row_state["multiplier"] == row_state["mean"]:
+                continue
             row_state["multiplier"] += 0.5 * (mixture.prices[number] - row_state["multiplier"])
             row_state["mean"] = MEAN_MEMORY * row_state["mean"] + (1 - MEAN_MEMORY) * row_state["multiplier"]
             mixture.prices[number] = _price_at(mixture, number, 0.0)
@@ -294,21 +301,29 @@ def balance(net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, pas
 @inlined
 def _fall_short(net: Network, mixture: Mixture, tallies: Tallies) -> None:
     """A tonne short pays its penalty, fills its row, and eases the cuts on that row."""
-    for number in range(net.tonne_rows if len(tallies.first) else 0):
-        row, first = mixture.rows[number], len(net.capacity) + FIGURES
-        slope, curve = row["penalty"] + mixture.prices[number], row["stiffness"]
-        for tally in range(len(tallies.first) if row["penalty"] else 0):
-            if tallies.first[tally] == number and mixture.prices[first + tally]:
-                slope += mixture.shortfall[tally] * mixture.prices[first + tally]
-            if tallies.first[tally] == number:
-                curve += mixture.shortfall[tally] ** 2 * mixture.rows[first + tally]["stiffness"]
-        change = max(-slope / curve, -mixture.short[number])
-        if change and row["penalty"]:
+    first = len(net.capacity) + FIGURES
+    for tally in range(len(tallies.first)):
+        if mixture.shortfall[tally]:
+            row, weight = mixture.rows[tallies.first[tally]], mixture.shortfall[tally]
+            row["difference"] += weight * mixture.prices[first + tally]
+            row["curve"] += weight * weight * mixture.rows[first + tally]["stiffness"]
+    for number in range(net.tonne_rows):
+        row = mixture.rows[number]
+        slope = row["penalty"] + mixture.prices[number] + row["difference"]
+        change = max(-slope / (row["stiffness"] + row["curve"]), -mixture.short[number])
+        row["difference"], row["curve"] = change * (row["penalty"] > 0), 0.0
+        if row["difference"]:
             mixture.short[number] += change
             _use(mixture, number, change)
-            for tally in range(len(tallies.first)):
-                if tallies.first[tally] == number:
-                    _use(mixture, first + tally, change * mixture.shortfall[tally])
+    for tally in range(len(tallies.first)):
+        if mixture.shortfall[tally]:
+            _use(
+                mixture,
+                first + tally,
+                mixture.rows[tallies.first[tally]]["difference"] * mixture.shortfall[tally],
+            )
+    for number in range(net.tonne_rows):
+        mixture.rows[number]["difference"] = 0.0
 
 
 @inlined

@@ -11,7 +11,7 @@ from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
 TURN_SECONDS = 0.15
-BOUND_SECONDS = 0.2  # kept back in a recovery, for a bound from whatever prices there are
+BOUND_SECONDS = 0.27  # kept back in a recovery, for a bound from whatever prices there are
 # A root that has taken this share of the budget ceases to come first: the plans need time too.
 MOST_OF_BUDGET = 0.6
 

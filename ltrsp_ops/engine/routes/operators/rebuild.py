@@ -34,6 +34,8 @@ LIKELY = 0.02
 RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
 # By drivers a called truck's other shifts are free to change, so a part must hold more.
 PART_SIZES = {"changes": (25, 60), "drivers": (45, 95)}
+# A part is made smaller if the search would end before its dive.
+LEAST_PART, SECONDS_PER_SHIFT = 12, 5e-3
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
 
 
@@ -87,6 +89,7 @@ class Rebuild(Operator):
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
         sizes = PART_SIZES["changes" if target.is_a_week else worker.instance.problem.by]
         size, more = int(worker.random.integers(*sizes)), new_drivers(target, plan, worker.random)
+        size = min(size, max(LEAST_PART, int(min(worker.shared.budget.left, 1e3) / SECONDS_PER_SHIFT)))
         return worker.shared.neighbourhoods.draw(plan, size, more, target.guide, worker.random)
 
     def _whole_routes(

@@ -30,23 +30,18 @@ class CutRows:
         self.places: dict[Limit, int] = {}
 
     def add(self, cuts: list[Limit]) -> None:
-        is_crowded = len(self.places) + len(cuts) > len(self._rows)
-        kept = [
-            cut
-            for cut, place in self.places.items()
-            if not is_crowded or self._rows["mean"][place] > IDLE_PRICE
-        ]
-        self.keep([*kept, *cuts])
-
-    def keep(self, cuts: list[Limit]) -> None:
         """Give each a row. One left out for want of room only weakens the bound."""
-        wanted, tallies, rows = dict.fromkeys(cuts), self.tallies, self._rows
-        renewed = [self.places.pop(cut) for cut in list(self.places) if cut not in wanted]
-        tallies.first[renewed] = tallies.end[renewed] = self._mixture.shortfall[renewed] = 0
-        for name in ("capacity", "multiplier", "mean"):
-            rows[name][renewed] = 0
+        tallies, rows, renewed = self.tallies, self._rows, []
+        if len(self.places) + len(cuts) > len(rows):
+            is_idle = (rows["mean"] <= IDLE_PRICE).tolist()
+            renewed = [self.places.pop(cut) for cut, place in [*self.places.items()] if is_idle[place]]
+            tallies.first[renewed] = tallies.end[renewed] = self._mixture.shortfall[renewed] = 0
+            for name in ("capacity", "multiplier", "mean"):
+                rows[name][renewed] = 0
         vacant = np.flatnonzero(tallies.first == tallies.end).tolist()
-        fresh = dict(zip([cut for cut in wanted if cut not in self.places], vacant, strict=False))
+        fresh = dict(
+            zip([cut for cut in dict.fromkeys(cuts) if cut not in self.places], vacant, strict=False)
+        )
         for (tally, _, upper), place in fresh.items():
             tallies.first[place], tallies.end[place], rows["capacity"][place] = tally.first, tally.end, upper
             tallies.weights[place], self._mixture.shortfall[place] = tally.weights, tally.shortfall

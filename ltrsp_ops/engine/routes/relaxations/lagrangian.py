@@ -30,7 +30,7 @@ from ltrsp_ops.engine.routes.relaxations.pricer import NO_VISITS, TOO_MANY_ROUTE
 from ltrsp_ops.errors import SolverError
 
 ROUTES_PER_SHIFT = 16
-BATCH, PASSES = 64, 40
+BATCH, PASSES = 64, 30
 # A shift is priced until so many rounds in a row have found it nothing. A bound prices them all.
 IDLE_ROUNDS = 2
 SECONDS_PER_STEP = 1e-6
@@ -38,7 +38,8 @@ SECONDS_PER_STEP = 1e-6
 PROHIBITIVE = 1000
 # In loads' costs: pricing skips the routes that promise this much less than the best. Any less, and it misses
 # those that keep planned moves or avoid busy loaders.
-HASTE = 1.0
+HASTE = 0.7
+NEAR = 0.05  # in loads' costs: an idle route that is dearer than its shift's best by more is seldom looked at
 # A cut that is broken by less than this is not added.
 LEAST_CUT_DEPTH = 0.05
 ROUNDS_PER_CUTTING, ROUNDS_PER_BOUND, MOST_BOUNDS = 2, 3, 25
@@ -128,11 +129,11 @@ class Lagrangian:
     def take_prices(self, row_prices: Array, cuts: dict[Limit, float]) -> None:
         """All those of another relaxation. Barred loader slots and the figures keep theirs."""
         net, rows, mixture = self._net, self._rows, self._mixture
-        self._cuts.keep(list(cuts))
+        self._cuts.add(list(cuts))
         prices, call_price = np.zeros(len(rows)), self._by_kind(rows)[1]["floor"][layout.DRIVERS]
         resources, _, tallies = self._by_kind(prices)
         resources[:] = prices_beside(self._instance, row_prices, call_price)
-        tallies[[*self._cuts.places.values()]] = [cuts[cut] for cut in self._cuts.places]
+        tallies[[*self._cuts.places.values()]] = [cuts.get(cut, 0.0) for cut in self._cuts.places]
         is_set = np.ones(len(rows), bool)
         is_set[self._instance.full_loaders(net.capacity)] = self._by_kind(is_set)[1][:] = False
         fresh = np.flatnonzero(is_set & (prices != 0) & ~rows["is_live"])
@@ -352,5 +353,7 @@ class Lagrangian:
         return np.where(self._is_held(), self._mixture.columns["weight"], 0)
 
     def _balance(self, shifts: Array, budget: Budget) -> None:
-        kernels.balance(self._net, self._mixture, self._tallies, shifts, PASSES)
+        kernels.balance(
+            self._net, self._mixture, self._tallies, shifts, PASSES, NEAR * self._instance.load_cost
+        )
         budget.clock.charge(SECONDS_PER_STEP * PASSES * len(shifts))
