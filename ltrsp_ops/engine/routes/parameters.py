@@ -20,6 +20,7 @@ class Timing:
     # search.
     stalled: float = 2e-4
     small_gap: float = 4.8e-3  # as a share of the total: a search whose plans have stalled ends under it
+    fair_gap: float = 0.012  # the same, where the budget is under the usual length
     # A wider gap may make the search so many times as long, unless the bound stalls too.
     longest_proof: float = 2.0
     tie_seconds: float = 0.5  # for proving that no plan as cheap, with as few drivers, has fewer changes

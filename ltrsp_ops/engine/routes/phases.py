@@ -138,4 +138,6 @@ class Phases:
         return self._budget.clock.now() >= seconds
 
     def _is_narrow(self, target: Target) -> bool:
-        return target.gap <= TIMING.small_gap * target.best.total
+        """A short search has better uses for its time than the last half percent of a bound."""
+        is_short = self._budget.deadline < self._usual
+        return target.gap <= (TIMING.fair_gap if is_short else TIMING.small_gap) * target.best.total

@@ -18,7 +18,7 @@ from ltrsp_ops.engine.routes.worker import Worker
 NEIGHBOUR_SHARE = 0.3
 # A run takes no more than this share of the search's age, so that every target soon has a plan.
 MOST_OF_AGE = 0.15
-MOST_NEW_DRIVERS = 6
+LEAST_CHOICE = 5  # of new drivers, beside one for every two who are called
 # The chance that a run takes the front's own slope, and the most, in loads, that the others take.
 STEEP_SHARE, GENTLE_SLOPE = 0.3, 0.05
 # A run's length on a region of a large week, and while a far better plan of whole loads is on its way.
@@ -36,7 +36,7 @@ class Anneal(Operator):
         instance = worker.instance
         if target.is_a_week:
             return instance.has_work * (1.0 if instance.packs_tightly else 0.3)
-        return instance.has_work * (0.4 if _is_large_by_drivers(instance) else 1.0)
+        return instance.has_work * (0.15 if _is_large_by_drivers(instance) else 1.0)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         plan, hint = starting_plan(target, worker.random), target.guide
@@ -105,7 +105,7 @@ class EasedAnneal(Anneal):
         instance = worker.instance
         if not instance.has_work or instance.packs_tightly or not target.guide:
             return 0.0
-        return 0.5 if _is_large_by_drivers(instance) and not target.is_a_week else 1.0
+        return 0.0 if _is_large_by_drivers(instance) and not target.is_a_week else 1.0
 
 
 def _is_large_by_drivers(instance: Instance) -> bool:
@@ -158,7 +158,8 @@ def new_drivers(target: Target, plan: RoutePlan, random: np.random.Generator) ->
     """How many drivers a step may call beside those of the plan."""
     if target.instance.distance != layout.DRIVERS or target.is_a_week:
         return math.inf
-    return min(target.radius - plan.distance, int(random.integers(MOST_NEW_DRIVERS + 1)))
+    most = LEAST_CHOICE + plan.distance // 2
+    return min(target.radius - plan.distance, int(random.integers(most // 2, most + 1)))
 
 
 def _slope(target: Target, random: np.random.Generator) -> float:

@@ -33,7 +33,7 @@ LIKELY = 0.02
 # Shares of a rebuilding's time that the first relaxation may take, and of what is left then, the dive.
 RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
 # By drivers a called truck's other shifts are free to change, so a part must hold more.
-PART_SIZES = {"changes": (25, 60), "drivers": (45, 95)}
+PART_SIZES = {"changes": (25, 60), "drivers": (80, 140)}
 # A part is made smaller if the search would end before its dive.
 LEAST_PART, SECONDS_PER_SHIFT = 12, 5e-3
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
@@ -55,7 +55,8 @@ class Rebuild(Operator):
         return 3.0 if instance.problem.by == "drivers" else 1.0
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
-        random, guide, plan = worker.random, target.guide, starting_plan(target, worker.random)
+        random, guide = worker.random, target.guide
+        plan = starting_plan(target, random) if target.records[self.name].turns > 1 else target.best
         free = self._free(worker, target, plan)
         if not free.any():
             return

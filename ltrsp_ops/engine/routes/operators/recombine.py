@@ -27,9 +27,9 @@ class Recombine(Operator):
 
     def share(self, worker: Worker, target: Target) -> float:
         has_routes = any(hint and len(hint.pool.shifts) for hint in (target.guide, target.part_hint))
-        return (
-            0.05 if target.is_a_week else 0.15 if worker.instance.problem.by == "drivers" else 0.8
-        ) * has_routes
+        if worker.instance.problem.by == "drivers" and not worker.instance.is_small:
+            return 0.0  # the calls' rows make its MILP slow
+        return (0.05 if target.is_a_week else 0.8) * has_routes
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         best, turn = target.best, budget.at_most(MILP_SECONDS)
