@@ -291,7 +291,8 @@ def balance(
         for place in range(1, mixture.live[0] + 1):
             number = mixture.live[place]
             row_state = mixture.rows[number]
-            if mixture.prices[number] == 0 == row_state["multiplier"] == row_state["mean"]:
+            is_idle = mixture.prices[number] == 0 == row_state["multiplier"] == row_state["mean"]
+            if is_idle and net.tonne_rows <= number < net.first_charged:
                 continue
             row_state["multiplier"] += 0.5 * (mixture.prices[number] - row_state["multiplier"])
             row_state["mean"] = MEAN_MEMORY * row_state["mean"] + (1 - MEAN_MEMORY) * row_state["multiplier"]

@@ -18,7 +18,7 @@ from ltrsp_ops.engine.routes.worker import Worker
 NEIGHBOUR_SHARE = 0.3
 # A run takes no more than this share of the search's age, so that every target soon has a plan.
 MOST_OF_AGE = 0.15
-LEAST_CHOICE = 5  # of new drivers, beside one for every two who are called
+LEAST_CHOICE = 5  # of new drivers, beside one for each who is called already and need not be
 # The chance that a run takes the front's own slope, and the most, in loads, that the others take.
 STEEP_SHARE, GENTLE_SLOPE = 0.3, 0.05
 # A run's length on a region of a large week, and while a far better plan of whole loads is on its way.
@@ -158,8 +158,8 @@ def new_drivers(target: Target, plan: RoutePlan, random: np.random.Generator) ->
     """How many drivers a step may call beside those of the plan."""
     if target.instance.distance != layout.DRIVERS or target.is_a_week:
         return math.inf
-    most = LEAST_CHOICE + plan.distance // 2
-    return min(target.radius - plan.distance, int(random.integers(most // 2, most + 1)))
+    most = LEAST_CHOICE + plan.distance - target.archive.front[0].distance
+    return min(target.radius - plan.distance, int(random.integers(most // 3, most + 1)))
 
 
 def _slope(target: Target, random: np.random.Generator) -> float:
