@@ -24,8 +24,6 @@ CALLS_PER_HAND_IN = 25
 NEAR_STOCKS = 16
 # What a unit of avoidable trouble weighs, in loads.
 TROUBLE_LOADS = 100
-# An eased run ends with this share of its time on the true penalties and ceilings.
-FIRM_SHARE = 0.15
 
 
 class Run(NamedTuple):
@@ -37,15 +35,7 @@ class Run(NamedTuple):
     hottest: float
     coldest: float
     small_steps: int = 150  # for each large one
-    softest: float = 0.0  # the stiffness that an eased run starts with: see `draft.row_strain`
-    stiffest: float = 0.0
     least_steps: int = 1  # large ones, that are made however little time there is
-
-    def stiffness(self, share_left: float) -> float:
-        if not self.softest or share_left < FIRM_SHARE:
-            return 0.0
-        softness = (share_left - FIRM_SHARE) / (1 - FIRM_SHARE)
-        return float(self.stiffest * (self.softest / self.stiffest) ** softness)
 
 
 class LocalSearch:
@@ -76,7 +66,6 @@ class LocalSearch:
         usual = instance.load_cost / (net.sizes.mean() if len(net.sizes) else 1)
         prices[: net.supplies], prices[net.supplies :] = 0, usual
         if hint:
-            self._draft.row_prices[:] = hint.row_prices[: net.tonne_rows]
             # Near k_min the prices mostly reflect changes, which local search counts by itself.
             prices[:] = np.minimum(hint.tonne_prices, 2 * usual)
             prices[net.supplies :] = np.maximum(prices[net.supplies :], usual / 2)
@@ -133,7 +122,6 @@ class LocalSearch:
                 finds,
                 aim,
                 float(temperature),
-                run.stiffness(budget.left / seconds),
                 steps,
                 run.small_steps,
             )
@@ -182,8 +170,6 @@ def _blank_draft(instance: Instance, seed: int) -> draft.Draft:
         uses=np.zeros((2 * shifts, instance.most_uses), layout.USE),
         figures=np.zeros((2 * shifts, layout.FIGURES)),
         left=np.zeros(len(net.capacity)),
-        row_prices=np.zeros(net.tonne_rows),
-        strains=np.zeros(net.tonne_rows),
         totals=np.zeros(layout.FIGURES),
         charge_uses=np.zeros(len(net.charges), np.int32),
         counts=np.zeros(1, draft.COUNTS),

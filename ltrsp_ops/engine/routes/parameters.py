@@ -34,9 +34,6 @@ class Annealing:
     small_steps: int = 35  # for each large one
     routes_examined: float = 60.0  # see `kernels.guide.Guide`, like the next
     retry_share: float = 0.3
-    # An eased run: how fast a tonne's price rises with each load of overuse, at its start and at its end.
-    softest: float = 1.0
-    stiffest: float = 25.0
     first_seconds: float = 0.025
     growth: float = 0.35  # each run is longer by this share of the earlier runs' time at its target
     week_small_steps: int = 200

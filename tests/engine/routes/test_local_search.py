@@ -14,8 +14,7 @@ DRIFT = 1e-4
 
 
 @each_seed
-@pytest.mark.parametrize("stiffness", [(0.0, 0.0), (0.05, 2.0)], ids=["firm", "eased"])
-def test_local_search_keeps_true_books_and_offers_legal_plans(seed, stiffness):
+def test_local_search_keeps_true_books_and_offers_legal_plans(seed):
     (instance, plan, _), archive = listed(seed), Archive()
     net = instance.net
     if not instance.has_work:
@@ -26,7 +25,7 @@ def test_local_search_keeps_true_books_and_offers_legal_plans(seed, stiffness):
         Hint(None, np.zeros(net.stocks), np.zeros(net.first_rest), 0.0, ColumnPool(*some_routes(seed, 10)))
     )
     for radius in (4.0, 12.0, 99.0):
-        search.run(archive.front[0].paths, Run(radius, 5.0, 50.0, 200.0, 20.0, 150, *stiffness), work(0.01))
+        search.run(archive.front[0].paths, Run(radius, 5.0, 50.0, 200.0, 20.0, 150), work(0.01))
         usage, draft = instance.usage(instance.every_shift, search.paths), search._draft
         figures = instance.measure(instance.every_shift, search.paths).sum(axis=0)
         figures[layout.COST] += net.penalty @ np.maximum(net.need - usage[: net.tonne_rows], 0)
@@ -37,12 +36,6 @@ def test_local_search_keeps_true_books_and_offers_legal_plans(seed, stiffness):
         assert draft.left[: net.first_rest] == pytest.approx(
             (net.capacity - usage)[: net.first_rest], abs=1e-6
         )
-        overfilled = (usage > net.capacity + layout.TONNE_SLACK)[: net.tonne_rows].sum()
-        assert draft.counts[0]["overfilled"] == overfilled
-        assert draft.counts[0]["strain"] == pytest.approx(draft.strains.sum(), abs=1e-3)
-        if ended := instance.plan(search.paths):
-            assert draft.totals == pytest.approx(ended.figures, abs=DRIFT)
-        else:
-            assert overfilled and any(stiffness)
+        assert draft.totals == pytest.approx(instance.plan(search.paths).figures, abs=DRIFT)
         for found in archive.front:
             assert_true(instance, found)

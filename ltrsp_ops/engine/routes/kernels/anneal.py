@@ -13,7 +13,6 @@ from ltrsp_ops.engine.routes.kernels.draft import (
     is_pickup,
     list_visitors,
     needs_call,
-    set_stiffness,
     settle,
     take,
     uniform,
@@ -75,7 +74,6 @@ def open_draft(net: Network, draft: Draft, paths: Array, may_move: Array) -> Non
     for row in range(net.tonne_rows):
         draft.totals[COST] += net.penalty[row] * net.need[row]
     counts["penalty"], counts["overdrawn"], counts["saved"], counts["free"] = draft.totals[COST], 0, 0, 0
-    counts["overfilled"] = 0
     for number in range(len(net.charges)):
         draft.charge_uses[number] = 0
     for row in range(net.first_charged, len(draft.left)):
@@ -107,13 +105,11 @@ def anneal(
     finds: Finds,
     aim: Aim,
     temperature: float,
-    stiffness: float,
     steps: int,
     small_steps: int,
 ) -> None:
     """Make some large steps, each after so many small ones."""
     counts, by_changes = draft.counts[0], aim.measure == CHANGES
-    set_stiffness(net, draft, stiffness)
     current = _judge(net, draft, finds, aim)
     for step in range(steps if counts["free"] else 0):
         if step % RELIST_EVERY == 0:
@@ -184,7 +180,7 @@ def _may_pay(net: Network, draft: Draft, aim: Aim, limit: float) -> bool:
         return False
     before = draft.totals[COST] - counts["penalty"]
     _trade_tonnes(net, draft, 1.0)
-    may_pay = value + draft.totals[COST] - counts["penalty"] - before + counts["strain"] < limit
+    may_pay = counts["overdrawn"] == 0 and value + draft.totals[COST] - before < limit
     _trade_tonnes(net, draft, -1.0)
     return bool(may_pay)
 
@@ -221,7 +217,7 @@ def _judge(net: Network, draft: Draft, finds: Finds, aim: Aim) -> float:
     for figure in range(STRANDED, IDLE_CALLS + 1):
         trouble += max(0.0, totals[figure] - aim.caps[figure])
     cost, distance = totals[COST] + TIE_BREAK * totals[CHANGES], int(totals[aim.measure] + 0.5)
-    is_legal = trouble == 0 and counts["overdrawn"] == 0 and counts["overfilled"] == 0
+    is_legal = trouble == 0 and counts["overdrawn"] == 0
     if is_legal and distance < len(finds.envelope) and cost < finds.envelope[distance] - TIE_BREAK / 2:
         for radius in range(distance, len(finds.envelope)):
             if finds.envelope[radius] <= cost:
@@ -232,5 +228,4 @@ def _judge(net: Network, draft: Draft, finds: Finds, aim: Aim) -> float:
         copy(totals, finds.figures[place])
         for index in range(len(net.shifts)):
             copy(draft.paths[draft.status[index]["row"]], finds.plans[place, index])
-    strained = totals[COST] - counts["penalty"] + counts["strain"]
-    return _value(aim, strained, totals[CHANGES], totals[DRIVERS]) + aim.trouble_price * trouble
+    return _value(aim, totals[COST], totals[CHANGES], totals[DRIVERS]) + aim.trouble_price * trouble

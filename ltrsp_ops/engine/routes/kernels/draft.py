@@ -31,15 +31,9 @@ ROUTE = record(i4="stops loads uses base busy_slots waits")
 STATUS = record(i4="row last_slot", flags="movable saved")
 # A shift's route as a step would have it.
 EDIT = record(i4="shift stops base")
-# `strain` is what the search counts in the penalty's place: see `row_strain`. A tonne row past its ceiling is
-# `overfilled`, and any other resource `overdrawn`.
-COUNTS = record(
-    f8="penalty strain stiffness change_price", i4="overdrawn overfilled saved free changed edits"
-)
+COUNTS = record(f8="penalty change_price", i4="overdrawn saved free changed edits")
 TIMING = record(f8="value", i4="came_from left_at")
 MOST_EDITS = 4
-# To pass a ceiling at all costs this many times the stiffness. Unless rows are eased, so does each tonne.
-OVERFILL_STIFFNESSES, OVERFILL_PRICE = 10.0, 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +45,6 @@ class Draft(Struct):
     uses: Array
     figures: Array
     left: Array  # [resource]
-    row_prices: Array  # [tonne row]: the relaxation's; negative where a tonne is wanted
-    strains: Array  # [tonne row]
     totals: Array  # [figure], the penalty counted as cost
     charge_uses: Array  # [charge]
     counts: Array  # [0]: the penalty, the price of a change in this step, and the lengths of the lists
@@ -102,24 +94,6 @@ def shortfall(net: Network, draft: Draft, row: int) -> float:
 
 
 @inlined
-def row_strain(net: Network, draft: Draft, row: int, left: float) -> float:
-    """What the search counts against a tonne row with so much left. At no stiffness that is its penalty.
-
-    Otherwise the row is eased: a tonne has the relaxation's price, which rises by the stiffness for each
-    tonne short or over the ceiling. A trade that just misses an order is then cheap, and can be mended.
-    """
-    stiffness, short = draft.counts[0]["stiffness"], net.need[row] - net.capacity[row] + left
-    is_over = left < -TONNE_SLACK
-    if stiffness == 0 or row >= net.first_promise:
-        return float(max(0.0, short) * net.penalty[row] + is_over * OVERFILL_PRICE * (1 - left))
-    price = draft.row_prices[row]
-    over, level = max(0.0, max(price, 0.0) - stiffness * left), max(0.0, stiffness * short - min(price, 0.0))
-    wanted = min(level, net.penalty[row])
-    smooth = (over * over + wanted * (2 * level - wanted)) / (2 * stiffness)
-    return float(smooth + is_over * OVERFILL_STIFFNESSES * stiffness)
-
-
-@inlined
 def take(net: Network, draft: Draft, resource: int, amount: float) -> None:
     """Use some of a resource, or give it back, and keep the counts true."""
     if resource >= net.first_charged:
@@ -132,20 +106,12 @@ def take(net: Network, draft: Draft, resource: int, amount: float) -> None:
         return
     before, counts = draft.left[resource], draft.counts[0]
     after = draft.left[resource] = before - amount
-    over = (after < -TONNE_SLACK) - (before < -TONNE_SLACK)
-    if resource >= net.tonne_rows:
-        counts["overdrawn"] += over
-        return
-    owed, strain = (
-        net.need[resource] - net.capacity[resource] + before,
-        row_strain(net, draft, resource, after),
-    )
-    rise = (max(0.0, owed - amount) - max(0.0, owed)) * net.penalty[resource]
-    draft.totals[COST] += rise
-    counts["penalty"] += rise
-    counts["overfilled"] += over
-    counts["strain"] += strain - draft.strains[resource]
-    draft.strains[resource] = strain
+    counts["overdrawn"] += (after < -TONNE_SLACK) - (before < -TONNE_SLACK)
+    if resource < net.tonne_rows:
+        owed = net.need[resource] - net.capacity[resource] + before
+        rise = (max(0.0, owed - amount) - max(0.0, owed)) * net.penalty[resource]
+        draft.totals[COST] += rise
+        counts["penalty"] += rise
 
 
 @inlined
@@ -169,15 +135,6 @@ def needs_call(net: Network, draft: Draft, shift: Any) -> bool:
 def new_loader_cost(net: Network, draft: Draft, shift: Any, block: int) -> float:
     row = loader_day_row(net, shift, block)
     return 0.0 if row == NOWHERE or uses_of_charge(net, draft, row) else float(charge_of(net, row)["cost"])
-
-
-@inlined
-def set_stiffness(net: Network, draft: Draft, stiffness: float) -> None:
-    counts = draft.counts[0]
-    counts["stiffness"], counts["strain"] = stiffness, 0.0
-    for row in range(net.tonne_rows):
-        draft.strains[row] = row_strain(net, draft, row, draft.left[row])
-        counts["strain"] += draft.strains[row]
 
 
 @inner

@@ -13,7 +13,6 @@ from ltrsp_ops.engine.routes.kernels.draft import (
     needs_call,
     new_loader_cost,
     release,
-    row_strain,
     shortfall,
     uniform,
 )
@@ -181,12 +180,8 @@ def _rate(
         room, short = draft.left[row] - payload, shortfall(net, draft, row)
         if room < -TONNE_SLACK:
             return False
-        gain = draft.strains[row] - row_strain(net, draft, row, room)
-        opening["gain"] += gain
+        opening["gain"] += net.penalty[row] * min(payload, short)
         helps |= row == wanted
-        if draft.counts[0]["stiffness"]:
-            opening["worth"] += gain
-            continue
         opening["worth"] += (tonne_worth if row == wanted else net.penalty[row]) * min(payload, short)
         # Some tonnes may stay short however the rest is filled with whole loads.
         sum_place = int(min(room / SUM_STEP_TONNES + 1e-3, 1e9))

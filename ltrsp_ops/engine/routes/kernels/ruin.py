@@ -21,10 +21,6 @@ MOST_ROUTES = 4
 # Shares of the steps that put in a route of the relaxation, restore a planned one, or start from tonnes owed.
 BORROW, RESTORE, FROM_UNMET = 0.3, 0.25, 0.25
 WHOLE_ROUTE = 0.25
-# The share of the steps that make room in an overfilled row, while there is one.
-UNFILL = 0.25
-# An eased row that is short by fewer tonnes, and whose price has risen by less, is left to the small steps.
-SLIGHT_TONNES, SLIGHT_PRICE = 8.0, 4.0
 # A route that is put in may push this many loads out of other routes.
 MOST_EVICTIONS = 6
 # The share of the steps that save a charge: they spare a driver his call, or empty a block's day.
@@ -37,8 +33,6 @@ def ruin(net: Network, draft: Draft, guide: Guide, pool: ColumnPool) -> bool:
     index, others, stock = any_route(draft), below(draft, MOST_ROUTES), NOWHERE
     for row in range(net.tonne_rows):
         draft.short_before[row] = shortfall(net, draft, row)
-    if draft.counts[0]["overfilled"] and uniform(draft) < UNFILL:
-        return _unfill(net, draft, index)
     if len(pool.shifts) and uniform(draft) < BORROW:
         column = int(len(pool.shifts) * uniform(draft) ** 3)
         return _put_in(net, draft, pool.shifts[column], pool.paths[column])
@@ -68,10 +62,9 @@ def ruin(net: Network, draft: Draft, guide: Guide, pool: ColumnPool) -> bool:
 @inner
 def pick_unmet(net: Network, draft: Draft, below_mark: int) -> int:
     """A tonne row that is short, among those whose mark is low enough."""
-    chosen, seen, stiffness = NOWHERE, 0, draft.counts[0]["stiffness"]
-    least = min(SLIGHT_TONNES, SLIGHT_PRICE / stiffness) if stiffness else TONNE_SLACK
+    chosen, seen = NOWHERE, 0
     for row in range(net.supplies, net.first_promise):
-        if draft.marks[row] < below_mark and shortfall(net, draft, row) > least:
+        if draft.marks[row] < below_mark and shortfall(net, draft, row) > TONNE_SLACK:
             seen += 1
             chosen = row if below(draft, seen) == 0 else chosen
     return chosen
@@ -110,17 +103,6 @@ def _save_charge(net: Network, draft: Draft, index: int, charged: int) -> bool:
                     return False
                 break
     return True
-
-
-@inlined
-def _unfill(net: Network, draft: Draft, index: int) -> bool:
-    """Take a load out of a row that is past its ceiling."""
-    row, passed = NOWHERE, below(draft, draft.counts[0]["overfilled"])
-    while passed >= 0:
-        row += 1
-        passed -= draft.left[row] < -TONNE_SLACK
-    other = other_user(net, draft, index, row)
-    return other != NOWHERE and _give_way(net, draft, other, row)
 
 
 @inner

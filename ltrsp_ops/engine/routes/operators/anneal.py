@@ -28,14 +28,14 @@ REGION_SECONDS, PLANNING_SECONDS = 0.4, 0.1
 class Anneal(Operator):
     """Any route may change."""
 
-    name, is_eased = "anneal", False
+    name = "anneal"
 
     def share(self, worker: Worker, target: Target) -> float:
         if target.is_a_week and not target.records[self.name].turns and worker.shared.packing.is_planning:
             return FIRST  # in case the time runs out before that plan comes
         instance = worker.instance
         if target.is_a_week:
-            return instance.has_work * (1.0 if instance.packs_tightly else 0.3)
+            return instance.has_work * 1.0
         return instance.has_work * (0.15 if _is_large_by_drivers(instance) else 1.0)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
@@ -49,7 +49,6 @@ class Anneal(Operator):
             slope,
             heat,
             worker.random,
-            is_eased=self.is_eased,
         )
         worker.local_search.follow(hint)
         is_planning = target.is_a_week and worker.shared.packing.is_planning
@@ -96,18 +95,6 @@ class NarrowAnneal(Anneal):
         )
 
 
-class EasedAnneal(Anneal):
-    """Orders and stocks may be missed or overfilled for a while, at the relaxation's prices."""
-
-    name, is_eased = "eased anneal", True
-
-    def share(self, worker: Worker, target: Target) -> float:
-        instance = worker.instance
-        if not instance.has_work or instance.packs_tightly or not target.guide:
-            return 0.0
-        return 0.0 if _is_large_by_drivers(instance) and not target.is_a_week else 1.0
-
-
 def _is_large_by_drivers(instance: Instance) -> bool:
     """Rebuilding then gains more in the same time."""
     return instance.distance == layout.DRIVERS and not instance.is_small
@@ -120,18 +107,13 @@ def run_for(
     slope: float,
     heat: float,
     random: np.random.Generator,
-    *,
-    is_eased: bool = False,
 ) -> Run:
     """`slope` is about what one more unit of distance would save at the radius."""
     load_cost, by_drivers = instance.load_cost, instance.distance == layout.DRIVERS
     price = least_slope if math.isinf(radius) else slope * random.uniform(0.3, 1.0) / (3 if by_drivers else 1)
-    hottest = heat * load_cost * 2 ** random.uniform(-1, 1) / (1.5 if is_eased else 1)
+    hottest = heat * load_cost * 2 ** random.uniform(-1, 1)
     hottest += 0 if by_drivers else price * random.random()
     steps = ANNEALING.small_steps if instance.net.change_unit else ANNEALING.week_small_steps
-    softest, stiffest = (
-        np.array([ANNEALING.softest, ANNEALING.stiffest]) * load_cost / instance.net.promise_tonnes**2
-    )
     return Run(
         radius,
         price,
@@ -139,8 +121,6 @@ def run_for(
         hottest,
         min(max(hottest / 10, ANNEALING.coldest * load_cost), hottest / 3),
         int(steps * 2 ** random.uniform(-1, 1)),
-        softest * is_eased,
-        stiffest,
     )
 
 
