@@ -15,6 +15,7 @@ from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
 from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
+from ltrsp_ops.engine.routes.parameters import MOST_SHIFTS
 from ltrsp_ops.engine.routes.patcher import Patcher
 from ltrsp_ops.engine.routes.rehearsing import WarmStart, warm_start_of
 from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
@@ -35,7 +36,13 @@ class Shared:
     archive: Archive
     settings: EngineSettings
     budget: Budget = field(default_factory=Budget)  # of the whole search
-    lagrangian_is_rough: bool = True
+    has_rough_prices: bool = True  # the Lagrangian's
+
+    @property
+    def has_a_core_for_a_bound(self) -> bool:
+        """By drivers one bound serves the whole menu, so a spare core works on that first."""
+        is_quick = len(self.instance.every_shift) <= MOST_SHIFTS
+        return is_quick and self.settings.cores > 1 and self.instance.problem.by == "drivers"
 
     @cached_property
     def experience(self) -> Experience:
@@ -60,7 +67,7 @@ class Shared:
     @cached_property
     def merged_week(self) -> Merged | None:
         """Like days have like prices, so a week's Lagrangian needs only one. None if that would not hold."""
-        if self.instance.net.change_unit:
+        if not self.packing.is_weekly:
             return None
         merged = Merged(self.instance, self.instance.net.planned_path)
         merged.limit_all_loaders()

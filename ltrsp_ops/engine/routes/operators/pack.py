@@ -12,8 +12,6 @@ from ltrsp_ops.engine.routes.worker import Worker
 
 TURN_SECONDS = 0.15
 BOUND_SECONDS = 0.27  # kept back in a recovery, for a bound from whatever prices there are
-# A root that has taken this share of the budget ceases to come first: the plans need time too.
-MOST_OF_BUDGET = 0.6
 
 
 class Pack(Operator):
@@ -25,16 +23,9 @@ class Pack(Operator):
         packing = worker.shared.packing
         if not packing.leads or packing.prices:
             return 0.0
-        if target.records[self.name].seconds >= MOST_OF_BUDGET * worker.shared.budget.deadline:
-            return 0.3 if target.is_a_week else FIRST
-        if target.is_a_week:
+        if target.is_a_week or target.wants_bound or worker.shared.has_a_core_for_a_bound:
             return FIRST
-        # A recovery wants only its bound, and wants plans first. Half a root is no use, though.
-        is_quick = len(worker.instance.every_shift) <= MOST_SHIFTS
-        has_a_core = worker.shared.settings.cores > 1 and worker.instance.problem.by == "drivers"
-        if target.wants_bound or (is_quick and has_a_core):
-            return FIRST
-        return is_quick * (1.5 if target.slope else 0.3)
+        return (len(worker.instance.every_shift) <= MOST_SHIFTS) * (1.5 if target.slope else 0.3)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         shared, solver = worker.shared, worker.shared.packing.root_solver

@@ -50,8 +50,10 @@ class Rebuild(Operator):
         instance = worker.instance
         if not instance.has_work or (target.is_a_week and worker.shared.packing.is_planning):
             return 0.0
-        if target.is_a_week or instance.is_small:
+        if instance.is_small:
             return 0.3
+        if target.is_a_week:
+            return 1.0
         if instance.problem.by == "drivers":
             return 2.0 if instance.packs_tightly else 3.0
         least, most = ROOMY_CHANGES
@@ -170,7 +172,7 @@ class Dive(Rebuild):
         ):
             return 0.0
         return (
-            0.2
+            0.6
             if target.records[self.name].turns
             else FIRST * (target.is_relaxed or target.records[Relax.name].turns >= FIRST_TURNS)
         )

@@ -9,30 +9,31 @@ from ltrsp_ops.engine.routes.worker import Worker
 
 # A weekly plan waits for the prices of so many turns.
 FIRST_TURNS = 4
-ROUGH, MOST_OF_BUDGET = 0.006, 0.6
+# Its prices are rough while its bound lies this share of the total under its own objective.
+ROUGH = 0.006
 
 
 class Relax(Operator):
     name, first_seconds, gives_bounds, runs_alone = "relax", 0.05, True, True
 
     def share(self, worker: Worker, target: Target) -> float:
-        packing = worker.shared.packing
+        shared, packing = worker.shared, worker.shared.packing
         if target.is_relaxed:
             return 0.0
         if packing.leads:
             # It starts from the prices of whole loads, which bound a week as well as it could.
-            if not packing.prices or (packing.is_weekly and packing.merged.is_a_relaxation):
+            if not packing.prices or packing.bounds_the_week:
                 return 0.0
             return 3.0 * (target.wants_bound or target.is_a_week) if packing.is_passed_on else FIRST
         if target.is_a_week:
-            return 2 * FIRST if target.records[self.name].turns < FIRST_TURNS else 1.5
+            is_awaited = target.records[self.name].turns < FIRST_TURNS
+            return 2 * FIRST if is_awaited else 2.0 if shared.has_rough_prices else 0.3
         if target.wants_bound:
             return 3.0
         if len(worker.instance.every_shift) > MOST_SHIFTS:
             return 0.0  # a turn takes seconds
-        if target.slope and worker.shared.settings.cores > 1 and worker.shared.lagrangian_is_rough:
-            if target.records[self.name].seconds < MOST_OF_BUDGET * worker.shared.budget.deadline:
-                return FIRST
+        if target.slope and shared.has_rough_prices and shared.has_a_core_for_a_bound:
+            return FIRST
         # One relaxation serves the radii around it.
         return 1.5 if target.hint or target.slope else 0.0 if target.nearby_hint else 2.0
 
@@ -51,7 +52,7 @@ class Relax(Operator):
                 lagrangian.add_plan(best)
             cost = target.value(best) - target.settled_value
             bound, target.is_relaxed = lagrangian.refine(budget, cost, worker.archive.immaterial)
-            shared.lagrangian_is_rough = lagrangian.objective() - bound.value > ROUGH * best.total
+            shared.has_rough_prices = lagrangian.objective() - bound.value > ROUGH * best.total
             target.hint = whole_hint(merged, lagrangian.hint()) if merged else lagrangian.hint()
         target.publish_line(bound.at_zero, bound.slope)
         target.publish_by_distance(bound.by_calls)

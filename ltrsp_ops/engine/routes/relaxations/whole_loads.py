@@ -91,6 +91,10 @@ class Packing:
         return self.leads and not self.routed and bool(self.attempts or self.counts)
 
     @property
+    def bounds_the_week(self) -> bool:
+        return self.is_weekly and self.merged.is_a_relaxation
+
+    @property
     def bound(self) -> float:
         """On the cost of any plan."""
         settled = float(self.merged.instance.settled[layout.COST])
