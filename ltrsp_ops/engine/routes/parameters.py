@@ -50,6 +50,7 @@ class Effort(NamedTuple):
 
 
 TIMING, ANNEALING = Timing(), Annealing()
-PART, WHOLE_WEEK = Effort(15, 3, 0.22, 1.5e-3), Effort(20, 8, 0.08, 5e-3)
+PART = Effort(15, 3, 0.22, 1.5e-3)
+WHOLE_WEEK, BESIDE_COUNTING = Effort(20, 9, 0.07, 5e-3), Effort(12, 4, 0.1, 3e-3)
 # With more shifts than this, an anneal takes a region of so many, and no dive takes them all.
 MOST_SHIFTS, REGION_SHIFTS = 800, 300

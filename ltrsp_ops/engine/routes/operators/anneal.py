@@ -34,9 +34,9 @@ class Anneal(Operator):
         if target.is_a_week and not target.records[self.name].turns and worker.shared.packing.is_planning:
             return FIRST  # in case the time runs out before that plan comes
         instance = worker.instance
-        if target.is_a_week:
-            return instance.has_work * 1.0
-        return instance.has_work * (0.15 if _is_large_by_drivers(instance) else 1.0)
+        # By drivers, most of its steps would add a call.
+        is_wasteful = instance.distance == layout.DRIVERS and not (target.is_a_week or instance.is_small)
+        return instance.has_work * (0.15 if is_wasteful else 1.0)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         plan, hint = starting_plan(target, worker.random), target.guide
@@ -93,11 +93,6 @@ class NarrowAnneal(Anneal):
         return worker.shared.neighbourhoods.draw(
             plan, size, new_drivers(target, plan, worker.random), hint, worker.random
         )
-
-
-def _is_large_by_drivers(instance: Instance) -> bool:
-    """Rebuilding then gains more in the same time."""
-    return instance.distance == layout.DRIVERS and not instance.is_small
 
 
 def run_for(

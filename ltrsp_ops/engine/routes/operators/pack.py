@@ -6,7 +6,6 @@ from contextlib import suppress
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
 from ltrsp_ops.engine.routes.parameters import MOST_SHIFTS
-from ltrsp_ops.engine.routes.relaxations.whole_loads import ATTEMPTS
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
@@ -47,7 +46,7 @@ class Count(Operator):
         packing = worker.shared.packing
         if not (target.is_a_week and packing.prices and packing.attempts):
             return 0.0
-        return FIRST if len(packing.attempts) > len(ATTEMPTS) - 2 or not packing.counts else 1.0
+        return 1.0 if packing.has_begun_counting else FIRST
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         with suppress(IndexError):  # another thread has taken the last attempt

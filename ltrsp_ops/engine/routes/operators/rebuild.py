@@ -18,7 +18,14 @@ from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_pl
 from ltrsp_ops.engine.routes.operators.anneal import new_drivers, run_for, starting_plan
 from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
 from ltrsp_ops.engine.routes.operators.relax import FIRST_TURNS, Relax
-from ltrsp_ops.engine.routes.parameters import ANNEALING, MOST_SHIFTS, PART, WHOLE_WEEK
+from ltrsp_ops.engine.routes.parameters import (
+    ANNEALING,
+    BESIDE_COUNTING,
+    MOST_SHIFTS,
+    PART,
+    WHOLE_WEEK,
+    Effort,
+)
 from ltrsp_ops.engine.routes.part import Part
 from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.relaxations.mix import Mix
@@ -44,7 +51,7 @@ SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
 class Rebuild(Operator):
     """Some related shifts: enough to repack what a severe event has lost."""
 
-    name, effort, first_seconds = "rebuild", PART, 0.06
+    name, first_seconds = "rebuild", 0.06
 
     def share(self, worker: Worker, target: Target) -> float:
         instance = worker.instance
@@ -65,6 +72,7 @@ class Rebuild(Operator):
         free = self._free(worker, target, plan)
         if not free.any():
             return
+        effort = self._effort(worker)
         part = Part(worker.instance, plan, free)
         instance, lagrangian = part.instance, part.lagrangian(worker.pricer, random)
         radius = target.radius - instance.settled[instance.distance]
@@ -72,18 +80,18 @@ class Rebuild(Operator):
         if guide:
             lagrangian.start_from(guide.row_prices, *part.own_routes(guide.pool))
         part.fix_pinned(lagrangian)
-        lagrangian.converge(self.effort.first_rounds, budget.share(RELAX_SHARE))
+        lagrangian.converge(effort.first_rounds, budget.share(RELAX_SHARE))
         hint, archive = lagrangian.hint(), Archive()
         with keeping_to(instance.net, turns := turns_for(instance, hint)):
             if turns:
                 lagrangian.price_out(partial(is_out_of_turn, instance.net, turns))
-                lagrangian.converge(2 * self.effort.rounds_per_level, budget.share(RELAX_SHARE))
-            paths = self._whole_routes(instance, lagrangian, random, budget.share(DIVE_SHARE))
+                lagrangian.converge(2 * effort.rounds_per_level, budget.share(RELAX_SHARE))
+            paths = self._whole_routes(instance, lagrangian, effort, random, budget.share(DIVE_SHARE))
         archive.offer(part.start)
         local = LocalSearch(instance, archive, random, worker.local_search)
         local.follow(hint)
         run = run_for(instance, radius, target.slope, hint.slope, ANNEALING.polishing, random)
-        seconds = self.effort.anneal_seconds * int(free.sum())
+        seconds = effort.anneal_seconds * int(free.sum())
         local.run(part.start.paths if paths is None else paths, run, budget.at_most(seconds))
         budget.clock.charge(SECONDS_PER_PART)
         worker.archive.offer(*part.whole_plans(map(route_plan, archive.front)))
@@ -91,6 +99,9 @@ class Rebuild(Operator):
         worker.carry_over(plan, ended, target)
         if not (target.is_a_week and guide):  # a part's prices say little about the rest of a week
             target.part_hint = part.whole_hint(hint)
+
+    def _effort(self, worker: Worker) -> Effort:
+        return PART
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
         sizes = PART_SIZES["changes" if target.is_a_week else worker.instance.problem.by]
@@ -102,6 +113,7 @@ class Rebuild(Operator):
         self,
         instance: Instance,
         lagrangian: Lagrangian,
+        effort: Effort,
         random: np.random.Generator,
         budget: Budget,
     ) -> Array | None:
@@ -118,13 +130,13 @@ class Rebuild(Operator):
         while waiting.any() and tries_left:
             began, is_last = budget.clock.now(), budget.spent
             # The levels to come take about this one's time over the share that each fixes.
-            share = 1 if is_last else max(self.effort.fixed_share, seconds / max(budget.left, 1e-9))
+            share = 1 if is_last else max(effort.fixed_share, seconds / max(budget.left, 1e-9))
             fixed = self._fix_likeliest(instance, lagrangian.mix(), remaining, paths, share, random)
             waiting[fixed], tries_left = False, (TRIES if len(fixed) else tries_left - 1) * (not is_last)
             # Pricing must not offer a day longer than what is left of the truck's week.
             shifts["longest"][has_hours] = np.minimum(longest, remaining.left[shifts["hours_row"]])[has_hours]
             lagrangian.fix(fixed, paths[fixed])
-            lagrangian.converge(self.effort.rounds_per_level, budget)
+            lagrangian.converge(effort.rounds_per_level, budget)
             budget.clock.charge(SECONDS_PER_LEVEL)
             seconds = budget.clock.now() - began
         shifts["longest"] = longest
@@ -160,22 +172,26 @@ class Rebuild(Operator):
 class Dive(Rebuild):
     """A whole week at once."""
 
-    name, effort, first_seconds = "dive", WHOLE_WEEK, 0.5
+    name, first_seconds = "dive", 0.5
 
     def share(self, worker: Worker, target: Target) -> float:
-        instance = worker.instance
-        if (
-            not target.is_a_week
-            or instance.is_small
-            or instance.packs_tightly
-            or len(instance.every_shift) > MOST_SHIFTS
-        ):
+        instance, packing = worker.instance, worker.shared.packing
+        if not target.is_a_week or instance.is_small or len(instance.every_shift) > MOST_SHIFTS:
             return 0.0
-        return (
-            0.6
-            if target.records[self.name].turns
-            else FIRST * (target.is_relaxed or target.records[Relax.name].turns >= FIRST_TURNS)
-        )
+        if packing.leads:
+            # One runs beside the counting of loads, which may take long, and whose plan it often betters.
+            return FIRST * (packing.has_begun_counting and not packing.has_begun_diving)
+        if target.records[self.name].turns:
+            return 1.5
+        return FIRST * (target.is_relaxed or target.records[Relax.name].turns >= FIRST_TURNS)
+
+    def run(self, worker: Worker, target: Target, budget: Budget) -> None:
+        packing = worker.shared.packing
+        target.part_hint, packing.has_begun_diving = packing.hint or target.part_hint, True
+        super().run(worker, target, budget)
+
+    def _effort(self, worker: Worker) -> Effort:
+        return BESIDE_COUNTING if worker.shared.packing.leads else WHOLE_WEEK
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
         return np.ones(len(plan.paths), bool)

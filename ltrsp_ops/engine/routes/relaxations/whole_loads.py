@@ -66,6 +66,7 @@ class Packing:
         self.is_weekly = not instance.net.change_unit
         self.leads = instance.has_work and not instance.is_small and instance.packs_tightly
         self.is_passed_on = False  # whether the Lagrangian has its prices
+        self.has_begun_diving = False
         self.root_bound = -math.inf
         self.prices: RootPrices | None = None  # like the next two, once the root is solved
         self.root: Solved | None = None
@@ -89,6 +90,10 @@ class Packing:
     def is_planning(self) -> bool:
         """Whether a weekly plan is yet to come of it."""
         return self.leads and not self.routed and bool(self.attempts or self.counts)
+
+    @property
+    def has_begun_counting(self) -> bool:
+        return len(self.attempts) < len(ATTEMPTS)
 
     @property
     def bounds_the_week(self) -> bool:
