@@ -60,7 +60,7 @@ class Neighbourhoods:
         return free
 
     def _at_the_bottleneck(self, plan: RoutePlan, random: np.random.Generator) -> Array:
-        """By shift, whether it loads at a block that has wanted wood left, on a day when its loaders are busy.
+        """By shift, whether it loads at a block with wanted wood left, on a day when its loaders are busy.
 
         One more load fits in there only if all the others may be moved.
         """

@@ -1,7 +1,7 @@
 """What kernels take from Python: numbers, arrays and structs of those, each laid out as 64-bit words."""
 
 import struct
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, fields
 from functools import cache
 from typing import Any, NamedTuple
@@ -28,7 +28,7 @@ class StructKind:
     members: tuple[tuple[str, "Kind"], ...]
 
 
-Kind = type[int] | type[float] | ArrayKind | StructKind
+Kind = Hashable  # one of those two, or `int` or `float` itself
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Struct:
 
 
 @cache
-def _members(owner: type[Struct]) -> tuple[tuple[str, ...], tuple[object, ...]]:
+def _members(owner: Any) -> tuple[tuple[str, ...], tuple[object, ...]]:
     return tuple(field.name for field in fields(owner)), tuple(field.type for field in fields(owner))
 
 

@@ -1,4 +1,4 @@
-"""Kernels as Python calls them. Their machine code is cached, and loaded without numba, which is slow to import."""
+"""Kernels as Python calls them. Their cached machine code is loaded without numba, a slow import."""
 
 import ctypes
 import getpass
@@ -26,7 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # By a kernel's annotation, the format of its result for `struct`.
 _RESULTS = {None: "", bool: "?", int: "q", tuple[float, float]: "dd"}
 _RESULT_WORDS = 2
-# numba's calling convention: places for the result and for an exception, then the arguments. It gives a status.
+# As numba has it: places for the result and for an exception, then the arguments. It returns a status.
 _SIGNATURE = ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_void_p
 _RETURNED = 0, -2
 _IS_INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT") == "1"

@@ -3,8 +3,9 @@
 from functools import cache
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
-from numba import from_dtype, typeof, types
+from numba import from_dtype, types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
@@ -39,7 +40,11 @@ class StructType(types.Type):  # type: ignore[misc]
 def numba_type(kind: Kind) -> Any:
     if isinstance(kind, ArrayKind):
         return types.Array(from_dtype(kind.dtype), kind.dimensions, "C" if kind.is_in_c_order else "A")
-    return StructType(kind) if isinstance(kind, StructKind) else typeof(kind())
+    return (
+        StructType(kind)
+        if isinstance(kind, StructKind)
+        else from_dtype(np.dtype(np.int64 if kind is int else np.float64))
+    )
 
 
 def _word_count(kind: Any) -> int:

@@ -190,7 +190,7 @@ def _add(net: Network, mixture: Mixture, tallies: Tallies, index: int, path: Arr
 
 @inner
 def _step(mixture: Mixture, index: int, most_excess: float) -> float:
-    """Move weight once, and return the price of the cheapest route. Idle routes that were dear are skipped."""
+    """Move weight once, and return the price of the cheapest route. Dear, idle routes are skipped."""
     cheapest, dearest, least, most, seen = 0, NOWHERE, math.inf, -math.inf, 0
     for place in range(mixture.held[index]):
         column, uses = mixture.columns[index, place], mixture.uses[index, place]
@@ -282,7 +282,7 @@ def price_in_turn(
 def balance(
     net: Network, mixture: Mixture, tallies: Tallies, shifts: Array, passes: int, near: float
 ) -> None:
-    """Pass over the shifts, and move the multipliers after each pass. Most passes look only at `near` routes."""
+    """Pass over the shifts, and move the multipliers each time. Most passes look only at `near` routes."""
     for turn in range(passes):
         for index in shifts:
             _step(mixture, index, near if turn % PASSES_PER_FULL_LOOK else math.inf)

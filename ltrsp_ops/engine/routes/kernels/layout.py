@@ -178,5 +178,5 @@ class Prices(Struct):
     # Finite in haste, where a route will do that may be this much dearer than the best.
     margin: float = math.inf
     counts_visits: int = 0  # 1 where, in haste, a route's loads at one stock must fit its room together
-    # The share of a found route's saving that is added to `resources`, so that the next shift looks elsewhere.
+    # The share of a found route's saving that is added to `resources`, so the next shift looks elsewhere.
     spread: float = 0.0

@@ -41,7 +41,7 @@ def prune_arcs(net: Network, prices: Prices, state: Completion, index: int, base
         return math.inf
     _lower_prices(net, prices, state, index)
     floor = _mark_used(net, prices, state, index, base, span, limit)
-    # In haste only the very cheapest routes are kept. Where loaders are dear, those are not the ones to drive.
+    # In haste only the very cheapest routes are kept. Where loaders are dear, the best are other ones.
     if prices.margin < math.inf and floor < limit and _add_loader_prices(net, prices, state, shift):
         _mark_used(net, prices, state, index, base, span, limit)
     _keep_used(state, base)

@@ -77,7 +77,7 @@ class Merged:
         return ~np.asarray(is_parked[paths].any(axis=1))
 
     def limit_busy_loaders(self, kinds: Array, paths: Array, weights: Array) -> Array:
-        """Give their true room to the loader slots of the sites that these routes keep busy. Returns those."""
+        """Give their true room to the loader slots of the sites that these routes keep busy. Lists those."""
         net, had_no_limit = self.instance.net, np.isinf(self.instance.net.capacity)
         used, room = (
             values[net.tonne_rows : net.first_rest].reshape(net.sites, -1)
