@@ -90,8 +90,8 @@ def find_load(net: Network, draft: Draft, index: int, place: int) -> tuple[int, 
     if place:
         return number, place - 1, number, place
     other = open_edit(net, draft, working_day(net, draft, index, -1))
-    last = draft.edits[other]["stops"] - 1
-    is_there = other != NOWHERE and last >= 0 and is_pickup(net, draft.edit_stops[other, last])
+    last = draft.edits[other]["stops"] - 1 if other != NOWHERE else NOWHERE
+    is_there = last >= 0 and is_pickup(net, draft.edit_stops[other, last])
     return other if is_there else NOWHERE, last, number, place
 
 

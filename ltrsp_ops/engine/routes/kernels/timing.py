@@ -252,9 +252,9 @@ def _rested_window(net: Network, draft: Draft, index: int) -> tuple[int, int]:
         if draft.left[rest_resource(net, index, slot)] < 0.5:
             first = slot + 1
     for later in range(index + 1, shift["end_shift"]):
-        for slot in range(rest_reaches(net, index, home_of(net, index), last, later)):
+        for slot in range(rest_reaches(net, index, home_of(net, index), last, later) if last >= first else 0):
             if draft.left[rest_resource(net, later, slot)] < 0.5:
-                while rest_reaches(net, index, home_of(net, index), last, later) > slot:
+                while last >= first and rest_reaches(net, index, home_of(net, index), last, later) > slot:
                     last -= 1
                 break
     return first, last
