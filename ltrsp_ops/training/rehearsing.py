@@ -17,8 +17,8 @@ Key = TypeVar("Key", bound=Hashable)
 
 # For each truck-day: the routes that are counted, and those of them that a search starts from.
 COUNTED_ROUTES, KEPT_ROUTES = 24, 6
-# In all the patches together. Those used least for their size are dropped.
-PATCH_ROUTES = 8000
+# In all the patches together. Those used least are dropped.
+PATCH_ROUTES = 12_000
 
 
 class RehearsingLearner:
@@ -75,7 +75,7 @@ class RehearsingLearner:
         uses.update(patches)
         routes = sum(map(len, uses))
         # The sort is stable, so the oldest of equals goes first.
-        for patch in sorted(uses, key=lambda patch: uses[patch] ** 2 / len(patch)):
+        for patch in sorted(uses, key=uses.__getitem__):
             if routes <= PATCH_ROUTES:
                 break
             routes -= len(patch)
