@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.domain.journal import Measure
-from ltrsp_ops.engine.experience import Experience, Rehearsal
+from ltrsp_ops.engine.experience import Experience
+from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.steering import AdaptiveRule, Steering
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.learning.paper_agent import brief
@@ -39,14 +40,14 @@ def policy_in_use(folder: Path, week_id: str | None) -> InUse:
     return InUse(shipped_policy(STEERING), warnings)
 
 
-def rehearsal_of(stored: StoredPolicy, warn: Callable[[str], None]) -> Rehearsal:
+def rehearsal_of(stored: StoredPolicy, warn: Callable[[str], None]) -> PatchBook:
     """An empty one if the policy has none, or its file cannot be used."""
     if stored.policy.rehearsed_routes:
         try:
             return read_rehearsal(rehearsal_path(stored.path))
         except InputError as error:
             warn(f"{error} Searches go on without it: run `ltrsp train` again.")
-    return Rehearsal()
+    return PatchBook()
 
 
 def steering_policy(policy: Policy) -> Policy:
@@ -63,11 +64,8 @@ def steering_of(policy: Policy, event: Event | None, by: Measure) -> Steering:
 def experience_of(
     stored: StoredPolicy, event: Event | None, by: Measure, warn: Callable[[str], None]
 ) -> Experience:
-    return Experience(
-        lambda: steering_of(stored.policy, event, by),
-        cache(lambda: rehearsal_of(stored, warn)),
-        has_patches=stored.policy.rehearsed_routes > 0,
-    )
+    rehearsal = cache(lambda: rehearsal_of(stored, warn)) if stored.policy.rehearsed_routes else None
+    return Experience(lambda: steering_of(stored.policy, event, by), rehearsal)
 
 
 def learned_strategy(

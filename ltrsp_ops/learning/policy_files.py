@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.errors import InputError
 from ltrsp_ops.files import write_atomically
 from ltrsp_ops.learning.policy import Policy
@@ -68,13 +68,13 @@ def shipped_policy(agent: str) -> StoredPolicy:
     return read_policy(SHIPPED / f"{agent}.json")
 
 
-def store_policy(folder: Path, policy: Policy, rehearsal: Rehearsal | None = None) -> StoredPolicy:
+def store_policy(folder: Path, policy: Policy, rehearsal: PatchBook | None = None) -> StoredPolicy:
     """Write the policy as its week's next version. The caller holds the week's training lock."""
     stem = stem_of(policy.week)
     versions = [int(path.stem.rpartition(".v")[2]) for path in policy_files(folder, stem)]
     numbered = policy.model_copy(update={"version": max(versions, default=0) + 1})
     path = folder / f"{stem}.v{numbered.version}.json"
     if rehearsal and policy.rehearsed_routes:  # first, so that no policy is ever without it
-        write_atomically(rehearsal_path(path), RehearsalFile.of(rehearsal).model_dump_json())
+        write_atomically(rehearsal_path(path), RehearsalFile(patches=rehearsal).model_dump_json())
     write_atomically(path, numbered.model_dump_json(indent=1) + "\n")
     return StoredPolicy(path, numbered)

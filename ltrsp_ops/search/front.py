@@ -24,7 +24,7 @@ FLOOR_SHARE = 0.1
 ANCHOR_SECONDS = 0.15
 # The first option is shown after this long, proven or not.
 PATIENCE_SECONDS = 0.12
-COMPILING = "compiling the engine for this machine (once, about 10 seconds)"
+COMPILING = "compiling the engine for this machine (once, about half a minute)"
 
 
 @dataclass(frozen=True)

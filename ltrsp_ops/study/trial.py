@@ -29,9 +29,7 @@ class Trial(NamedTuple):
         """A policy with other weights makes another trial."""
         steering, rehearsal = self.episode.player
         parts = [] if isinstance(steering, str) else [steering.weights]
-        digest = zlib.crc32(
-            repr([parts, rehearsal and rehearsal.tonne_prices, self.episode.seconds]).encode()
-        )
+        digest = zlib.crc32(repr([parts, rehearsal and rehearsal.owners, self.episode.seconds]).encode())
         return self.size, f"{self.episode.event.id}{SUFFIXES[self.episode.by]}", self.strategy, digest
 
 

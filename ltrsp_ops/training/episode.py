@@ -18,8 +18,9 @@ from ltrsp_ops.domain.timetable import Timetable
 from ltrsp_ops.domain.week import Week
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget, Clock
-from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
+from ltrsp_ops.engine.experience import Experience
 from ltrsp_ops.engine.interface import EngineSettings
+from ltrsp_ops.engine.patch_book import Patch, PatchBook
 from ltrsp_ops.engine.problem import Problem, recovery_problem
 from ltrsp_ops.engine.steering import AdaptiveRule, Choice, Outlook, Steering
 from ltrsp_ops.learning.hypervolume import NEAR_CHANGES, Box
@@ -50,7 +51,7 @@ class Player(NamedTuple):
     """What steers a search."""
 
     steering: Policy | str  # a policy, or the name of a rule
-    rehearsal: Rehearsal | None = None
+    rehearsal: PatchBook | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Played(NamedTuple):
     decisions: list[Decision]
     turns: list[Turn]
     hits: list[bool]  # by turn, whether it improved the front
-    notes: Notes
+    notes: list[Patch]
     anchor_seconds: float
     search_seconds: float
 
@@ -87,7 +88,7 @@ class Outcome(NamedTuple):
     gap: float  # see `mean_gap`
     decisions: list[Decision]  # the paper's agent's
     turns: list[Turn]  # the steering's, in training, like the engine's notes
-    notes: Notes
+    notes: list[Patch]
     standing: Standing  # once an option near the most stable one is accepted
 
     @property
@@ -145,7 +146,7 @@ class _Counted:
 
 def play(episode: Episode) -> Played:
     warm_up()
-    problem, (policy, rehearsal), notes = episode.problem(), episode.player, Notes()
+    problem, (policy, rehearsal), notes = episode.problem(), episode.player, list[Patch]()
     steering: Steering = AdaptiveRule()
     if isinstance(policy, str):
         strategy = named_strategy(policy)
@@ -154,10 +155,8 @@ def play(episode: Episode) -> Played:
         steering = steering_of(policy, episode.event, episode.by)
         if episode.training and policy.agent == STEERING:
             steering = LearnedSteering(policy.weights, episode.event, np.random.default_rng(episode.seed))
-    known, counted = rehearsal or Rehearsal(), _Counted(steering)
-    experience = Experience(
-        lambda: counted, lambda: known, notes if episode.training else None, bool(known.patches.route_counts)
-    )
+    counted, read = _Counted(steering), (lambda: rehearsal) if rehearsal and rehearsal.owners else None
+    experience = Experience(lambda: counted, read, notes if episode.training else None)
     clock = _SearchClock(ANCHOR_SECONDS * episode.has_free_anchor)
     settings = EngineSettings(threads=1, seed=episode.seed, experience=experience)
     front = search_front(problem, strategy, settings, Budget(episode.seconds, clock), clock)

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.domain.journal import Measure
-from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.learning.policy import PAPER, STEERING, Epoch, Policy, StoredSettings, Weights
 from ltrsp_ops.learning.policy_files import StoredPolicy
 from ltrsp_ops.settings.events import EventLaws
@@ -25,7 +25,7 @@ ROUND = (DRILLS, SEVERE, SCENARIO, SEVERE, DRILLS, SEVERE, SCENARIO)
 class Learner(Protocol):
     def weights(self) -> Weights: ...
 
-    def rehearsal(self) -> Rehearsal: ...
+    def rehearsal(self) -> PatchBook: ...
 
     def learn(self, outcome: Outcome) -> None:
         """Update from one finished episode."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import torch
 
-from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.learning.paper_agent import ACTIONS, FEATURES, Decision
 from ltrsp_ops.learning.policy import Weights, paper_weights
 from ltrsp_ops.settings.training import PaperConstants
@@ -25,8 +25,8 @@ class Reinforce:
     def weights(self) -> Weights:
         return paper_weights(self._weights.detach().tolist())
 
-    def rehearsal(self) -> Rehearsal:
-        return Rehearsal()
+    def rehearsal(self) -> PatchBook:
+        return PatchBook()
 
     def learn(self, outcome: Outcome) -> None:
         if decisions := outcome.decisions:

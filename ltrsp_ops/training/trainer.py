@@ -3,7 +3,7 @@
 import time
 from pathlib import Path
 
-from ltrsp_ops.engine.experience import Rehearsal
+from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.errors import AlreadyRunningError
 from ltrsp_ops.files import private_folder
 from ltrsp_ops.learning.in_use import policy_in_use, rehearsal_of, steering_policy
@@ -38,7 +38,7 @@ def train(job: TrainingJob, folder: Path, workers: Workers, listener: Listener) 
         return stored
 
 
-def _learn(job: TrainingJob, path: Path, workers: Workers, listener: Listener) -> tuple[Policy, Rehearsal]:
+def _learn(job: TrainingJob, path: Path, workers: Workers, listener: Listener) -> tuple[Policy, PatchBook]:
     saved, learner = resume(path, job, listener)
     began, epochs = time.monotonic() - saved.seconds, job.settings.epochs
     to_run = sorted(set(range(epochs)) - {epoch.number for epoch in saved.curve})
@@ -51,13 +51,13 @@ def _learn(job: TrainingJob, path: Path, workers: Workers, listener: Listener) -
         listener.on_stage("training", len(saved.curve), epochs)
     curve = tuple(sorted(saved.curve, key=lambda epoch: epoch.number))
     rehearsal = learner.rehearsal()
-    routes = sum(map(len, rehearsal.routes.values())) + len(rehearsal.patches.owners)
+    routes = len(rehearsal.owners)
     results = {"curve": curve, "training_seconds": saved.seconds, "rehearsed_routes": routes}
     return job.policy(learner).model_copy(update=results), rehearsal
 
 
 def _judged(
-    job: TrainingJob, policy: Policy, rehearsal: Rehearsal, folder: Path, workers: Workers, listener: Listener
+    job: TrainingJob, policy: Policy, rehearsal: PatchBook, folder: Path, workers: Workers, listener: Listener
 ) -> Policy:
     began = time.monotonic()
     present, warnings = policy_in_use(folder, job.week)

@@ -8,6 +8,7 @@ import numpy as np
 from ltrsp_ops.learning.hypervolume import common_box, front_score
 from ltrsp_ops.learning.missed import Missed, missed
 from ltrsp_ops.learning.policy import PAPER, Paired, Validation
+from ltrsp_ops.training.drills import severe_events
 from ltrsp_ops.training.episode import Episode, Outcome, Player
 from ltrsp_ops.training.executor import Workers
 from ltrsp_ops.training.job import Listener, TrainingJob
@@ -29,6 +30,10 @@ def play_matches(
         # The rival's name is in the seed, so that each new version is met on other events.
         standing, [event, *_] = job.scenario(f"validate-{rival_name}", number, 1)
         by, is_papers = job.measure(number), job.settings.agent == PAPER
+        if number % 2 and job.week and not is_papers:
+            # A quick search seldom misses anything after the other events.
+            ranks = range(number // 2, number // 2 + 1)
+            [event] = severe_events(standing, f"validate-{rival_name}-{number}", ranks) or [event]
         episodes = [Episode(standing, event, each, budget, number, by, False, is_papers) for each in players]
         matches.append([workers.executor.submit(job.run, episode) for episode in episodes])
     for number, match in enumerate(matches):

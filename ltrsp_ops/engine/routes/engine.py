@@ -17,7 +17,6 @@ from ltrsp_ops.engine.routes.operators import OPERATORS
 from ltrsp_ops.engine.routes.operators.branch import Branch
 from ltrsp_ops.engine.routes.parameters import TIMING
 from ltrsp_ops.engine.routes.phases import Phases
-from ltrsp_ops.engine.routes.rehearsing import lessons_of
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.engine.routes.relaxations.splits import PseudoCosts
 from ltrsp_ops.engine.routes.scheduler import Phase, Scheduler
@@ -111,10 +110,8 @@ class RoutesEngine:
         for plan in front if self._instance.distance == layout.DRIVERS else ():
             if plan.changes and self.archive.is_proven(plan.distance) and not budget.spent:
                 self._most_stable.fewest_changes(plan, budget)
-        if (notes := self._shared.experience.notes) and front:
-            hints = [target.hint for target in self._targets.values() if target.hint]
-            notes.rehearsal = lessons_of(self._instance, front, hints, self._shared.packing)
-            notes.patches = self._shared.patcher.patches_of(front)
+        if (notes := self._shared.experience.notes) is not None and front:
+            notes += self._shared.patcher.patches_of(front)
 
     def _run_within(self, phase: Phase, budget: Budget) -> None:
         """A phase that has only a part of the whole search's budget."""

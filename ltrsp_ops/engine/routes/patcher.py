@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,15 @@ MOST_ROUTES = 60  # in a patch that is worth keeping
 SECONDS_PER_PLAN, SECONDS_PER_ROUTE = 1e-3, 2e-7
 
 
+class LegalParts(NamedTuple):
+    """The patches' routes that may be driven now."""
+
+    patches: Array  # by route, like the next two
+    shifts: Array
+    paths: Array
+    illegal: Array  # by patch, how many of its routes for coming shifts may not
+
+
 class Patcher:
     """Shared by the threads. A patch is tried whole only if its every route is legal now."""
 
@@ -43,6 +53,8 @@ class Patcher:
         order = np.lexsort((shifts, patches))
         is_legal[order[1:]] &= (np.diff(shifts[order]) != 0) | (np.diff(patches[order]) != 0)
         legal = order[is_legal[order]]
+        illegal = np.bincount(patches, ~is_legal, len(sizes))
+        self.legal_parts = LegalParts(patches[legal], shifts[legal], paths[legal], illegal)
         kept = legal[(np.bincount(patches[legal], minlength=len(sizes)) == sizes)[patches[legal]]]
         self._routes, self._paths = self._as_routes(shifts[kept], paths[kept]), paths[kept]
         self._starts = np.append(np.unique(patches[kept], return_index=True)[1], len(kept))

@@ -9,6 +9,7 @@ from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.experience import Experience
 from ltrsp_ops.engine.interface import EngineSettings
+from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import FIGURES
 from ltrsp_ops.engine.routes.local_search import LocalSearch
@@ -17,7 +18,6 @@ from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
 from ltrsp_ops.engine.routes.parameters import MOST_SHIFTS
 from ltrsp_ops.engine.routes.patcher import Patcher
-from ltrsp_ops.engine.routes.rehearsing import WarmStart, warm_start_of
 from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
 from ltrsp_ops.engine.routes.relaxations.simplex import Simplex
@@ -54,11 +54,7 @@ class Shared:
 
     @cached_property
     def patcher(self) -> Patcher:
-        return Patcher(self.instance, self.experience.rehearsal().patches)
-
-    @cached_property
-    def warm_start(self) -> WarmStart | None:
-        return warm_start_of(self.instance, self.experience.rehearsal())
+        return Patcher(self.instance, (self.experience.rehearsal or PatchBook)())
 
     @cached_property
     def packing(self) -> Packing:
@@ -83,12 +79,7 @@ class Shared:
             instance = self.merged_week.instance
             at_home = instance.measured_plan(instance.net.planned_path, np.zeros(FIGURES))
             return Lagrangian(instance, Pricer(instance), at_home, random)
-        lagrangian = Lagrangian(
-            self.instance, Pricer(self.instance), route_plan(self.archive.front[0]), random
-        )
-        if self.warm_start:
-            lagrangian.start_from(*self.warm_start)
-        return lagrangian
+        return Lagrangian(self.instance, Pricer(self.instance), route_plan(self.archive.front[0]), random)
 
 
 class Worker:

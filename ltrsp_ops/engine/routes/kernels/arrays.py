@@ -4,7 +4,7 @@ import struct
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, fields
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +36,7 @@ class Struct:
     """Kernels receive it as one pointer. A named tuple would be copied field by field at every call."""
 
     def __post_init__(self) -> None:
-        names, declared = _members(type(self))
+        names, declared = _members(cast(Hashable, type(self)))
         words, kinds = lay_out((getattr(self, name) for name in names), declared)
         block = np.array(words, np.int64)
         vars(self).update(_block=block, _address=block.ctypes.data, _kind=struct_kind(names, kinds))

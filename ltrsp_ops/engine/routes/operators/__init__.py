@@ -4,7 +4,7 @@ from ltrsp_ops.engine.routes.operators.anneal import Anneal, NarrowAnneal
 from ltrsp_ops.engine.routes.operators.branch import Branch
 from ltrsp_ops.engine.routes.operators.operator import Operator
 from ltrsp_ops.engine.routes.operators.pack import Count, Pack
-from ltrsp_ops.engine.routes.operators.patch import Patch
+from ltrsp_ops.engine.routes.operators.patch import Patch, Recall
 from ltrsp_ops.engine.routes.operators.rebuild import Dive, Rebuild
 from ltrsp_ops.engine.routes.operators.recombine import Recombine
 from ltrsp_ops.engine.routes.operators.relax import Relax
@@ -19,6 +19,7 @@ OPERATORS: tuple[Operator, ...] = (
     Dive(),
     Recombine(),
     Patch(),
+    Recall(),
     Pack(),
     Count(),
     Route(),

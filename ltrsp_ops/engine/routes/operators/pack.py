@@ -28,8 +28,6 @@ class Pack(Operator):
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         shared, solver = worker.shared, worker.shared.packing.root_solver
-        if (start := shared.warm_start) and not target.records[self.name].turns:
-            solver.add_routes_of(start.shifts, start.paths)
         if hint := target.part_hint:
             solver.add_routes_of(hint.mix.shifts, hint.mix.paths)
         spare = math.inf if target.is_a_week else shared.budget.left - BOUND_SECONDS
