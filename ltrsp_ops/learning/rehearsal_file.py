@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from ltrsp_ops.domain.record import Record
 from ltrsp_ops.engine.patch_book import PatchBook
@@ -13,11 +13,14 @@ MOST_MEGABYTES = 50
 
 
 class RehearsalFile(Record):
-    # Older files also hold single routes and prices, which no search uses.
-    model_config = ConfigDict(extra="ignore")
-
     format: Literal[1] = 1
     patches: PatchBook = Field(default_factory=PatchBook)
+    # Older files have these too. They are read, but no search uses them.
+    places: object = Field(default=None, exclude=True)
+    routes: object = Field(default=None, exclude=True)
+    calls: object = Field(default=None, exclude=True)
+    tonne_prices: object = Field(default=None, exclude=True)
+    loader_prices: object = Field(default=None, exclude=True)
 
 
 def rehearsal_path(policy: Path) -> Path:

@@ -8,7 +8,6 @@ from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.timetable import Duty, Move
 from ltrsp_ops.engine.archive import Archive, Solution, Trouble
 from ltrsp_ops.engine.budget import Budget, Clock
-from ltrsp_ops.engine.experience import Notes, Rehearsal
 from ltrsp_ops.engine.problem import Problem
 from ltrsp_ops.engine.steering import Choice, Outlook, Record
 from ltrsp_ops.learning import paper_agent
@@ -81,7 +80,7 @@ def climb(steps, episode, **options):
         decisions = agent.decisions
     box = Box(exploration.k_min, exploration.k_max, exploration.engine.lowest, max(steps.values()))
     end = Progress(0, points_of(exploration), points_of(exploration)[-1][1])
-    return Outcome("changes", end, box, 0.0, decisions, [], Notes(), episode.standing)
+    return Outcome("changes", end, box, 0.0, decisions, [], [], episode.standing)
 
 
 def one_operator_saves(episode):
@@ -99,8 +98,8 @@ def one_operator_saves(episode):
         chosen.record.add(0.1, 0, 0)  # so that the rule cannot tell them apart
         budget.clock.charge(0.1)
         total -= (total - 3000) / 5 * (chosen.operator == "useful")
-    notes = Notes(Rehearsal({("T1", 0): {ROUTE: 1.0}}, {("M", "pine", -1): -rng.random()}))
-    gap = 10.0 if rehearsal and rehearsal.routes else 100.0
+    notes = [((("T1", 0), ROUTE),)]
+    gap = 10.0 if rehearsal and rehearsal.owners else 100.0
     end = Progress(1.2, [(0, 5001), (1, total)], total)
     return Outcome("drivers", end, Box(0, 9, 0, 5001), gap, [], steering.turns, notes, episode.standing)
 

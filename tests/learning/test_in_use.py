@@ -5,7 +5,6 @@ import sys
 
 import pytest
 
-from ltrsp_ops.engine.experience import Rehearsal
 from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.steering import AdaptiveRule
 from ltrsp_ops.learning.in_use import experience_of, learned_strategy, policy_in_use
@@ -122,23 +121,17 @@ def test_policies_of_format_1_are_read_whole_and_the_retired_agents_is_passed_ov
     assert outcome.json["k_min"] == 2 and "damaged" not in outcome.stderr
 
 
-def test_a_policy_of_format_2_is_used_with_its_rehearsal(ltrsp, planned, tiny):
+def test_a_policy_of_format_2_opens_with_its_rehearsal(ltrsp, planned, tiny):
     shutil.copytree(tiny.parent / "policies", planned / "policies", dirs_exist_ok=True)
     stored, warnings = policy_in_use(planned / "policies", "tiny-1")
-    routes = experience_of(stored, None, "drivers", warnings.append).rehearsal().routes
+    assert experience_of(stored, None, "drivers", warnings.append).rehearsal() == PatchBook()
     assert (stored.name, stored.policy.format, warnings) == ("tiny-1.v1", 2, [])
-    assert sum(map(len, routes.values())) == stored.policy.rehearsed_routes > 0
     assert "only its rehearsal is still used" in ltrsp("policy", "--json").json["worth"]
     assert "near the focus" in ltrsp("policy", "tiny-1.v1", "--json").json["policy"]["weights"]["direct"]
     assert ltrsp("recover", tiny / "events" / "road-closure.json", "--work", 0.3, "--json").json["k_min"] == 2
 
 
-REHEARSAL = Rehearsal(
-    {("T1", 0): {ROUTE: 2.5}},
-    {("M", "pine", -1): -9.0},
-    {("F", 420): 3.0},
-    PatchBook.of([((("T1", 0), ROUTE), (("T2", 1), ()))]),
-)
+REHEARSAL = PatchBook.of([((("T1", 0), ROUTE), (("T2", 1), ()))])
 
 
 def rehearsed(folder):
@@ -158,10 +151,7 @@ def test_a_rehearsal_is_read_as_it_was_written(tmp_path, encoding):
     [
         lambda text: None,
         lambda text: text[: len(text) // 2],
-        lambda text: text.replace("-9.0", "NaN"),
-        lambda text: text.replace("[0,1,2]", "[0,1,3]"),
-        lambda text: text.replace("[0,1,2]", "[0,1]"),
-        lambda text: text.replace("360", "1" * 30),
+        lambda text: text.replace('"patches"', '"patch"'),
         lambda text: text.replace('"owners":[0,1]', '"owners":[0,2]'),
         lambda text: text.replace('"route_counts":[2]', '"route_counts":[3,-1]'),
         lambda text: text.replace('"stop_counts":[3,0]', '"stop_counts":[3,1]'),
@@ -175,7 +165,7 @@ def test_a_damaged_rehearsal_gets_one_warning_and_is_left_out(tmp_path, damage):
     (stored, path), warnings = rehearsed(tmp_path), []
     path.write_text(text) if (text := damage(path.read_text())) else path.unlink()
     experience = experience_of(stored, None, "drivers", warnings.append)
-    assert experience.rehearsal() == experience.rehearsal() == Rehearsal()
+    assert experience.rehearsal() == experience.rehearsal() == PatchBook()
     (warning,) = warnings
     assert str(path) in warning and "ltrsp train" in warning
 

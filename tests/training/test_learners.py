@@ -5,7 +5,6 @@ from statistics import fmean
 import numpy as np
 import pytest
 
-from ltrsp_ops.engine.experience import Notes, Rehearsal
 from ltrsp_ops.learning.paper_agent import LARGE_STEP, Briefing, Decision
 from ltrsp_ops.training import rehearsing
 from ltrsp_ops.training.episode import Episode, Outcome, Player
@@ -57,29 +56,18 @@ def noted(notes):
     return Outcome("drivers", None, None, 0, [], [], notes, None)
 
 
-def test_a_rehearsal_keeps_the_most_used_routes_and_the_mean_prices():
-    learner = job_on(None, "steering").learner()
-    for number in range(40):
-        routes = {((number, "B", None),): number, ROUTE: 30.0}
-        seen = Rehearsal({("T1", 0): routes}, {("M", "pine", -1): -number})
-        learner.learn(noted(Notes(seen)))
-    kept = learner.rehearsal()
-    assert list(kept.routes["T1", 0]) == [ROUTE, *(((number, "B", None),) for number in range(39, 34, -1))]
-    assert kept.tonne_prices == {("M", "pine", -1): -19.5}
-
-
 def patch_of(number, routes=1):
     return tuple((("T1", day), ((number, "B", None),)) for day in range(routes))
 
 
-def test_a_full_rehearsal_drops_the_patches_used_least_for_their_size(monkeypatch):
+def test_a_full_rehearsal_drops_the_patches_used_least_and_the_oldest_first(monkeypatch):
     monkeypatch.setattr(rehearsing, "PATCH_ROUTES", 6)
     learner, restored = (job_on(None, "steering").learner() for _ in range(2))
     for found in ([patch_of(1, 3), patch_of(2)], [patch_of(1, 3), patch_of(3, 2)], [patch_of(4)]):
-        learner.learn(noted(Notes(patches=found)))
+        learner.learn(noted(found))
     restored.restore(json.loads(json.dumps(learner.state())))
     for each in (learner, restored):
-        assert each.rehearsal().patches.patches() == [patch_of(1, 3), patch_of(2), patch_of(4)]
+        assert each.rehearsal().patches() == [patch_of(1, 3), patch_of(3, 2), patch_of(4)]
 
 
 def test_the_reinforce_loss_is_the_papers():
@@ -114,5 +102,4 @@ def test_a_restored_learner_has_the_steering_and_the_rehearsal(one_worker):
     restored = job.learner()
     restored.restore(json.loads(json.dumps(learner.state())))
     assert restored.weights() == learner.weights()
-    assert restored.rehearsal().routes == {("T1", 0): {ROUTE: 4}}
-    assert restored.rehearsal().tonne_prices == pytest.approx(learner.rehearsal().tonne_prices, abs=1e-3)
+    assert restored.rehearsal().patches() == [((("T1", 0), ROUTE),)]

@@ -1,27 +1,38 @@
+from collections import Counter
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
 
-from ltrsp_ops.domain.events import DemandChange
+from ltrsp_ops.domain.events import DemandChange, SiteClosure
 from ltrsp_ops.domain.impact import apply_event
 from ltrsp_ops.engine.archive import Archive
-from ltrsp_ops.engine.experience import Experience, Notes, Rehearsal
+from ltrsp_ops.engine.experience import Experience
 from ltrsp_ops.engine.patch_book import PatchBook
 from ltrsp_ops.engine.problem import recovery_problem
+from ltrsp_ops.engine.routes.engine import RoutesEngine
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.operators import OPERATORS
 from ltrsp_ops.engine.routes.patcher import Patcher
+from ltrsp_ops.engine.routes.recall import recalled
 from ltrsp_ops.engine.routes.rehearsing import route_of
 from ltrsp_ops.search.front import search_front
 from ltrsp_ops.search.strategies.adaptive import Adaptive
 from tests.engine.chains import MEASURES, ROUTES, assert_legal, work
 from tests.engine.routes.samples import assert_true, busy, each_seed, listed, recovery, searched
-from tests.engine.routes.test_rehearsing import rehearsed
+
+
+@cache
+def rehearsed():
+    notes = []
+    for seed in range(100, 104):
+        searched(recovery(seed, MEASURES[seed % 2]), 0.3, notes=notes)
+    return notes
 
 
 def test_a_book_gives_back_its_patches():
-    patches = rehearsed().patches
+    patches = rehearsed()
     book = PatchBook.model_validate_json(PatchBook.of(patches).model_dump_json())
     assert len(patches) > 5 and book.patches() == patches
 
@@ -72,21 +83,41 @@ def test_patches_alone_bring_back_a_rehearsed_recovery():
     situation, plan = busy(rules=True)
     order, at = situation.week.demand[0], f"{situation.week.days[1]}T09:10"
     event = DemandChange(id="e", at=at, mill=order.mill, product=order.product, change_t=120)
-    problem, notes = recovery_problem(apply_event(situation, event, plan), plan, by="drivers"), Notes()
+    problem, notes = recovery_problem(apply_event(situation, event, plan), plan, by="drivers"), []
     rehearsed_price = min(map(problem.tariff.price, searched(problem, 0.5, notes=notes).points))
-    left_out, prices = frozenset({each.name for each in OPERATORS} - {"patch"}), []
-    for book in (PatchBook(), PatchBook.of(notes.patches)):
-        experience = Experience(rehearsal=lambda book=book: Rehearsal(patches=book), has_patches=True)
+    left_out, prices = frozenset({each.name for each in OPERATORS} - {"patch", "relax"}), []
+    for book in (PatchBook(), PatchBook.of(notes)):
+        experience = Experience(rehearsal=lambda book=book: book)
         settings = replace(ROUTES, experience=experience, left_out=left_out)
         front = search_front(problem, Adaptive(), settings, work(0.2))
         prices.append(min(map(problem.tariff.price, front.points)))
     assert prices[1] <= rehearsed_price + 0.01 < prices[0]
 
 
+def test_the_recovery_from_a_like_event_is_recalled():
+    situation, plan = busy(rules=False)
+    [(mill, _)] = Counter(m.to for duty in plan.values() for m in duty.moves if m.do == "unload").most_common(
+        1
+    )
+
+    def closure(time):
+        event = SiteClosure(id="e", at=f"{situation.week.days[1]}T{time}", site=mill, minutes=900)
+        return recovery_problem(apply_event(situation, event, plan), plan, by="drivers")
+
+    searched(closure("08:00"), 0.5, notes=(notes := []))
+    engine = RoutesEngine(closure("09:10"), ROUTES)
+    engine._most_stable.least_trouble(work(1))
+    instance, stable = engine._instance, engine.archive.front[0]
+    plans = list(recalled(instance, Patcher(instance, PatchBook.of(notes)), stable))
+    assert min(each.cost for each in plans) < stable.cost - 3 * instance.load_penalty
+    for each in plans:
+        assert_true(instance, each)
+
+
 @pytest.mark.parametrize("by", MEASURES)
 @pytest.mark.parametrize("seed", range(2))
 def test_spoiled_patches_give_legal_plans(seed, by):
-    problem, rng, patches = recovery(seed, by), np.random.default_rng(seed), rehearsed().patches
+    problem, rng, patches = recovery(seed, by), np.random.default_rng(seed), rehearsed()
     keys = [key for patch in patches for key, _ in patch] + [("nobody", 0), (patches[0][0][0][0], 99)]
     spoiled = [
         variant
@@ -100,6 +131,6 @@ def test_spoiled_patches_give_legal_plans(seed, by):
             tuple((key, tuple((minute - 7, *place) for minute, *place in route)) for key, route in patch),
         )
     ]
-    rehearsal = Rehearsal(patches=PatchBook.of(spoiled))
-    for point in searched(problem, rehearsal=lambda: rehearsal, has_patches=True).points:
+    rehearsal = PatchBook.of(spoiled)
+    for point in searched(problem, rehearsal=lambda: rehearsal).points:
         assert_legal(problem, point)
