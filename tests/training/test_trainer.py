@@ -94,7 +94,7 @@ def test_a_policy_is_adopted_only_if_it_wins_on_fresh_events(tmp_path, one_worke
     assert better.policy.validation.missed.own == 0 < better.policy.validation.missed.rivals
     assert has_won(better.policy.tuning) and better.policy.weights["useful"]["bias"] > 0
     assert "cheaper on average and narrowed their gap to the bound from 100 to 10" in worth(better.policy)
-    assert list(rehearsal_of(better, pytest.fail).routes["T1", 0]) == [ROUTE]
+    assert rehearsal_of(better, pytest.fail).patches() == [((("T1", 0), ROUTE),)]
     judged = {episode.event.at for episode in episodes if not episode.training}
     assert {episode.seconds for episode in episodes if not episode.training} == {1}
     assert len(judged) == 14 and not judged & {episode.event.at for episode in episodes if episode.training}
@@ -123,7 +123,7 @@ def test_without_pytorch_the_week_is_still_rehearsed(tmp_path, one_worker, monke
     stored = train(job_on(None, "steering", **SHORT), tmp_path, one_worker, listener)
     assert ".[train]" in listener.notices[0] and stored.policy.left_out == "steering"
     assert stored.policy.weights == shipped_policy("steering").policy.weights
-    assert rehearsal_of(stored, pytest.fail).routes
+    assert rehearsal_of(stored, pytest.fail).patches()
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_training_resumes_only_its_own_sound_checkpoint(tmp_path, one_worker, ch
         train(job, tmp_path, one_worker, Listener(stop_after=1))
     [checkpoint] = tmp_path.glob(".*.checkpoint")
     if change == "file":
-        checkpoint.write_text(checkpoint.read_text().replace('"sums":"', '"sums":"00'))
+        checkpoint.write_text(checkpoint.read_text().replace('"uses":[', '"uses":[1,'))
     listener = Listener()
     policy = train(replace(job, seed=int(change == "seed")), tmp_path, one_worker, listener).policy
     assert listener.epochs == epochs and notice in listener.notices[0]

@@ -80,12 +80,13 @@ def _mill_closure(week: "Week", timetable: "Timetable") -> "SiteClosure":
     from ltrsp_ops.domain.events import SiteClosure
 
     may_park = {truck.id for truck in week.trucks if truck.park_loaded}
+    mills = {site.id for site in week.sites if site.kind == "mill"}  # a loaded truck may also drive home
     buyers = Counter(order.product for order in week.demand)
     hauls = [
         (day == 0, truck in may_park, buyers[move.product] == 1, move.start <= CLOSES_BY, move.start, move.to)
         for (truck, day), duty in timetable.items()
         for move in duty.moves
-        if move.do == "drive" and move.product
+        if move.do == "drive" and move.product and move.to in mills
     ]
     *_, leaves, mill = max(hauls)
     return SiteClosure(id="mill-closure", at=Calendar(week).local_time(leaves + 10), site=mill, minutes=840)

@@ -27,7 +27,7 @@ def recalled(instance: Instance, patcher: Patcher, stable: RoutePlan) -> Iterato
 
 
 def _fitted(instance: Instance, stable: RoutePlan, shifts: Array, routes: Array) -> RoutePlan | None:
-    """Trucks under way choose first. One whose route does not fit keeps the most stable one, or stays at home."""
+    """Trucks under way choose first. A route that does not fit gives way to the most stable one, or none."""
     remaining, paths = Remaining(instance), stable.paths.copy()
     others = np.setdiff1d(instance.every_shift, shifts)
     remaining.left -= instance.usage(others, paths[others])

@@ -96,16 +96,15 @@ def test_patches_alone_bring_back_a_rehearsed_recovery():
 
 def test_the_recovery_from_a_like_event_is_recalled():
     situation, plan = busy(rules=False)
-    [(mill, _)] = Counter(m.to for duty in plan.values() for m in duty.moves if m.do == "unload").most_common(
-        1
-    )
+    unloads = Counter(move.to for duty in plan.values() for move in duty.moves if move.do == "unload")
+    [(mill, _)] = unloads.most_common(1)
 
     def closure(time):
         event = SiteClosure(id="e", at=f"{situation.week.days[1]}T{time}", site=mill, minutes=900)
         return recovery_problem(apply_event(situation, event, plan), plan, by="drivers")
 
-    searched(closure("08:00"), 0.5, notes=(notes := []))
-    engine = RoutesEngine(closure("09:10"), ROUTES)
+    searched(closure("00:00"), 0.5, notes=(notes := []))
+    engine = RoutesEngine(closure("02:00"), ROUTES)
     engine._most_stable.least_trouble(work(1))
     instance, stable = engine._instance, engine.archive.front[0]
     plans = list(recalled(instance, Patcher(instance, PatchBook.of(notes)), stable))

@@ -1,5 +1,6 @@
 """What kernels take from Python: numbers, arrays and structs of those, each laid out as 64-bit words."""
 
+import hashlib
 import struct
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, fields
@@ -26,6 +27,10 @@ class StructKind:
     """Its one word is the address of its members' words."""
 
     members: tuple[tuple[str, "Kind"], ...]
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(repr(self).encode()).hexdigest()[:12]
 
 
 Kind = Hashable  # one of those two, or `int` or `float` itself

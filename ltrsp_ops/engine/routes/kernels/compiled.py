@@ -109,7 +109,7 @@ class Kernel(Inner):
         with _loading:
             if kinds not in self._entries:
                 arguments = struct_kind(tuple(self._declared), kinds)
-                name = f"{self._function.__name__}-{digest(arguments)}"
+                name = f"{self._function.__name__}-{arguments.digest}"
                 symbol, code = self._machine_code(CODE_FOLDER / f"{name}.code", arguments)
                 builder = llvm.JITLibraryBuilder().add_object_img(code).add_current_process()
                 _libraries.append(builder.export_symbol(symbol).link(_linker(), f"{name}-{len(_libraries)}"))
@@ -147,10 +147,6 @@ def inner(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A small function, compiled into each kernel that calls it."""
     return cast(Function, Inner(function, is_inlined=True))
-
-
-def digest(kind: StructKind) -> str:
-    return hashlib.sha256(repr(kind).encode()).hexdigest()[:12]
 
 
 @cache

@@ -17,7 +17,6 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.np import arrayobj
 
 from ltrsp_ops.engine.routes.kernels.arrays import StructKind
-from ltrsp_ops.engine.routes.kernels.compiled import Inner
 from ltrsp_ops.engine.routes.kernels.extensions import numba_type
 
 # Reference counting on the network's arrays would cost more than the arithmetic.
@@ -79,7 +78,7 @@ class _EntryCompiler(Compiler):  # type: ignore[misc]
         return super().compile_extra(function)
 
 
-def machine_code(kernel: Inner, arguments: StructKind, result: str) -> tuple[str, bytes]:
+def machine_code(kernel: Callable[..., Any], arguments: StructKind, result: str) -> tuple[str, bytes]:
     """An object file, and the symbol of its function. That takes the arguments as one struct."""
 
     def entry(call: Any) -> Any:

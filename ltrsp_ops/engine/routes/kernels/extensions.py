@@ -18,7 +18,6 @@ from numba.extending import (
 )
 
 from ltrsp_ops.engine.routes.kernels.arrays import ArrayKind, Kind, StructKind
-from ltrsp_ops.engine.routes.kernels.compiled import digest
 from ltrsp_ops.engine.routes.kernels.lanes import LANES, every_lane, lowered, lowered_at, store, store_at
 
 _WORD, _VECTOR = ir.IntType(64), ir.VectorType(ir.DoubleType(), LANES)
@@ -33,7 +32,7 @@ class StructType(types.Type):  # type: ignore[misc]
             self.members[name] = word, numba_type(member)
             word += _word_count(numba_type(member))
         self.tuple = types.Tuple([member for _, member in self.members.values()])
-        super().__init__(f"Struct{digest(kind)}")
+        super().__init__(f"Struct{kind.digest}")
 
 
 @cache
