@@ -138,17 +138,15 @@ def test_the_operators_for_large_weeks_give_legal_plans_and_true_bounds(seed, mo
 
 @each_seed
 def test_the_merged_relaxation_never_passes_the_optimum(seed):
-    situation, best, cases = solved(seed)
-    fronts = [(case.problem, case.exact.points) for case in cases if case.exact]
-    for problem, optima in [(Problem(situation), [best]), *fronts]:
-        instance, archive = Instance(problem), Archive()
-        instance.net = replace(instance.net, change_unit=float(bool(problem.reference)))
-        MostStable(Worker(Shared(instance, archive, ROUTES), 0)).least_trouble(work())
-        if instance.has_work:
-            shared, target = target_of(instance, archive.front[0])
-            Pack().run(Worker(shared, 0), target, work(1))
-            assert shared.packing.prices
-            assert_bounds_hold(shared.archive, optima)
+    situation, best, _ = solved(seed)
+    instance, archive = Instance(Problem(situation)), Archive()
+    instance.net = replace(instance.net, change_unit=0.0)
+    MostStable(Worker(Shared(instance, archive, ROUTES), 0)).least_trouble(work())
+    if instance.has_work:
+        shared, target = target_of(instance, archive.front[0])
+        Pack().run(Worker(shared, 0), target, work(1))
+        assert shared.packing.root
+        assert_bounds_hold(shared.archive, [best])
 
 
 @pytest.mark.parametrize("engine", ENGINES)

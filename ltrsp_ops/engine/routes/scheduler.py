@@ -22,6 +22,8 @@ from ltrsp_ops.engine.steering import Choice, Outlook, Record
 # A spare thread looks for work this often. An easy question is settled before it joins in.
 PAUSE_SECONDS = 0.01
 COUNTED_SECONDS_PER_TURN = 5e-4
+# A turn that another thread is taking has not been recorded yet, and would otherwise be chosen again.
+RUNNING_SHARE = 0.25
 
 
 class Phase(NamedTuple):
@@ -101,6 +103,7 @@ class Scheduler:
             for operator in self._operators if target.is_open(gap) else ():
                 if operator not in busy and (share := operator.share(worker, target)):
                     record, overall = target.records[operator.name], self.records[operator.name]
+                    share *= RUNNING_SHARE if (operator, target) in self._running else 1
                     turns.append((operator, target))
                     choices.append(
                         Choice(

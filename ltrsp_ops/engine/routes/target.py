@@ -60,7 +60,12 @@ class Target:
 
     @property
     def is_a_week(self) -> bool:
-        return not self.instance.net.change_unit
+        return self.instance.is_a_week
+
+    @property
+    def spare(self) -> float:
+        """How far the radius lies beyond the most stable plan."""
+        return self.radius - self.archive.front[0].distance
 
     @property
     def guide(self) -> Hint | None:
@@ -76,9 +81,7 @@ class Target:
 
     def _unlikeness(self, other: "Target") -> float:
         """How many times as far beyond the most stable plan one radius lies as the other."""
-        spares = [
-            min(each.radius, 1e6) - self.archive.front[0].distance + LEAST_SPARE for each in (self, other)
-        ]
+        spares = [min(each.spare, 1e6) + LEAST_SPARE for each in (self, other)]
         return max(spares) / max(min(spares), 1)
 
     def value(self, plan: Solution) -> float:

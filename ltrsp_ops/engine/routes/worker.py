@@ -63,7 +63,7 @@ class Shared:
     @cached_property
     def merged_week(self) -> Merged | None:
         """Like days have like prices, so a week's Lagrangian needs only one. None if that would not hold."""
-        if not self.packing.is_weekly:
+        if not self.instance.is_a_week:
             return None
         merged = Merged(self.instance, self.instance.net.planned_path)
         merged.limit_all_loaders()

@@ -165,13 +165,14 @@ class GurobiModel:
         start: Floats | None = None,
         cutoff: float | None = None,
         gap: float = 1e-3,
+        is_brief: bool = False,
     ) -> Outcome:
         model, ceiling = self._model, math.inf if cutoff is None else cutoff
         model.setAttr("VType", [self._columns[column] for column in integers], [GRB.INTEGER] * len(integers))
         model.setAttr(
             "Start", self._columns, [GRB.UNDEFINED] * len(self._columns) if start is None else start.tolist()
         )
-        self._set(MIPGapAbs=gap, Cutoff=ceiling)
+        self._set(MIPGapAbs=gap, Cutoff=ceiling, MIPFocus=int(is_brief))
         found: list[Floats] = []
         status = self._run(budget, found)
         if status is Status.INFEASIBLE:

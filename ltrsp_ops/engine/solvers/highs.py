@@ -80,6 +80,7 @@ class HighsModel:
         start: Floats | None = None,
         cutoff: float | None = None,
         gap: float = 1e-3,
+        is_brief: bool = False,
     ) -> Outcome:
         highs, ceiling = self._highs, math.inf if cutoff is None else cutoff
         if not len(integers):
@@ -94,6 +95,8 @@ class HighsModel:
             objective_bound=ceiling,
             mip_improving_solution_save=True,
         )
+        if is_brief:  # rounds of cuts would take all of its time
+            self._set(mip_pool_soft_limit=1, mip_heuristic_run_feasibility_jump=start is None)
         if start is not None:  # after every edit, which would discard it
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         status = self._run(budget, 0.0, highs.cbMipInterrupt, self._size * SECONDS_PER_MILP_POLL)

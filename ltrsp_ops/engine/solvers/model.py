@@ -68,5 +68,9 @@ class Model(Protocol):
         start: Floats | None = None,
         cutoff: float | None = None,
         gap: float = 1e-3,
+        is_brief: bool = False,
     ) -> Outcome:
-        """Solve to an absolute `gap`, ignoring solutions above `cutoff`. The `integers` stay integer."""
+        """Solve to an absolute `gap`, ignoring solutions above `cutoff`. The `integers` stay integer.
+
+        In a brief solve, a good solution matters more than a bound.
+        """

@@ -177,6 +177,11 @@ class Instance:
         rows = net.shifts["call_row"][~net.shifts["plan_is_legal"] & (net.shifts["call_row"] != NOWHERE)]
         self.prepay(np.unique(net.charged_rows["charge"][rows - net.first_charged]))
 
+    @property
+    def is_a_week(self) -> bool:
+        """A weekly plan counts no changes."""
+        return not self.net.change_unit
+
     def _packs_tightly(self) -> bool:
         """Whether few payloads must add up to most orders to within a load, with no tolerance to spare."""
         net, orders = self.net, slice(self.net.supplies, self.net.stocks)

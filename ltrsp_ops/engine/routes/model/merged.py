@@ -1,4 +1,4 @@
-"""A relaxation of a problem in which like shifts are one, and only the packing of whole loads is left.
+"""A relaxation of a week in which like shifts are one, and only the packing of whole loads is left.
 
 Each route is still a legal day, but nothing ties it to the other routes except tonnes and loader days: there
 are no loader slots but at busy sites, no rest, no weekly hours and no changes to count. Trucks of one base
@@ -48,10 +48,9 @@ FILLED = 0.8
 
 class Merged:
     def __init__(self, whole: Instance, paths: Array) -> None:
-        """Pinned shifts keep these paths, as does a truck that they leave with a load on board overnight."""
+        """Pinned shifts keep these paths."""
         self.whole, self._paths, net = whole, paths, whole.net
-        trucks, is_recovery = net.shifts["truck"], bool(net.change_unit)
-        is_held = net.shifts["pinned"] | np.isin(trucks, trucks[~self.is_plain(paths) & is_recovery])
+        is_held = net.shifts["pinned"]
         counted = whole.every_shift[~is_held | (paths != NOWHERE).any(axis=1)]
         _, firsts, kinds, counts = np.unique(
             np.where(is_held, -1 - whole.every_shift, _kinds(whole))[counted],

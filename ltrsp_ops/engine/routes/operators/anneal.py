@@ -14,6 +14,8 @@ from ltrsp_ops.engine.routes.parameters import ANNEALING, MOST_SHIFTS, REGION_SH
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
+# By drivers, most of its steps would add a call.
+RECOVERY_SHARES = {"changes": 0.4, "drivers": 0.15}
 # The chance that a step starts from a plan beside the best: a cheaper one to trim, or one to build on.
 NEIGHBOUR_SHARE = 0.3
 # A run takes no more than this share of the search's age, so that every target soon has a plan.
@@ -34,9 +36,9 @@ class Anneal(Operator):
         if target.is_a_week and not target.records[self.name].turns and worker.shared.packing.is_planning:
             return FIRST  # in case the time runs out before that plan comes
         instance = worker.instance
-        # By drivers, most of its steps would add a call.
-        is_wasteful = instance.distance == layout.DRIVERS and not (target.is_a_week or instance.is_small)
-        return instance.has_work * (0.15 if is_wasteful else 1.0)
+        if target.is_a_week or instance.is_small:
+            return float(instance.has_work)
+        return instance.has_work * RECOVERY_SHARES[instance.problem.by]
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         plan, hint = starting_plan(target, worker.random), target.guide

@@ -21,10 +21,9 @@ class Branch(Operator):
             return 0.0
         if instance.is_small or target.wants_proof:
             return 10.0
-        spare = target.radius - worker.archive.front[0].distance
         if instance.problem.by == "drivers":
-            return float(spare == 0 and target.radius <= FEW_DRIVERS)
-        return 0.15 if spare <= NEAR_CHANGES else 0.0
+            return float(target.spare == 0 and target.radius <= FEW_DRIVERS)
+        return 0.15 if target.spare <= NEAR_CHANGES else 0.0
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         simplex, tree = worker.simplex, target.tree

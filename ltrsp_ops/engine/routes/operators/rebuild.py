@@ -42,7 +42,7 @@ RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
 # By drivers a called truck's other shifts are free to change, so a part must hold more.
 PART_SIZES = {"changes": (35, 70), "drivers": (80, 140)}
 # So far beyond the fewest changes there is room for what a dive finds, and the radii further out share it.
-ROOMY_CHANGES = 200, 600
+ROOMY_CHANGES = 32, 600
 # A part is made smaller if the search would end before its dive.
 LEAST_PART, SECONDS_PER_SHIFT = 12, 5e-3
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
@@ -64,7 +64,7 @@ class Rebuild(Operator):
         if instance.problem.by == "drivers":
             return 2.0 if instance.packs_tightly else 3.0
         least, most = ROOMY_CHANGES
-        return 1.5 if least <= target.radius - worker.archive.front[0].distance <= most else 0.1
+        return 1.2 if least <= target.spare <= most else 0.1
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         random, guide = worker.random, target.guide

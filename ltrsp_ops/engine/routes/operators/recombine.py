@@ -18,7 +18,7 @@ from ltrsp_ops.engine.solvers.model import pack
 
 # Counted work for presolve and cuts, which the solver does not report.
 SECONDS_PER_ROUTE = 1e-4
-MILP_SECONDS, POOL_SIZES = 0.1, (20, 1000)
+MILP_SECONDS, POOL_SIZES = 0.06, (20, 1000)
 Routes = tuple[Array, Array]  # shifts, and their paths
 
 
@@ -131,9 +131,8 @@ def recombine(
         [np.zeros(count), np.maximum(lower[owed], 0), np.isin(numbers, instance.charges_paid(usage))]
     )
     integers = np.append(np.arange(count), first_charge + np.arange(len(charges))).astype(np.int32)
-    outcome = model.solve_milp(
-        integers, budget, start=known.astype(float), gap=instance.load_cost / 100 if is_cost else 0.99
-    )
+    gap = instance.load_cost / 100 if is_cost else 0.99
+    outcome = model.solve_milp(integers, budget, start=known.astype(float), gap=gap, is_brief=True)
     budget.clock.charge(SECONDS_PER_ROUTE * count)
     plans = []
     for found in (*outcome.found, *([] if outcome.values is None else [outcome.values])):

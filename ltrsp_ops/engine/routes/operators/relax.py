@@ -11,6 +11,8 @@ from ltrsp_ops.engine.routes.worker import Worker
 FIRST_TURNS = 4
 # Its prices are rough while its bound lies this share of the total under its own objective.
 ROUGH = 0.006
+# Up to so many changes beyond the fewest it is quick, and its routes recombine into the best plans.
+NEAR_CHANGES = 64
 
 
 class Relax(Operator):
@@ -20,11 +22,8 @@ class Relax(Operator):
         shared, packing = worker.shared, worker.shared.packing
         if target.is_relaxed:
             return 0.0
-        if packing.leads:
-            # It starts from the prices of whole loads, which bound a week as well as it could.
-            if not packing.prices or packing.bounds_the_week:
-                return 0.0
-            return 3.0 * (target.wants_bound or target.is_a_week) if packing.is_passed_on else FIRST
+        if packing.leads and packing.merged.is_a_relaxation:
+            return 0.0  # whole loads bound the week better
         if target.is_a_week:
             is_awaited = target.records[self.name].turns < FIRST_TURNS
             return 2 * FIRST if is_awaited else 2.0 if shared.has_rough_prices else 0.3
@@ -34,25 +33,20 @@ class Relax(Operator):
             return 0.0  # a turn takes seconds
         if target.slope and shared.has_rough_prices and shared.has_a_core_for_a_bound:
             return FIRST
+        if worker.instance.problem.by == "changes" and target.spare <= NEAR_CHANGES:
+            return 4.0
         # One relaxation serves the radii around it.
         return 1.5 if target.hint or target.slope else 0.0 if target.nearby_hint else 2.0
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         shared, best = worker.shared, target.best
-        merged, lagrangian, packing = shared.merged_week, shared.lagrangian, shared.packing
-        if packing.prices and not packing.is_passed_on:
-            # At those prices the problem itself gives a higher bound: here, changes and calls cost money.
-            lagrangian.aim(target.coming_radius, target.slope)
-            lagrangian.take_prices(*packing.prices)
-            bound, packing.is_passed_on = lagrangian.bound(budget), True
-            target.hint = lagrangian.hint()
-        else:
-            lagrangian.aim(target.coming_radius, target.slope)
-            if not merged:
-                lagrangian.add_plan(best)
-            cost = target.value(best) - target.settled_value
-            bound, target.is_relaxed = lagrangian.refine(budget, cost, worker.archive.immaterial)
-            shared.has_rough_prices = lagrangian.objective() - bound.value > ROUGH * best.total
-            target.hint = whole_hint(merged, lagrangian.hint()) if merged else lagrangian.hint()
+        merged, lagrangian = shared.merged_week, shared.lagrangian
+        lagrangian.aim(target.coming_radius, target.slope)
+        if not merged:
+            lagrangian.add_plan(best)
+        cost = target.value(best) - target.settled_value
+        bound, target.is_relaxed = lagrangian.refine(budget, cost, worker.archive.immaterial)
+        shared.has_rough_prices = lagrangian.objective() - bound.value > ROUGH * best.total
+        target.hint = whole_hint(merged, lagrangian.hint()) if merged else lagrangian.hint()
         target.publish_line(bound.at_zero, bound.slope)
         target.publish_by_distance(bound.by_calls)

@@ -16,12 +16,10 @@ from ltrsp_ops.engine.routes.kernels.guide import ColumnPool
 from ltrsp_ops.engine.routes.kernels.lagrangian import NO_LIMIT
 from ltrsp_ops.engine.routes.kernels.layout import FIGURES, NOWHERE
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
-from ltrsp_ops.engine.routes.relaxations.constraints import Limit
 from ltrsp_ops.engine.routes.relaxations.cut_rows import CUTS_PER_ROUTE, CutRows, room_for_cuts
 from ltrsp_ops.engine.routes.relaxations.cuts import broken_cuts
 from ltrsp_ops.engine.routes.relaxations.lagrangian_rows import (
     first_rows,
-    prices_beside,
     set_tonnes,
     stiffness,
 )
@@ -92,8 +90,8 @@ class Lagrangian:
             figures=np.zeros(FIGURES),
             path=np.zeros(instance.grid.width, np.int32),
         )
-        self._cuts = CutRows(instance, self._mixture, self._unit)
-        self._tallies = self._cuts.tallies
+        self.cuts = CutRows(instance, self._mixture, self._unit)
+        self._tallies = self.cuts.tallies
         resources, figures, tallies = self._by_kind(self._mixture.prices)
         figures[layout.COST] = 1.0
         self._bar(instance.full_loaders(net.capacity))
@@ -126,21 +124,6 @@ class Lagrangian:
         is_open = rows["is_live"] & (rows["capacity"] > 0)
         rows["multiplier"][is_open] = rows["mean"][is_open] = row_prices[is_open]
 
-    def take_prices(self, row_prices: Array, cuts: dict[Limit, float]) -> None:
-        """All those of another relaxation. Barred loader slots and the figures keep theirs."""
-        net, rows, mixture = self._net, self._rows, self._mixture
-        self._cuts.add(list(cuts))
-        prices, call_price = np.zeros(len(rows)), self._by_kind(rows)[1]["floor"][layout.DRIVERS]
-        resources, _, tallies = self._by_kind(prices)
-        resources[:] = prices_beside(self._instance, row_prices, call_price)
-        tallies[[*self._cuts.places.values()]] = [cuts.get(cut, 0.0) for cut in self._cuts.places]
-        is_set = np.ones(len(rows), bool)
-        is_set[self._instance.full_loaders(net.capacity)] = self._by_kind(is_set)[1][:] = False
-        fresh = np.flatnonzero(is_set & (prices != 0) & ~rows["is_live"])
-        mixture.live[mixture.live[0] + 1 :][: len(fresh)], rows["is_live"][fresh] = fresh, True
-        mixture.live[0] += len(fresh)
-        rows["multiplier"][is_set] = rows["mean"][is_set] = mixture.prices[is_set] = prices[is_set]
-
     def add(self, shifts: Array, paths: Array) -> None:
         kernels.add_routes(self._net, self._mixture, self._tallies, shifts, paths)
 
@@ -153,7 +136,7 @@ class Lagrangian:
         self._balance(self._free, budget)
         for number in range(rounds):
             if number % ROUNDS_PER_CUTTING == 0:
-                self._cuts.add(broken_cuts(self._left, self.mix(), LEAST_CUT_DEPTH))
+                self.cuts.add(broken_cuts(self._left, self.mix(), LEAST_CUT_DEPTH))
             self._round(budget)
 
     def refine(self, budget: Budget, best: float, tolerance: float) -> tuple[Bound, bool]:
@@ -174,7 +157,7 @@ class Lagrangian:
         mixture.held[shifts], self._free = 0, np.setdiff1d(self._free, shifts)
         usage, left = instance.usage(shifts, paths), self._left.net
         taken = np.concatenate(
-            [usage, instance.measure(shifts, paths).sum(axis=0), self._cuts.usage(shifts, paths)]
+            [usage, instance.measure(shifts, paths).sum(axis=0), self.cuts.usage(shifts, paths)]
         )
         mixture.least_paid[instance.charges_paid(usage)] = 1
         rows["capacity"] -= taken * (rows["capacity"] < NO_LIMIT)
@@ -225,7 +208,7 @@ class Lagrangian:
         )
         pool = ColumnPool(shifts[order].astype(np.int32), mixture.paths[shifts[order], places[order]])
         prices = (means * (self._rows["capacity"] > 0))[: net.first_rest]
-        prices[: net.tonne_rows] += self._cuts.prices_per_tonne()
+        prices[: net.tonne_rows] += self.cuts.prices_per_tonne()
         per_tonne = prices[: net.stocks] * np.where(np.arange(net.stocks) < net.supplies, 1, -1)
         return Hint(mix, np.maximum(per_tonne, 0), prices, float(means[self._distance]), pool)
 

@@ -16,8 +16,6 @@ from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan
 STIFFNESS, OWN_STIFFNESS = 0.05, 0.3
 # A load's worth of each kind of row.
 SLOTS_PER_LOAD, CHANGES_PER_LOAD, DRIVERS_PER_LOAD, TROUBLE_PER_LOAD = 4, 5, 0.4, 0.3
-# Of a load's cost, what it takes to bring one from a base to a mill.
-HAUL_SHARE = 0.35
 
 
 def stiffness(instance: Instance, unit: Array, price: Array | float) -> Array:
@@ -54,21 +52,3 @@ def set_tonnes(rows: Array, net: layout.Network) -> None:
     tonnes["need"] = np.maximum(net.need, 0)
     tonnes["capacity"] = np.maximum(net.capacity[: net.tonne_rows], tonnes["need"])
     tonnes["penalty"] = net.penalty * (net.need > layout.TONNE_SLACK)
-
-
-def prices_beside(instance: Instance, row_prices: Array, call_price: float) -> Array:
-    """By resource: those given for tonnes and loaders, and a guess at the others."""
-    net, prices = instance.net, np.zeros(len(instance.net.capacity))
-    prices[: len(row_prices)] = row_prices
-    # A charge is shared among its rows.
-    whole, of_row = net.charges["cost"] + net.charges["drivers"] * call_price, net.charged_rows["charge"]
-    prices[net.first_charged :] = (whole / np.bincount(of_row, net.charged_rows["room"], len(whole)))[of_row]
-    # A load that is on board in the morning is worth what the mills would pay, less the haul.
-    orders, worth = np.arange(net.supplies, net.stocks), np.zeros(net.products + 1)
-    np.maximum.at(worth, net.nodes["cargo"][net.sites + orders], -prices[orders])
-    worth[-1] = worth.max()  # a weighed load
-    for index in np.unique(net.shifts["end_shift"][net.shifts["morning_row"] != NOWHERE] - 1).tolist():
-        rows = instance.morning_rows(index)[1:]
-        loads = np.maximum(worth * net.shifts["payload"][index] - HAUL_SHARE * instance.load_cost, 0)
-        prices[rows] = np.resize(loads, len(rows))
-    return prices

@@ -96,5 +96,7 @@ def count_loads(
             entries["value"] / net.sizes[own_size],
         ),
     )
-    outcome = model.solve_milp(every_stock.astype(np.int32), budget, gap=GAP * instance.load_cost)
+    outcome = model.solve_milp(
+        every_stock.astype(np.int32), budget, gap=GAP * instance.load_cost, is_brief=True
+    )
     return None if outcome.values is None else outcome.values[:stocks].round()

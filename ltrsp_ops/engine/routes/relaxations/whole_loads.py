@@ -1,4 +1,4 @@
-"""The relaxation of whole loads: column generation on the merged problem, with rounding cuts.
+"""A week's relaxation of whole loads: column generation on the merged problem, with rounding cuts.
 
 Where stocks are small and payloads few, a week's hard part is to pack whole loads into stocks and orders.
 The root gives a bound and prices. `load_counts` then chooses the loads of each stock, and the relaxation is
@@ -32,16 +32,11 @@ from ltrsp_ops.engine.routes.relaxations.simplex import Relaxed, Simplex
 GOAL = Goal(layout.COST, (math.inf,) * layout.FIGURES)
 # In loads' costs: column generation stops this near its optimum.
 TOLERANCE = 0.1
-# Prices are rough once no route saves more than this: less than it costs to call a driver and give it to him.
+# Pricing is hasty until no route saves more than this.
 ROUGH = 0.15
 HASTE_AT_BUSY_LOADERS = 1.0  # pricing must then look further, since the best routes depend on the hour
 # Each attempt at the counts: so many routes beside those in use, and the surcharge in loads' costs.
 ATTEMPTS = ((0, 0.06), (500, 0.12), (200, 0.2), (800, 0.08), (500, 0.3))
-
-
-class RootPrices(NamedTuple):
-    rows: Array  # by tonne row and loader slot of the whole problem
-    cuts: dict[Limit, float]
 
 
 class Solved(NamedTuple):
@@ -62,14 +57,11 @@ class Packing:
 
     def __init__(self, instance: Instance, archive: Archive, settings: EngineSettings) -> None:
         self._instance, self._archive, self._settings = instance, archive, settings
-        # Whether it is solved before the Lagrangian, to which it then gives its prices.
-        self.is_weekly = not instance.net.change_unit
-        self.leads = instance.has_work and not instance.is_small and instance.packs_tightly
-        self.is_passed_on = False  # whether the Lagrangian has its prices
+        is_large_week = instance.is_a_week and instance.has_work and not instance.is_small
+        self.leads = is_large_week and instance.packs_tightly  # else the Lagrangian does
         self.has_begun_diving = False
         self.root_bound = -math.inf
-        self.prices: RootPrices | None = None  # like the next two, once the root is solved
-        self.root: Solved | None = None
+        self.root: Solved | None = None  # like the next, once it is solved
         self.hint: Hint | None = None
         self.counts: Solved | None = None  # the cheapest solution whose counts are whole
         self.attempts = deque(ATTEMPTS)  # that are still to make
@@ -96,10 +88,6 @@ class Packing:
         return len(self.attempts) < len(ATTEMPTS)
 
     @property
-    def bounds_the_week(self) -> bool:
-        return self.is_weekly and self.merged.is_a_relaxation
-
-    @property
     def bound(self) -> float:
         """On the cost of any plan."""
         settled = float(self.merged.instance.settled[layout.COST])
@@ -119,41 +107,39 @@ class WholeLoads(Simplex):
             1 + len(instance.copies)
         )
 
-    def add_routes_of(self, shifts: Array, paths: Array) -> None:
-        """Routes of the whole problem, each for its kind of shift."""
-        kinds = self._packing.merged.kind_of[shifts]
-        usable = (kinds != NOWHERE) & self._packing.merged.is_plain(paths)
-        usable[usable] = ~self.instance.net.shifts["pinned"][kinds[usable]]
-        self.master.add_routes(kinds[usable], paths[usable])
-
-    def solve_root(self, start: RoutePlan, budget: Budget, seconds: float, *, is_last: bool = False) -> None:
-        """Goes on from the last call. A recovery needs only rough prices, and gets its bound from them."""
+    def solve_root(self, start: RoutePlan, budget: Budget, seconds: float) -> None:
+        """Goes on from the last call."""
         packing, merged = self._packing, self._packing.merged
-        self.add_routes_of(merged.whole.every_shift, start.paths)
-        if not (mix := self._approach(budget, budget.at_most(seconds), is_last)):
+        self._add_routes_of(start)
+        if not self._approach(budget, budget.at_most(seconds)):
             return
-        if packing.is_weekly:
-            relaxed = self._solve([], budget.at_most(2 * seconds))
-            packing.root_bound, mix = max(packing.root_bound, relaxed.bound), relaxed.mix
-        if mix:
-            hint = self.hint(mix)
-            packing.root, packing.hint = Solved(mix, hint.pool), whole_hint(merged, hint)
-            packing.priced_routes = self._at_these_prices()
-            packing.prices = RootPrices(merged.whole_prices(hint.row_prices), self.cut_prices())
+        relaxed = self._solve([], budget.at_most(2 * seconds))
+        packing.root_bound = max(packing.root_bound, relaxed.bound)
+        if relaxed.mix:
+            hint = self.hint(relaxed.mix)
+            packing.hint, packing.priced_routes = whole_hint(merged, hint), self._at_these_prices()
+            packing.root = Solved(relaxed.mix, hint.pool)
 
-    def _approach(self, budget: Budget, turn: Budget, is_last: bool) -> Mix | None:
-        """Until no route saves much. Loader slots are left out until a solution keeps a site busy."""
+    def _add_routes_of(self, plan: RoutePlan) -> None:
+        """Each for its kind of shift."""
+        kinds = self._packing.merged.kind_of
+        usable = (kinds != NOWHERE) & self._packing.merged.is_plain(plan.paths)
+        usable[usable] = ~self.instance.net.shifts["pinned"][kinds[usable]]
+        self.master.add_routes(kinds[usable], plan.paths[usable])
+
+    def _approach(self, budget: Budget, turn: Budget) -> bool:
+        """True once no route saves much. Loader slots are left out until a solution keeps a site busy."""
         while not budget.spent and (priced := self.hasty_round(budget, haste=self._haste)):
             mix, saving = priced
             if len(slots := self._packing.merged.limit_busy_loaders(mix.shifts, mix.paths, mix.weights)):
                 self.master.add_resources(self.master.lacks_rows(slots))
                 self._haste = HASTE_AT_BUSY_LOADERS
-            elif saving < ROUGH * self.instance.load_cost or (is_last and turn.spent):
-                return mix
+            elif saving < ROUGH * self.instance.load_cost:
+                return True
             self.add_broken_rows(GOAL, [], mix)
-            if turn.spent and not is_last:
+            if turn.spent:
                 break
-        return None
+        return False
 
     def choose_counts(self, count: int, surcharge: float, budget: Budget) -> None:
         """Keeps them if they are the cheapest so far. An attempt also has the routes of earlier ones."""
