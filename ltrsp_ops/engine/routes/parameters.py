@@ -18,11 +18,11 @@ class Timing:
     week_seconds_per_shift: float = 0.02  # the least length of a weekly plan's search
     # The plans have stalled if they fell by less than this share of the total in the last third of the
     # search.
-    stalled: float = 2e-4
+    week_stalled: float = 2e-4
+    recovery_stalled: float = 6e-4
     small_gap: float = 4.8e-3  # as a share of the total: a search whose plans have stalled ends under it
     fair_gap: float = 0.012  # the same, where the budget is under the usual length
-    # A wider gap may make the search so many times as long, unless the bound stalls too.
-    longest_proof: float = 2.0
+    longest_proof: float = 3.0  # a wider gap may make a recovery so many times as long
     tie_seconds: float = 0.5  # for proving that no plan as cheap, with as few drivers, has fewer changes
 
 

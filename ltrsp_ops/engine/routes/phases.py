@@ -23,7 +23,9 @@ FEW_OPTIONS = 12
 class Trend:
     """A figure of the search over time."""
 
-    def __init__(self, figure: Callable[[], float], budget: Budget) -> None:
+    def __init__(self, figure: Callable[[], float], budget: Budget, slight: float) -> None:
+        """A change of under `slight`, as a share of the figure, counts as none."""
+        self._slight = slight
         self._figure, self._clock, self._readings = figure, budget.clock, list[tuple[float, float]]()
 
     def read(self) -> None:
@@ -34,7 +36,7 @@ class Trend:
         """Whether it has all but stood still for the last third of the time."""
         now, value = self._readings[-1]
         earlier = next((then for time, then in reversed(self._readings) if time <= 2 * now / 3), math.inf)
-        return abs(earlier - value) <= TIMING.stalled * abs(value)
+        return abs(earlier - value) <= self._slight * abs(value)
 
 
 class Phases:
@@ -47,7 +49,7 @@ class Phases:
 
     def of_a_recovery(self) -> Iterator[Phase]:
         """By drivers: the least price first, then the front. Last, the recommended option's bound."""
-        clock, plans = self._budget.clock, Trend(self._height, self._budget)
+        clock, plans = self._budget.clock, Trend(self._height, self._budget, TIMING.recovery_stalled)
         if self._problem.by == "drivers":
             began, length = clock.now(), min(self._usual, self._budget.deadline) - clock.now()
             yield Phase(
@@ -58,20 +60,17 @@ class Phases:
             )
         else:
             yield Phase("front", self.front, lambda: self._is_past(plans, self._usual) and plans.has_stalled)
-        bounds, least = Trend(lambda: self._recommended().bound, self._budget), clock.now() + self._usual / 4
+        longest = TIMING.longest_proof * max(self._usual, clock.now())
 
         def is_over() -> bool:
-            is_bounded = self._is_past(bounds, least) and (
-                bounds.has_stalled or clock.now() > TIMING.longest_proof * least
-            )
             is_planned = self._is_past(plans, self._usual) and plans.has_stalled
-            return is_planned and (is_bounded or self._is_narrow(self._recommended()))
+            return is_planned and (clock.now() > longest or self._is_narrow(self._recommended()))
 
         yield Phase("proof", self._proof, is_over)
 
     def of_a_week(self) -> Iterator[Phase]:
         week = self._target(math.inf, 0.0)
-        plans = Trend(lambda: week.best.cost, self._budget)
+        plans = Trend(lambda: week.best.cost, self._budget, TIMING.week_stalled)
         least = TIMING.week_seconds_per_shift * len(week.instance.every_shift)
         week.wants_proof = week.instance.is_small
         yield Phase(
