@@ -43,7 +43,7 @@ LEAST_CUT_DEPTH = 0.05
 ROUNDS_PER_CUTTING, ROUNDS_PER_BOUND, MOST_BOUNDS = 2, 3, 25
 # The relaxation is solved once its bound is within both these shares: of the gap to the best plan, and of
 # itself.
-CLOSE, CLOSE_TO_ITSELF = 0.08, 0.001
+CLOSE, CLOSE_TO_ITSELF = 0.08, 0.0004
 
 
 class Bound(NamedTuple):
