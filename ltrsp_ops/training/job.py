@@ -17,9 +17,12 @@ from ltrsp_ops.training.episode import Episode, Outcome, Standing, run_episode
 from ltrsp_ops.training.extras import is_installed, require
 from ltrsp_ops.training.rehearsing import RehearsingLearner
 
-# A week's epochs are of these kinds, in turn.
 SCENARIO, DRILLS, SEVERE = "scenario", "drills", "severe events"
-ROUND = (DRILLS, SEVERE, SCENARIO, SEVERE, DRILLS, SEVERE, SCENARIO)
+# Each week's epochs are of these kinds and measures, in turn. Most of a desk's menus go by drivers.
+WEEK_KINDS = DRILLS, SEVERE, SCENARIO, SEVERE, DRILLS, SEVERE, SCENARIO
+WEEK_MEASURES: tuple[Measure, ...] = ("drivers", "drivers", "drivers", "drivers", "changes")
+GENERAL_KINDS = SCENARIO, SEVERE, SEVERE
+GENERAL_MEASURES: tuple[Measure, ...] = ("changes", "drivers")
 
 
 class Learner(Protocol):
@@ -67,24 +70,29 @@ class TrainingJob:
         return standing, generate_events(week, standing.timetable, seed=seed, count=count, laws=self.laws)
 
     def epoch(self, number: int) -> tuple[Standing, list[Event]]:
-        standing, count, seed = self.weeks[0], self.settings.events, f"drill-{self.seed}-{number}"
+        lap, place = divmod(number, len(self.weeks))
+        standing, count, seed = self.weeks[place], self.settings.events, f"drill-{self.seed}-{number}"
         events = []
         if self.kind(number) == DRILLS:
             events = drills(standing, seed, count, self.laws)
         elif self.kind(number) == SEVERE:
-            first = count * sum(self.kind(earlier) == SEVERE for earlier in range(number))
+            first = count * sum(self.kind(earlier * len(self.weeks)) == SEVERE for earlier in range(lap))
             events = severe_events(standing, seed, range(first, first + count))
         return (standing, events) if events else self.scenario("train", number, count)
 
     def kind(self, epoch: int) -> str:
         """Only a scenario's events follow one another. The others each strike the weekly plan."""
-        is_rehearsed = self.settings.agent == STEERING and self.week is not None
-        return ROUND[epoch % len(ROUND)] if is_rehearsed else SCENARIO
+        if self.settings.agent == PAPER:
+            return SCENARIO
+        kinds = WEEK_KINDS if self.week else GENERAL_KINDS
+        return kinds[epoch // len(self.weeks) % len(kinds)]
 
     def measure(self, number: int) -> Measure:
-        """Most menus go by drivers, so one epoch in five goes by changes. `paper` knows only changes."""
-        is_by_changes = self.settings.agent == PAPER or (number + number // len(self.weeks) // 5) % 5 == 4
-        return "changes" if is_by_changes else "drivers"
+        """`paper` knows only changes."""
+        measures = WEEK_MEASURES if self.week else GENERAL_MEASURES
+        return (
+            "changes" if self.settings.agent == PAPER else measures[number // len(self.weeks) % len(measures)]
+        )
 
     @property
     def left_out(self) -> str | None:
