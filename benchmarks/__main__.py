@@ -14,18 +14,19 @@ from benchmarks.tables import fill_in
 
 PAGE = CHECKOUT / "docs" / "benchmarks.md"
 SOURCE = "https://github.com/abdelabde/LTRSP-Benchmark"
-# Each one's module and function. The last three import much, which swells the peak memory of later children.
+# Each one's module and function. The last four import much, which swells the peak memory of later children.
 SECTIONS = {
     "plans": ("searches", "plans"),
     "recoveries": ("searches", "recoveries"),
     "operators": ("operators", "section"),
     "commands": ("commands", "section"),
     "peers": ("peers", "section"),
+    "learning": ("learning", "section"),
     "tracking": ("tracking", "positions"),
     "maps": ("maps", "section"),
     "simulation": ("tracking", "simulation"),
 }
-ON_REQUEST = ("peers", "simulation")
+ON_REQUEST = ("peers", "learning", "simulation")
 NEEDS = {"peers": "pyvrp", "maps": "osmium"}
 
 
@@ -57,7 +58,7 @@ def _arguments() -> argparse.Namespace:
         "sections",
         nargs="*",
         metavar="SECTION",
-        help=f"of {' '.join(SECTIONS)}; default: all but {' and '.join(ON_REQUEST)}",
+        help=f"of {' '.join(SECTIONS)}; default: all but {', '.join(ON_REQUEST)}",
     )
     parser.add_argument(
         "--instances",

@@ -67,16 +67,23 @@ class Bench:
 
         return self.once(f"plan {week}", measure)
 
-    def recover(self, week: str, event: str, budget: float, *flags: object) -> Run:
+    def recover(self, week: str, event: str, budget: float, *flags: object, trained: bool = False) -> Run:
         def measure() -> Run:
             file = self.case(week) / "events" / f"{event}.json"
             with self.home(week) as home:
+                if trained:
+                    shutil.copytree(self.policies(week), home / "policies", dirs_exist_ok=True)
                 ending = ltrsp(home, "recover", file, "--budget", budget, *flags, "--json", cap=budget + 60)
             if ending.capped and budget:
                 raise BenchError(f"{event} on {week} ran a minute past its budget.")
             return ending.figures if ending.capped else _menu_figures(ending)
 
-        return self.once(" ".join(map(str, ("recover", week, event, budget, *flags))), measure)
+        words = "recover", week, event, budget, *flags, *["trained"] * trained
+        return self.once(" ".join(map(str, words)), measure)
+
+    def policies(self, week: str) -> Path:
+        """Where the week's training is kept."""
+        return self.week_file(week).with_name("policies")
 
     def case(self, week: str) -> Path:
         """The folder with the week, its plan and its events."""

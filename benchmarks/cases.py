@@ -45,10 +45,13 @@ def severe_events(week: Week, timetable: Timetable) -> list[Event]:
 
 def write_events(folder: Path) -> None:
     case = read_case(folder)
-    events = [*sample_events(*case), *severe_events(*case)]
+    for event in (*sample_events(*case), *severe_events(*case)):
+        write_event(folder, event)
+
+
+def write_event(folder: Path, event: Event) -> None:
     (folder / "events").mkdir(exist_ok=True)
-    for event in events:
-        (folder / "events" / f"{event.id}.json").write_text(event.model_dump_json(exclude_none=True) + "\n")
+    (folder / "events" / f"{event.id}.json").write_text(event.model_dump_json(exclude_none=True) + "\n")
 
 
 if __name__ == "__main__":

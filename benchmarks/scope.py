@@ -19,18 +19,23 @@ class Scope:
     """Budgets are in seconds."""
 
     events: tuple[str, ...] = ("truck-breakdown", "road-closure", *SEVERE_EVENTS)
-    ablation_events: tuple[str, ...] = ("road-closure", "mill-closure")  # each with a seed of its own
+    # Each with a seed of its own.
+    ablation_events: tuple[str, ...] = ("road-closure", *SEVERE_EVENTS, "mill-closure")
     plan: float = 10
     longer_plans: dict[str, float] = field(
         default_factory=lambda: {BUSY_WEEK: 15, "loaders": 30, "huge": 30, LARGE_FLEET: 60}
     )
     quick: float = 2
+    shortest: float = 1.5  # with and without training
     default: float = 30
     by_changes: float = 5  # for the best price known
     other_seeds: int = 1  # likewise
     large_fleet: tuple[float, float] = (10, 120)
-    ablation_recovery: float = 1.5
-    ablation_plan: float = 4
+    ablation_recovery: float = 2
+    ablation_plan: float = 5
+    training_flags: tuple[str, ...] = ()
+    unseen_events: int = 32
+    unseen_seeds: int = 2
     paper: float = 900
     peer_plan: float = 100
     stand_in: str | None = None  # one generated size in place of every week
@@ -61,6 +66,10 @@ SCOPES = {
         large_fleet=(0.5, 1),
         ablation_recovery=0.1,
         ablation_plan=0.1,
+        shortest=0.5,
+        training_flags=("--epochs", "2", "--events", "1", "--budget", "0.2", "--validation-events", "2"),
+        unseen_events=2,
+        unseen_seeds=1,
         paper=3,
         peer_plan=1,
         stand_in="sample",

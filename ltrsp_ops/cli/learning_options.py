@@ -13,7 +13,7 @@ Section = TypeVar("Section", bound="Record")
 
 Seed = Annotated[int, typer.Option(min=0, max=2**31, metavar="N", help="Chooses the synthetic data.")]
 Epochs = Annotated[
-    int | None, typer.Option(metavar="N", help="Scenarios and drills to train on. Default: 42.")
+    int | None, typer.Option(metavar="N", help="Scenarios and drills to train on. Default: 28.")
 ]
 PlanBudget = Annotated[float, typer.Option(metavar="S", help="Seconds to plan each generated week.")]
 Processes = Annotated[

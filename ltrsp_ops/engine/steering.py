@@ -43,7 +43,6 @@ class Choice(NamedTuple):
     gap: float  # between the target's best plan and its bound
     record: Record  # of the operator at this target
     overall: Record  # and at all targets
-    gives_bounds: bool = False
 
 
 class Outlook(NamedTuple):

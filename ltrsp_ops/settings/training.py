@@ -28,9 +28,9 @@ class TrainingSettings(Record):
     """How `ltrsp train` learns a policy, unless a flag says otherwise."""
 
     agent: Literal["steering", "paper"] = Field(default="steering", description="steering or paper.")
-    epochs: int = Field(default=42, ge=1, le=100_000, description="Scenarios and sets of drills to train on.")
+    epochs: int = Field(default=28, ge=1, le=100_000, description="Scenarios and sets of drills to train on.")
     events: int = Field(default=10, ge=1, le=1000, description="Successive events in a scenario.")
-    budget: Positive = Field(default=2, le=86_400, description="Seconds of search for one event.")
+    budget: Positive = Field(default=2, le=86_400, description="Seconds for one search of an event.")
     validation_events: int = Field(
         default=100, ge=1, le=1000, description="Fresh events on which the new policy meets the present one."
     )

@@ -8,8 +8,6 @@ from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-import numpy as np
-
 from ltrsp_ops.domain.events import Event
 from ltrsp_ops.domain.impact import apply_event, undisturbed
 from ltrsp_ops.domain.journal import Measure
@@ -27,8 +25,7 @@ from ltrsp_ops.learning.hypervolume import NEAR_CHANGES, Box
 from ltrsp_ops.learning.in_use import learned_strategy, steering_of
 from ltrsp_ops.learning.missed import STEPS
 from ltrsp_ops.learning.paper_agent import Decision, PaperAgent
-from ltrsp_ops.learning.policy import STEERING, Policy
-from ltrsp_ops.learning.steering_policy import LearnedSteering, Progress, Turn
+from ltrsp_ops.learning.policy import Policy, Weights
 from ltrsp_ops.search.front import Front, Watcher, plan_week, search_front
 from ltrsp_ops.search.strategies import named_strategy
 from ltrsp_ops.synthetic.events import generate_events
@@ -74,7 +71,6 @@ class Played(NamedTuple):
     problem: Problem
     front: Front
     decisions: list[Decision]
-    turns: list[Turn]
     hits: list[bool]  # by turn, whether it improved the front
     notes: list[Patch]
     anchor_seconds: float
@@ -83,24 +79,22 @@ class Played(NamedTuple):
 
 class Outcome(NamedTuple):
     by: Measure
-    end: Progress
+    points: list[tuple[int, float]]  # distance and cost
+    price: float  # of the recommended option
     box: Box
     gap: float  # see `mean_gap`
     decisions: list[Decision]  # the paper's agent's
-    turns: list[Turn]  # the steering's, in training, like the engine's notes
-    notes: list[Patch]
+    notes: list[Patch]  # in training
     standing: Standing  # once an option near the most stable one is accepted
-
-    @property
-    def points(self) -> list[tuple[int, float]]:
-        return self.end.points
+    nudge: Weights | None = None  # see `pairs`, like the next
+    advantage: float = 0.0
 
     @property
     def reward(self) -> float:
-        """The paper's agent's own, or how far the steered turns lowered the price."""
-        if self.turns:
-            return self.turns[0].before.price - self.end.price
-        return sum(step.reward for step in self.decisions)
+        """The paper's agent's own, or what the cheapest option saves on the most stable."""
+        if self.decisions:
+            return sum(step.reward for step in self.decisions)
+        return self.points[0][1] - self.points[-1][1]
 
 
 class ThreadClock(Clock):
@@ -153,16 +147,13 @@ def play(episode: Episode) -> Played:
     else:
         strategy = learned_strategy(policy, episode.event, episode.standing.total, episode.by, episode.seed)
         steering = steering_of(policy, episode.event, episode.by)
-        if episode.training and policy.agent == STEERING:
-            steering = LearnedSteering(policy.weights, episode.event, np.random.default_rng(episode.seed))
     counted, read = _Counted(steering), (lambda: rehearsal) if rehearsal and rehearsal.owners else None
     experience = Experience(lambda: counted, read, notes if episode.training else None)
     clock = _SearchClock(ANCHOR_SECONDS * episode.has_free_anchor)
     settings = EngineSettings(threads=1, seed=episode.seed, experience=experience)
     front = search_front(problem, strategy, settings, Budget(episode.seconds, clock), clock)
     decisions = strategy.decisions if isinstance(strategy, PaperAgent) else []
-    turns = steering.turns if isinstance(steering, LearnedSteering) else []
-    return Played(problem, front, decisions, turns, counted.hits(), notes, clock.anchor_seconds, clock.now())
+    return Played(problem, front, decisions, counted.hits(), notes, clock.anchor_seconds, clock.now())
 
 
 def run_episode(episode: Episode) -> Outcome:
@@ -175,11 +166,11 @@ def run_episode(episode: Episode) -> Outcome:
     points = [(point.distance, point.cost) for point in front.points]
     return Outcome(
         episode.by,
-        Progress(played.search_seconds, points, min(prices)),
+        points,
+        min(prices),
         box_of(front).trimmed(front.points[-1].cost),
         mean_gap(front, episode.by),
         played.decisions,
-        played.turns,
         played.notes,
         Standing(played.problem.situation, accepted.timetable, accepted.total),
     )

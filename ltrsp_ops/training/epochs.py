@@ -11,7 +11,8 @@ from ltrsp_ops.learning.hypervolume import front_score
 from ltrsp_ops.learning.policy import PAPER, Epoch
 from ltrsp_ops.training.episode import Episode, Outcome, Player, Standing
 from ltrsp_ops.training.executor import Workers
-from ltrsp_ops.training.job import SCENARIO, Learner, TrainingJob
+from ltrsp_ops.training.job import DRILLS, SCENARIO, Learner, TrainingJob
+from ltrsp_ops.training.pairs import run_pair
 
 
 @dataclass
@@ -56,7 +57,9 @@ def run_epochs(
                 True,
                 job.settings.agent == PAPER,
             )
-            running[workers.executor.submit(job.run, episode)] = chain
+            # Any steering finds a drill's few savings.
+            nudge = {} if job.kind(chain.number) == DRILLS else learner.nudge(seed)
+            running[workers.executor.submit(run_pair, job.run, episode, nudge)] = chain
 
     for _ in range(workers.slots):
         go_on(next(waiting, None))

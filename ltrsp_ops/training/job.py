@@ -30,6 +30,9 @@ class Learner(Protocol):
 
     def rehearsal(self) -> PatchBook: ...
 
+    def nudge(self, seed: int) -> Weights:
+        """A random step in the weights, to try both ways. Empty if the agent explores by its own choices."""
+
     def learn(self, outcome: Outcome) -> None:
         """Update from one finished episode."""
 

@@ -27,11 +27,14 @@ class RehearsingLearner:
     def rehearsal(self) -> PatchBook:
         return PatchBook.of(self._patch_uses)
 
+    def nudge(self, seed: int) -> Weights:
+        return self._gradient.nudge(seed) if self._gradient else {}
+
     def learn(self, outcome: Outcome) -> None:
         if self._rehearses:
             self._count_patches(outcome.notes)
-        if self._gradient and outcome.turns:
-            self._gradient.learn(outcome.turns, outcome.end, outcome.by)
+        if self._gradient and outcome.nudge:
+            self._gradient.learn(outcome.nudge, outcome.advantage)
 
     def state(self) -> dict[str, Any]:
         patches, uses = self.rehearsal().model_dump_json(), [*self._patch_uses.values()]
@@ -45,7 +48,7 @@ class RehearsingLearner:
     def _gradient_at(self, weights: Weights) -> "PolicyGradient":
         from ltrsp_ops.training.policy_gradient import PolicyGradient
 
-        return PolicyGradient(self._start, weights)
+        return PolicyGradient(weights)
 
     def _count_patches(self, patches: list[Patch]) -> None:
         uses = self._patch_uses

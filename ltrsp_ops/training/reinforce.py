@@ -28,6 +28,9 @@ class Reinforce:
     def rehearsal(self) -> PatchBook:
         return PatchBook()
 
+    def nudge(self, seed: int) -> Weights:
+        return {}
+
     def learn(self, outcome: Outcome) -> None:
         if decisions := outcome.decisions:
             self._adam.zero_grad()

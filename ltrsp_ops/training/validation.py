@@ -62,7 +62,7 @@ def judge(own: Sequence[Outcome], rivals: Sequence[Outcome], rival_name: str) ->
 def _missed(outcome: Outcome, pair: Sequence[Outcome]) -> Missed:
     """By drivers, the regret of the recommended option; by changes, what the whole menu misses."""
     menu = missed(outcome.points, (each.points for each in pair), outcome.by)
-    regret = outcome.end.price - min(each.end.price for each in pair)
+    regret = outcome.price - min(each.price for each in pair)
     return menu._replace(money=regret) if outcome.by == "drivers" else menu
 
 

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from benchmarks import ablation, arc_model, operators, vehicle_routing
+from benchmarks import ablation, arc_model, learning, operators, vehicle_routing
 from benchmarks.__main__ import PAGE, SECTIONS
 from benchmarks.bench import FIRST_OPTION, Bench, write
 from benchmarks.cases import read_case, read_problem
@@ -61,6 +61,11 @@ def test_tables_come_from_saved_runs_and_call_synthetic_weeks_so(tmp_path, is_re
     text = plans(bench)
     assert f"{row} 10 s | 1,010 | 1.00% | 3.00 s | 200 MB |" in text
     assert "| busy-60 (synthetic) |" in text
+
+
+def test_training_is_judged_by_mean_regret_and_gap_with_two_sided_tests():
+    results = [(10 * number, 0, 500, 500) for number in range(1, 7)]
+    assert learning._row("All", results) == ["All", 6, "35", "0", "0.031", "500", "500", "1"]
 
 
 def test_copies_of_a_week_cost_as_many_times_as_much(tiny, tmp_path):

@@ -2,8 +2,6 @@
 
 from functools import partial
 
-import numpy as np
-
 from ltrsp_ops.domain.impact import undisturbed
 from ltrsp_ops.domain.timetable import Duty, Move
 from ltrsp_ops.engine.archive import Archive, Solution, Trouble
@@ -14,7 +12,7 @@ from ltrsp_ops.learning import paper_agent
 from ltrsp_ops.learning.hypervolume import Box
 from ltrsp_ops.learning.paper_agent import Briefing
 from ltrsp_ops.learning.policy import Policy, StoredSettings
-from ltrsp_ops.learning.steering_policy import FEATURES, LearnedSteering, Progress
+from ltrsp_ops.learning.steering_policy import FEATURES, LearnedSteering
 from ltrsp_ops.search.exploration import Exploration
 from ltrsp_ops.settings.training import TrainingSettings
 from ltrsp_ops.synthetic.weeks import generate_week
@@ -79,17 +77,17 @@ def climb(steps, episode, **options):
         agent.explore(exploration)
         decisions = agent.decisions
     box = Box(exploration.k_min, exploration.k_max, exploration.engine.lowest, max(steps.values()))
-    end = Progress(0, points_of(exploration), points_of(exploration)[-1][1])
-    return Outcome("changes", end, box, 0.0, decisions, [], [], episode.standing)
+    points = points_of(exploration)
+    return Outcome("changes", points, points[-1][1], box, 0.0, decisions, [], episode.standing)
 
 
 def one_operator_saves(episode):
-    """Stands there in a job of the steering. Only `useful` saves, and a rehearsal narrows the gap."""
-    rng, (policy, rehearsal) = np.random.default_rng(episode.seed), episode.player
-    steering = LearnedSteering(policy.weights, episode.event, rng if episode.training else None)
+    """Stands there in a job of the steering. Only `rebuild` saves, and a rehearsal narrows the gap."""
+    policy, rehearsal = episode.player
+    steering = LearnedSteering(policy.weights, episode.event)
     archive, budget, total = Archive(), Budget(1.2, Clock(counting=True)), 5000.0
     outlook = Outlook(Problem(episode.standing.situation, by="drivers"), archive, budget, "price", 100)
-    records = {name: Record() for name in ("idle", "useful", "spare")}
+    records = {name: Record() for name in ("anneal", "rebuild", "recombine")}
     archive.offer(Solution(0, 0, 5001, Trouble(), dict))
     for _ in range(12):
         archive.offer(Solution(1, 0, total, Trouble(), dict))
@@ -97,11 +95,11 @@ def one_operator_saves(episode):
         chosen = choices[steering.choose(choices, outlook)]
         chosen.record.add(0.1, 0, 0)  # so that the rule cannot tell them apart
         budget.clock.charge(0.1)
-        total -= (total - 3000) / 5 * (chosen.operator == "useful")
+        total -= (total - 3000) / 5 * (chosen.operator == "rebuild")
     notes = [((("T1", 0), ROUTE),)]
     gap = 10.0 if rehearsal and rehearsal.owners else 100.0
-    end = Progress(1.2, [(0, 5001), (1, total)], total)
-    return Outcome("drivers", end, Box(0, 9, 0, 5001), gap, [], steering.turns, notes, episode.standing)
+    points = [(0, 5001), (1, total)]
+    return Outcome("drivers", points, total, Box(0, 9, 0, 5001), gap, [], notes, episode.standing)
 
 
 def job_on(steps, agent, *, seed=0, week="week", start=None, timetable=None, **settings):
@@ -114,7 +112,7 @@ def job_on(steps, agent, *, seed=0, week="week", start=None, timetable=None, **s
 def policy_of(agent, weights=None, **fields):
     """All weights are zero but those given, as {(action, feature): weight}."""
     actions, features = (
-        (paper_agent.ACTIONS, paper_agent.FEATURES) if agent == "paper" else (["useful"], FEATURES)
+        (paper_agent.ACTIONS, paper_agent.FEATURES) if agent == "paper" else (["rebuild"], FEATURES)
     )
     table = {
         action: {feature: (weights or {}).get((action, feature), 0.0) for feature in features}

@@ -6,7 +6,7 @@ import pytest
 from ltrsp_ops.engine.archive import Archive, Solution, Trouble
 from ltrsp_ops.engine.budget import Budget, Clock
 from ltrsp_ops.engine.steering import AdaptiveRule, Choice, Outlook, Record
-from ltrsp_ops.learning.steering_policy import FEATURES, LearnedSteering
+from ltrsp_ops.learning.steering_policy import EVERY_OPERATOR, FEATURES, LearnedSteering
 from tests.learning.staircase import problem_of
 
 
@@ -29,7 +29,6 @@ def row(**weights):
 def test_zero_weights_and_those_of_unknown_operators_leave_the_rule(seed):
     steering = LearnedSteering({"anneal": row(), "gone": row(bias=50)}, None)
     assert steering.choose(*question(seed)) == AdaptiveRule().choose(*question(seed))
-    assert steering.turns == []
 
 
 def test_weights_choose_both_the_operator_and_the_radius():
@@ -46,26 +45,16 @@ def test_a_long_search_goes_back_to_the_rule():
     assert steering.choose(choices, outlook) == usual
 
 
-def test_no_weight_takes_time_from_the_bounds():
-    def tenths_of_the_time(steering):
-        records = {name: Record() for name in ("anneal", "rebuild", "pack")}
-        choices = [
-            Choice(name, 1, 0.1, 2, 1, 9, each, each, name == "pack") for name, each in records.items()
-        ]
-        for _ in range(300):
-            choices[steering.choose(choices, question(0)[1])].record.seconds += 1
-        return [round(each.seconds / 30) for each in records.values()]
-
-    assert tenths_of_the_time(LearnedSteering({"anneal": row(bias=9), "pack": row(bias=-9)}, None)) == [
-        7,
-        0,
-        3,
-    ]
+def test_the_weights_of_every_operator_hold_for_one_that_has_none_of_its_own():
+    choices, outlook = question(0)
+    steering = LearnedSteering(
+        {EVERY_OPERATOR: row(radius=50), "anneal": row(bias=-99), "pack": row(bias=-99)}, None
+    )
+    chosen = choices[steering.choose(choices, outlook)]
+    assert (chosen.operator, chosen.radius) == ("new", 30)
 
 
-def test_training_draws_from_the_softmax_of_bounded_features():
-    (choices, outlook), steering = question(0), LearnedSteering({}, None, np.random.default_rng(0))
-    drawn = np.bincount([steering.choose(choices, outlook) for _ in range(1000)], minlength=len(choices))
-    odds = np.array([1 / AdaptiveRule().lead(choice) for choice in choices])
-    assert drawn / 1000 == pytest.approx(odds / odds.sum(), abs=0.04)
-    assert 0 <= steering.turns[0].features.min() < steering.turns[0].features.max() <= 1
+@pytest.mark.parametrize("seed", range(5))
+def test_features_are_bounded(seed):
+    features = LearnedSteering({}, None)._features(*question(seed))
+    assert 0 <= features.min() < features.max() <= 1

@@ -9,6 +9,7 @@ from ltrsp_ops.learning.paper_agent import LARGE_STEP, Briefing, Decision
 from ltrsp_ops.training import rehearsing
 from ltrsp_ops.training.episode import Episode, Outcome, Player
 from ltrsp_ops.training.epochs import run_epochs
+from ltrsp_ops.training.pairs import advantage
 from tests.learning.staircase import EVEN_STEPS, ROUTE, anchored, job_on
 
 
@@ -29,31 +30,44 @@ def test_the_papers_agent_learns_the_best_policy_of_a_staircase(one_worker):
     assert fmean(decision.action == LARGE_STEP for decision in agent.decisions) >= 0.85
 
 
-def quick_search(job, policy, training=False):
-    return job.run(Episode(job.weeks[0], None, Player(policy), 1, training=training))
+def quick_search(job, policy):
+    return job.run(Episode(job.weeks[0], None, Player(policy), 1))
 
 
 def test_the_policy_gradient_finds_the_operator_that_saves(one_worker):
     pytest.importorskip("torch")
     job = job_on(None, "steering")
     _, learner = trained(job, 4, one_worker)
-    before, after = (quick_search(job, job.policy(each)).end.price for each in (job.learner(), learner))
+    before, after = (quick_search(job, job.policy(each)).price for each in (job.learner(), learner))
     assert before == pytest.approx(3000 + 2000 * 0.8**4) and after < 3000 + 2000 * 0.8**7
 
 
-def test_numpy_scores_as_pytorch_does(one_worker):
-    pytest.importorskip("torch")
-    job = job_on(None, "steering", events=2)
-    _, learner = trained(job, 1, one_worker)
-    weights, turn = learner.weights(), quick_search(job, job.policy(learner), training=True).turns[3]
-    rows = [[*weights[operator].values()] for operator in turn.operators]
-    scores = turn.priors + (turn.features * rows).sum(axis=1)
-    chances = learner._gradient.log_chances(turn).detach().exp()
-    assert np.allclose(np.exp(scores) / np.exp(scores).sum(), chances, atol=1e-3)
+def test_a_step_of_the_gradient_goes_along_the_nudge_that_did_better():
+    gradient = pytest.importorskip("ltrsp_ops.training.policy_gradient")
+    learner = gradient.PolicyGradient({})
+    nudge = learner.nudge(3)
+    assert nudge == learner.nudge(3) != learner.nudge(4)
+    learner.learn(nudge, -2.0)
+    factor = -2 * gradient.LEARNING_RATE / gradient.SPREAD**2
+    for row, weights in learner.weights().items():
+        assert [*weights.values()] == pytest.approx([factor * step for step in nudge[row].values()], abs=1e-4)
+
+
+@pytest.mark.parametrize("by", ["changes", "drivers"])
+@pytest.mark.parametrize(
+    "worse",
+    [{"price": 9500}, {"points": [(1, 9900), (12, 9000)]}, {"gap": 900}],
+    ids=["price", "front", "gap"],
+)
+def test_a_search_has_the_advantage_by_its_price_its_front_or_its_gap(by, worse):
+    own = Outcome(by, [(1, 9900), (2, 9400), (12, 9000)], 9000, None, 100, [], [], None)
+    other = own._replace(**worse)
+    assert advantage(own, other) == pytest.approx(-advantage(other, own), rel=0.05)
+    assert advantage(own, other) > 0 == advantage(own, own)
 
 
 def noted(notes):
-    return Outcome("drivers", None, None, 0, [], [], notes, None)
+    return Outcome("drivers", [], 0, None, 0, [], notes, None)
 
 
 def patch_of(number, routes=1):

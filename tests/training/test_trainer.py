@@ -15,6 +15,7 @@ from ltrsp_ops.training.display import worth
 from ltrsp_ops.training.epochs import run_epochs
 from ltrsp_ops.training.job import Listener
 from ltrsp_ops.training.jobs import starting_point
+from ltrsp_ops.training.rehearsing import RehearsingLearner
 from ltrsp_ops.training.trainer import train
 from ltrsp_ops.training.validation import has_won, paired
 from tests.learning.staircase import EVEN_STEPS, ROUTE, job_on, policy_of
@@ -61,7 +62,8 @@ def test_a_week_is_drilled_and_struck_at_its_busiest_sites_first(one_worker):
     episodes = []
     job = job_on(None, "steering", events=2, timetable={("T01", 1): Duty(tuple(moves))})
     job = recording(job, episodes)
-    list(run_epochs(job, job.learner(), range(5), one_worker))
+    learner = RehearsingLearner({}, rehearses=True, has_torch=False)  # so that each event is searched once
+    list(run_epochs(job, learner, range(5), one_worker))
     assert [episode.standing.total for episode in episodes] == [1000] * 5 + [1001] + [1000] * 4
     assert [episode.by for episode in episodes] == ["drivers"] * 8 + ["changes"] * 2
     assert all(episode.event.change_t >= 0 for episode in episodes[:2])
@@ -73,7 +75,7 @@ def test_a_week_is_drilled_and_struck_at_its_busiest_sites_first(one_worker):
             apply_event(job.weeks[0].situation, event, {}).now
             >= job.weeks[0].situation.calendar.day_starts[1]
         )
-    assert replace(job, week=None).kind(1) == "scenario"
+    assert "drills" not in map(replace(job, week=None).kind, range(9))
 
 
 def test_narrower_gaps_on_most_events_do_not_outweigh_a_wider_mean():
@@ -85,21 +87,21 @@ def test_narrower_gaps_on_most_events_do_not_outweigh_a_wider_mean():
 
 
 def test_a_policy_is_adopted_only_if_it_wins_on_fresh_events(tmp_path, one_worker):
-    store_policy(tmp_path, policy_of("steering", {("useful", "bias"): -30}, week="week", adopted=True))
+    store_policy(tmp_path, policy_of("steering", {("rebuild", "bias"): -30}, week="week", adopted=True))
     episodes = []
     job = recording(job_on(None, "steering", seed=7, **SHORT | {"validation_events": 14}), episodes)
     better = train(job, tmp_path, one_worker, Listener())
     assert read_policy(tmp_path / "week.v2.json") == better and better.policy.adopted
     assert (better.policy.seed, better.policy.settings.epochs, len(better.policy.curve)) == (7, 3, 3)
     assert better.policy.validation.missed.own == 0 < better.policy.validation.missed.rivals
-    assert has_won(better.policy.tuning) and better.policy.weights["useful"]["bias"] > 0
+    assert has_won(better.policy.tuning) and better.policy.weights["rebuild"]["bias"] > 0
     assert "cheaper on average and narrowed their gap to the bound from 100 to 10" in worth(better.policy)
     assert rehearsal_of(better, pytest.fail).patches() == [((("T1", 0), ROUTE),)]
     judged = {episode.event.at for episode in episodes if not episode.training}
     assert {episode.seconds for episode in episodes if not episode.training} == {1}
     assert len(judged) == 14 and not judged & {episode.event.at for episode in episodes if episode.training}
 
-    poor = store_policy(tmp_path / "elsewhere", policy_of("steering", {("useful", "bias"): -30}))
+    poor = store_policy(tmp_path / "elsewhere", policy_of("steering", {("rebuild", "bias"): -30}))
     worse = train(replace(job, start=poor), tmp_path, one_worker, Listener())
     assert (worse.name, worse.policy.adopted, worse.policy.validation.rival) == ("week.v3", False, "week.v2")
     assert worse.policy.weights == better.policy.weights and "was dropped" in worth(worse.policy)

@@ -105,19 +105,8 @@ class Scheduler:
                     record, overall = target.records[operator.name], self.records[operator.name]
                     share *= RUNNING_SHARE if (operator, target) in self._running else 1
                     turns.append((operator, target))
-                    choices.append(
-                        Choice(
-                            operator.name,
-                            share,
-                            operator.first_seconds,
-                            target.radius,
-                            weight,
-                            gap,
-                            record,
-                            overall,
-                            operator.gives_bounds,
-                        )
-                    )
+                    facts = operator.name, share, operator.first_seconds, target.radius, weight, gap
+                    choices.append(Choice(*facts, record, overall))
         if not turns:
             return None
         instance = shared.instance
