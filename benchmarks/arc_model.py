@@ -15,6 +15,7 @@ from ltrsp_ops.engine.arcs import engine as arcs
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.interface import EngineSettings
 from ltrsp_ops.engine.problem import Problem
+from ltrsp_ops.errors import SolverMemoryError
 from ltrsp_ops.rules.checker import Checker
 from ltrsp_ops.search.exploration import Exploration
 from ltrsp_ops.search.front import FLOOR_SHARE
@@ -51,7 +52,7 @@ def solve(problem: Problem, seconds: float) -> None:
         engine.floor(exploration.k_max, budget.share(FLOOR_SHARE))
         named_strategy("dichotomic").explore(exploration)
         say(probes=len(exploration.probes))
-    except MemoryError:
+    except (MemoryError, SolverMemoryError):
         say(out_of_memory=True)
 
 

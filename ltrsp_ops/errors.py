@@ -13,6 +13,10 @@ class SolverError(LtrspError):
     """A solver that is missing, unlicensed for the model, or failed."""
 
 
+class SolverMemoryError(SolverError):
+    """The model is too large for the machine."""
+
+
 class NoPlanError(LtrspError):
     """No legal plan exists under the pins, or the rollback, that was asked for."""
 

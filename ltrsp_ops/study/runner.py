@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import get_args
 
+from ltrsp_ops.domain.journal import Measure
 from ltrsp_ops.errors import AlreadyRunningError, InputError
 from ltrsp_ops.learning.in_use import rehearsal_of
-from ltrsp_ops.learning.policy import PAPER, STEERING
+from ltrsp_ops.learning.policy import PAPER, STEERING, Policy
 from ltrsp_ops.learning.policy_files import StoredPolicy, policy_files, read_policies, shipped_policy, stem_of
 from ltrsp_ops.locks import locked
 from ltrsp_ops.settings.training import TrainingSettings
@@ -36,7 +38,8 @@ def run_study(
         weeks = list(design.weeks.values())
         standings = planned_weeks(weeks, folder / "weeks", conditions.plan_budget, workers, listener)
         curves, trials = {agent: shipped_policy(agent).policy for agent in (PAPER, STEERING)}, []
-        general = {rule: Player(rule) for rule in RULES} | {name: Player(curves[name]) for name in curves}
+        general = {rule: Player(rule) for rule in RULES}
+        general |= {name: Player(_steering_always(policy)) for name, policy in curves.items()}
         for size, standing in zip(design.weeks, standings, strict=True):
             players = dict(general)
             for agent in _agents_to_train(design) if size in design.weekly else ():
@@ -68,11 +71,17 @@ def _weekly_policy(job: TrainingJob, folder: Path, workers: Workers, listener: L
     return next(own, None) or train(job, folder, workers, listener)
 
 
+def _steering_always(policy: Policy) -> Policy:
+    """The study also tries the weights by a measure that the desk leaves to the rule."""
+    return policy.model_copy(update={"steers_by": get_args(Measure)})
+
+
 def _trained_players(stored: StoredPolicy, listener: Listener) -> dict[str, Player]:
     if stored.policy.agent == PAPER:
         return {PAPER + WEEKLY: Player(stored.policy)}
     rehearsal = rehearsal_of(stored, listener.on_notice)
-    parts = Player("gap", rehearsal), Player(stored.policy), Player(stored.policy, rehearsal)
+    policy = _steering_always(stored.policy)
+    parts = Player("gap", rehearsal), Player(policy), Player(policy, rehearsal)
     return dict(zip(TRAINED[1:], parts, strict=True))
 
 

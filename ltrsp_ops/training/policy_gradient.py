@@ -6,7 +6,7 @@ So whole searches are compared: see `pairs`.
 
 import torch
 
-from ltrsp_ops.engine.routes.operators.anneal import Anneal, NarrowAnneal
+from ltrsp_ops.engine.routes.operators.anneal import Anneal
 from ltrsp_ops.engine.routes.operators.rebuild import Rebuild
 from ltrsp_ops.engine.routes.operators.recombine import Recombine
 from ltrsp_ops.engine.routes.operators.relax import Relax
@@ -14,7 +14,7 @@ from ltrsp_ops.learning.policy import Weights
 from ltrsp_ops.learning.steering_policy import EVERY_OPERATOR, FEATURES
 
 # Those that share most of a recovery's time.
-ROWS = EVERY_OPERATOR, *(each.name for each in (Anneal, NarrowAnneal, Rebuild, Recombine, Relax))
+ROWS = EVERY_OPERATOR, *(each.name for each in (Anneal, Rebuild, Recombine, Relax))
 SPREAD = 0.5  # of each weight about its mean
 # Chance moves a weight by about 0.2 in 300 steps of this size.
 LEARNING_RATE = 0.007

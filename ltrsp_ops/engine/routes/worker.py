@@ -16,7 +16,6 @@ from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
 from ltrsp_ops.engine.routes.model.merged import Merged
 from ltrsp_ops.engine.routes.neighbourhoods import Neighbourhoods
-from ltrsp_ops.engine.routes.parameters import MOST_SHIFTS
 from ltrsp_ops.engine.routes.patcher import Patcher
 from ltrsp_ops.engine.routes.relaxations.lagrangian import Lagrangian
 from ltrsp_ops.engine.routes.relaxations.pricer import Pricer
@@ -37,12 +36,6 @@ class Shared:
     settings: EngineSettings
     budget: Budget = field(default_factory=Budget)  # of the whole search
     has_rough_prices: bool = True  # the Lagrangian's
-
-    @property
-    def has_a_core_for_a_bound(self) -> bool:
-        """By drivers one bound serves the whole menu, so a spare core works on that first."""
-        is_quick = len(self.instance.every_shift) <= MOST_SHIFTS
-        return is_quick and self.settings.cores > 1 and self.instance.problem.by == "drivers"
 
     @cached_property
     def experience(self) -> Experience:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.solvers.model import Floats, Ints, Outcome, Sparse, Status
-from ltrsp_ops.errors import SolverError
+from ltrsp_ops.errors import SolverError, SolverMemoryError
 
 ModelStatus = highspy.HighsModelStatus
 FINISHED = (ModelStatus.kOptimal, ModelStatus.kModelEmpty)
@@ -127,7 +127,7 @@ class HighsModel:
             polls.subscribe(poll)
         try:
             highs.run()
-            if highs.getModelStatus() not in FINISHED + IMPOSSIBLE + CUT_SHORT:
+            if highs.getModelStatus() not in (*FINISHED, *IMPOSSIBLE, *CUT_SHORT, ModelStatus.kMemoryLimit):
                 highs.clearSolver()  # numerical trouble: a fresh basis nearly always cures it
                 self._set(simplex_strategy=DUAL_SIMPLEX)
                 highs.run()
@@ -141,6 +141,8 @@ class HighsModel:
             return Status.INFEASIBLE
         if status in CUT_SHORT:
             return Status.STOPPED
+        if status == ModelStatus.kMemoryLimit:
+            raise SolverMemoryError("HiGHS ran out of memory. Use --engine routes, or a machine with more.")
         raise SolverError(f"HiGHS stopped with '{highs.modelStatusToString(status)}'. Try another --seed.")
 
     def _set(self, **options: bool | int | float) -> None:

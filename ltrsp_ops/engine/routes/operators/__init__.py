@@ -1,6 +1,6 @@
 """The ways to find a better plan or a higher bound for a target, one to a module."""
 
-from ltrsp_ops.engine.routes.operators.anneal import Anneal, NarrowAnneal
+from ltrsp_ops.engine.routes.operators.anneal import Anneal
 from ltrsp_ops.engine.routes.operators.branch import Branch
 from ltrsp_ops.engine.routes.operators.operator import Operator
 from ltrsp_ops.engine.routes.operators.pack import Count, Pack
@@ -14,7 +14,6 @@ __all__ = ["OPERATORS", "Operator"]
 
 OPERATORS: tuple[Operator, ...] = (
     Anneal(),
-    NarrowAnneal(),
     Rebuild(),
     Dive(),
     Recombine(),

@@ -14,13 +14,12 @@ from ltrsp_ops.engine.routes.parameters import ANNEALING, MOST_SHIFTS, REGION_SH
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
-# By drivers, most of its steps would add a call.
-RECOVERY_SHARES = {"changes": 0.4, "drivers": 0.15}
+# By drivers most of its steps would add a call, so it is left to a rebuilding to anneal its own part.
+RECOVERY_SHARES = {"changes": 0.4, "drivers": 0.0}
 # The chance that a step starts from a plan beside the best: a cheaper one to trim, or one to build on.
 NEIGHBOUR_SHARE = 0.3
 # A run takes no more than this share of the search's age, so that every target soon has a plan.
 MOST_OF_AGE = 0.15
-LEAST_CHOICE = 5  # of new drivers, beside one for each who is called already and need not be
 # The chance that a run takes the front's own slope, and the most, in loads, that the others take.
 STEEP_SHARE, GENTLE_SLOPE = 0.3, 0.05
 # A run's length on a region of a large week, and while a far better plan of whole loads is on its way.
@@ -28,8 +27,6 @@ REGION_SECONDS, PLANNING_SECONDS = 0.4, 0.1
 
 
 class Anneal(Operator):
-    """Any route may change."""
-
     name = "anneal"
 
     def share(self, worker: Worker, target: Target) -> float:
@@ -55,11 +52,11 @@ class Anneal(Operator):
         worker.local_search.follow(hint)
         is_planning = target.is_a_week and worker.shared.packing.is_planning
         turn = budget.at_most(PLANNING_SECONDS if is_planning else self._seconds(target, budget))
-        worker.local_search.run(plan.paths, run, turn, self._free(worker, target, plan))
+        worker.local_search.run(plan.paths, run, turn, self._free(worker, plan))
         target.local_optima.append(worker.local_search.paths)
         worker.carry_over(plan, worker.local_search.paths, target)
 
-    def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array | None:
+    def _free(self, worker: Worker, plan: RoutePlan) -> Array | None:
         if len(plan.paths) <= MOST_SHIFTS:
             return None
         return worker.shared.neighbourhoods.region(plan, REGION_SHIFTS, worker.random)
@@ -78,23 +75,6 @@ class Anneal(Operator):
             )
             return seconds if budget.left > 1.5 * seconds else budget.left
         return ANNEALING.first_seconds * max(1, shifts / 500) + min(longer, MOST_OF_AGE * budget.clock.now())
-
-
-class NarrowAnneal(Anneal):
-    """Only the drivers who are called, and a few more, may have their routes changed."""
-
-    name = "narrow anneal"
-
-    def share(self, worker: Worker, target: Target) -> float:
-        return float(
-            worker.instance.has_work and worker.instance.distance == layout.DRIVERS and not target.is_a_week
-        )
-
-    def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
-        hint, size = target.guide, min(len(plan.paths), REGION_SHIFTS)
-        return worker.shared.neighbourhoods.draw(
-            plan, size, new_drivers(target, plan, worker.random), hint, worker.random
-        )
 
 
 def run_for(
@@ -129,14 +109,6 @@ def starting_plan(target: Target, random: np.random.Generator) -> RoutePlan:
         # Starting a driver or two short lets other drivers be tried in their place.
         return route_plan(target.archive.best_within(best.distance - int(random.integers(1, 3))) or best)
     return target.just_outside or best
-
-
-def new_drivers(target: Target, plan: RoutePlan, random: np.random.Generator) -> float:
-    """How many drivers a step may call beside those of the plan."""
-    if target.instance.distance != layout.DRIVERS or target.is_a_week:
-        return math.inf
-    most = LEAST_CHOICE + plan.distance - target.archive.front[0].distance
-    return min(target.radius - plan.distance, int(random.integers(most // 3, most + 1)))
 
 
 def _slope(target: Target, random: np.random.Generator) -> float:

@@ -11,11 +11,12 @@ import numpy as np
 from ltrsp_ops.engine.archive import Archive
 from ltrsp_ops.engine.budget import Budget
 from ltrsp_ops.engine.routes.first_plan import Remaining
+from ltrsp_ops.engine.routes.kernels import layout
 from ltrsp_ops.engine.routes.kernels.arrays import Array
 from ltrsp_ops.engine.routes.kernels.layout import NOWHERE
 from ltrsp_ops.engine.routes.local_search import LocalSearch
 from ltrsp_ops.engine.routes.model.instance import Instance, RoutePlan, route_plan
-from ltrsp_ops.engine.routes.operators.anneal import new_drivers, run_for, starting_plan
+from ltrsp_ops.engine.routes.operators.anneal import run_for, starting_plan
 from ltrsp_ops.engine.routes.operators.operator import FIRST, Operator
 from ltrsp_ops.engine.routes.operators.relax import FIRST_TURNS, Relax
 from ltrsp_ops.engine.routes.parameters import (
@@ -43,6 +44,7 @@ RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
 PART_SIZES = {"changes": (35, 70), "drivers": (80, 140)}
 # So far beyond the fewest changes there is room for what a dive finds, and the radii further out share it.
 ROOMY_CHANGES = 32, 600
+LEAST_CHOICE = 5  # of new drivers, beside one for each who is called already and need not be
 # A part is made smaller if the search would end before its dive.
 LEAST_PART, SECONDS_PER_SHIFT = 12, 5e-3
 SECONDS_PER_PART, SECONDS_PER_LEVEL = 2e-3, 1e-3
@@ -62,7 +64,7 @@ class Rebuild(Operator):
         if target.is_a_week:
             return 1.0
         if instance.problem.by == "drivers":
-            return 2.0 if instance.packs_tightly else 3.0
+            return 3.0
         least, most = ROOMY_CHANGES
         return 1.2 if least <= target.spare <= most else 0.1
 
@@ -105,7 +107,7 @@ class Rebuild(Operator):
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
         sizes = PART_SIZES["changes" if target.is_a_week else worker.instance.problem.by]
-        size, more = int(worker.random.integers(*sizes)), new_drivers(target, plan, worker.random)
+        size, more = int(worker.random.integers(*sizes)), _new_drivers(target, plan, worker.random)
         size = min(size, max(LEAST_PART, int(min(worker.shared.budget.left, 1e3) / SECONDS_PER_SHIFT)))
         return worker.shared.neighbourhoods.draw(plan, size, more, target.guide, worker.random)
 
@@ -195,3 +197,11 @@ class Dive(Rebuild):
 
     def _free(self, worker: Worker, target: Target, plan: RoutePlan) -> Array:
         return np.ones(len(plan.paths), bool)
+
+
+def _new_drivers(target: Target, plan: RoutePlan, random: np.random.Generator) -> float:
+    """How many drivers a step may call beside those of the plan."""
+    if target.instance.distance != layout.DRIVERS or target.is_a_week:
+        return math.inf
+    most = LEAST_CHOICE + plan.distance - target.archive.front[0].distance
+    return min(target.radius - plan.distance, int(random.integers(most // 3, most + 1)))

@@ -31,8 +31,8 @@ class Relax(Operator):
             return 3.0
         if len(worker.instance.every_shift) > MOST_SHIFTS:
             return 0.0  # a turn takes seconds
-        if target.slope and shared.has_rough_prices and shared.has_a_core_for_a_bound:
-            return FIRST
+        if target.slope and shared.has_rough_prices and shared.settings.cores > 1:
+            return FIRST  # by drivers one bound serves the whole menu, so a spare core works on that first
         if worker.instance.problem.by == "changes" and target.spare <= NEAR_CHANGES:
             return 4.0
         # One relaxation serves the radii around it.
