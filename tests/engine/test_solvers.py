@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 
+import highspy
 import numpy as np
 import pytest
 
@@ -203,3 +204,9 @@ def test_gurobi_reuses_its_environments_from_one_search_to_the_next(monkeypatch)
         worker.join()
     assert len(models) == 15
     assert len(opened) <= 1
+
+
+def test_highs_says_when_it_has_run_out_of_memory(monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kMemoryLimit)
+    with pytest.raises(SolverError, match="out of memory"):
+        covering("highs").solve_lp(Budget())
