@@ -85,7 +85,8 @@ def arc_model(bench: Bench, week: str, budget: float, *event: str) -> Run:
         folder = bench.case(week) if event else bench.week_file(week).parent
         words = "benchmarks.arc_model", folder, budget, *event
         ending = run_module(*words, cap=budget + GRACE_SECONDS)
-        steps = [json.loads(line) for line in ending.stdout.splitlines()]
+        # HiGHS prints a line of its own when memory runs out.
+        steps = [json.loads(line) for line in ending.stdout.splitlines() if line.startswith("{")]
         return ending.figures | {"steps": steps}
 
     return bench.once(" ".join(("arc model", week, *event)), measure)

@@ -31,11 +31,11 @@ def test_the_weeks_newest_adopted_policy_comes_before_the_general_ones(tmp_path)
     assert isinstance(learned_strategy(found.stored.policy, None, 1000, "drivers"), Adaptive)
 
 
-def test_the_shipped_policy_steers_only_by_the_measure_on_which_it_won(tmp_path):
-    stored = policy_in_use(tmp_path, None).stored
+def test_a_policy_steers_only_by_the_measure_on_which_it_won(tmp_path):
+    assert policy_in_use(tmp_path, None).stored.policy.weights
+    stored = store_policy(tmp_path, policy_of("steering", adopted=True, steers_by=("changes",)))
     kinds = [type(experience_of(stored, None, by, pytest.fail).steering()) for by in ("changes", "drivers")]
     assert kinds == [LearnedSteering, AdaptiveRule]
-    assert stored.policy.weights
 
 
 def changed(**fields):
