@@ -20,7 +20,7 @@ LEARNED = "learned"
 
 # Time kept back to check, store and show the result: a fixed part, a part per move of the plan, and a cap.
 FINISH_SECONDS = 0.17
-FINISH_SECONDS_PER_MOVE = {"changes": 1e-4, "drivers": 1e-5}  # a menu by drivers has fewer options
+FINISH_SECONDS_PER_MOVE = {"changes": 6e-5, "drivers": 1e-5}  # a menu by drivers has fewer options
 FINISH_SHARE = 0.25
 # The search gets this much even if starting up and reading files took the whole budget.
 LEAST_SEARCH_SECONDS = 0.3

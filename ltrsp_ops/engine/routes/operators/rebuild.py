@@ -43,7 +43,8 @@ RELAX_SHARE, DIVE_SHARE = 0.35, 0.7
 # By drivers a called truck's other shifts are free to change, so a part must hold more.
 PART_SIZES = {"changes": (35, 70), "drivers": (80, 140)}
 # So far beyond the fewest changes there is room for what a dive finds, and the radii further out share it.
-ROOMY_CHANGES = 32, 600
+# Last is the operator's share there: where loads pack tightly, few known routes recombine.
+LOOSE_ROOM, TIGHT_ROOM = (32, 600, 1.2), (64, 300, 2.5)
 LEAST_CHOICE = 5  # of new drivers, beside one for each who is called already and need not be
 # A part is made smaller if the search would end before its dive.
 LEAST_PART, SECONDS_PER_SHIFT = 12, 5e-3
@@ -65,8 +66,8 @@ class Rebuild(Operator):
             return 1.0
         if instance.problem.by == "drivers":
             return 3.0
-        least, most = ROOMY_CHANGES
-        return 1.2 if least <= target.spare <= most else 0.1
+        least, most, share = TIGHT_ROOM if instance.packs_tightly else LOOSE_ROOM
+        return share if least <= target.spare <= most else 0.1
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         random, guide = worker.random, target.guide
