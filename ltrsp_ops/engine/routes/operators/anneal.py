@@ -14,8 +14,6 @@ from ltrsp_ops.engine.routes.parameters import ANNEALING, MOST_SHIFTS, REGION_SH
 from ltrsp_ops.engine.routes.target import Target
 from ltrsp_ops.engine.routes.worker import Worker
 
-# By drivers most of its steps would add a call, so it is left to a rebuilding to anneal its own part.
-RECOVERY_SHARES = {"changes": 0.4, "drivers": 0.0}
 # The chance that a step starts from a plan beside the best: a cheaper one to trim, or one to build on.
 NEIGHBOUR_SHARE = 0.3
 # A run takes no more than this share of the search's age, so that every target soon has a plan.
@@ -35,7 +33,9 @@ class Anneal(Operator):
         instance = worker.instance
         if target.is_a_week or instance.is_small:
             return float(instance.has_work)
-        return instance.has_work * RECOVERY_SHARES[instance.problem.by]
+        if instance.problem.by == "drivers":
+            return 0.0  # most of its steps would add a call, so a rebuilding anneals its own part instead
+        return instance.has_work * (0.8 if instance.packs_tightly else 0.4)
 
     def run(self, worker: Worker, target: Target, budget: Budget) -> None:
         plan, hint = starting_plan(target, worker.random), target.guide

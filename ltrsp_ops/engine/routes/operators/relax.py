@@ -33,7 +33,9 @@ class Relax(Operator):
             return 0.0  # a turn takes seconds
         if target.slope and shared.has_rough_prices and shared.settings.cores > 1:
             return FIRST  # by drivers one bound serves the whole menu, so a spare core works on that first
-        if worker.instance.problem.by == "changes" and target.spare <= NEAR_CHANGES:
+        is_near = worker.instance.problem.by == "changes" and target.spare <= NEAR_CHANGES
+        # Where loads pack tightly a turn is slower, and one for each near radius would starve the far ones.
+        if is_near and not (worker.instance.packs_tightly and target.nearby_hint):
             return 4.0
         # One relaxation serves the radii around it.
         return 1.5 if target.hint or target.slope else 0.0 if target.nearby_hint else 2.0
