@@ -120,7 +120,9 @@ def test_the_paired_test_is_one_sided_and_leaves_out_ties():
 
 
 def test_without_pytorch_the_week_is_still_rehearsed(tmp_path, one_worker, monkeypatch):
-    monkeypatch.setitem(sys.modules, "torch", None)
+    # SciPy fails on a `torch` of None in sys.modules, so the module that needs it is barred instead.
+    monkeypatch.setattr("ltrsp_ops.training.job.is_installed", lambda _: False)
+    monkeypatch.setitem(sys.modules, "ltrsp_ops.training.policy_gradient", None)
     listener = Listener()
     stored = train(job_on(None, "steering", **SHORT), tmp_path, one_worker, listener)
     assert ".[train]" in listener.notices[0] and stored.policy.left_out == "steering"
