@@ -80,8 +80,6 @@ def worth(policy: Policy) -> str:
         cause = f"{subject} is of the agent {policy.agent}, which can no longer steer"
         return f"{cause}, so {use}: run `ltrsp train` again."
     if match is None:
-        if not policy.steers_by:
-            return "It did not beat the adaptive rule, so it only gives a week's training its start."
         return f"It steers menus by {' and by '.join(policy.steers_by)}, and has had no match here."
     events = f"{counted(match.events, 'fresh event')}, against {plain(match.rival)}"
     outcome = "so it was adopted" if policy.adopted else "so it was not adopted"

@@ -109,7 +109,7 @@ class Neighbourhoods:
             1.5 * changed * net.change_unit + 0.5 * is_called + changed * net.in_plan[:, net.sites + stock]
         )
         related += 2.0 * np.clip(1 - span / np.maximum(longest, 1), 0, 0.5)  # it has time to spare
-        if hint and net.change_unit:
+        if hint and not instance.is_a_week:
             related += 3.0 * np.bincount(
                 hint.mix.shifts, hint.mix.weights * ~hint.mix.is_planned, len(shifts)
             )

@@ -90,7 +90,7 @@ def run_for(
     price = least_slope if math.isinf(radius) else slope * random.uniform(0.3, 1.0) / (3 if by_drivers else 1)
     hottest = heat * load_cost * 2 ** random.uniform(-1, 1)
     hottest += 0 if by_drivers else price * random.random()
-    steps = ANNEALING.small_steps if instance.net.change_unit else ANNEALING.week_small_steps
+    steps = ANNEALING.week_small_steps if instance.is_a_week else ANNEALING.small_steps
     return Run(
         radius,
         price,
